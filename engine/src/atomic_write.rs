@@ -1,0 +1,29 @@
+//! Saving that leaves either the old file or the new one, never half of each.
+
+use std::{
+    fs,
+    io::{self, Write},
+    path::Path,
+};
+
+/// Writes `bytes` to a temporary file beside `path`, then renames it to `path`.
+///
+/// Missing folders are created. A link is followed, and a pipe or device is written in place.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|found| !found.is_file()) {
+        return fs::write(path, bytes);
+    }
+    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder = path.parent().ok_or(io::ErrorKind::IsADirectory)?;
+    fs::create_dir_all(folder)?;
+    // Opened by hand because tempfile's own files are private to their owner.
+    let mut file = tempfile::Builder::new().prefix(".ovation-").make_in(folder, |name| fs::File::create_new(name))?;
+    if let Some(existing) = existing {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Named ranges of a bake's timeline.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Bounds;
+
+/// A named run of evenly spaced frames.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Clip {
+    /// The name; may be empty, and need not be unique.
+    pub name: String,
+    /// Where it starts on the bake's timeline.
+    pub first_frame: u32,
+    /// How many frames it has; at least one.
+    pub frame_count: u32,
+    /// Its length in seconds.
+    pub duration: f32,
+    /// Whether it ends by blending its last frame into its first. Otherwise it ends on its last.
+    pub wraps: bool,
+    /// The box around every frame.
+    pub bounds: Bounds,
+    /// Named moments, in order.
+    pub events: Vec<ClipEvent>,
+}
+
+/// A named moment in a clip.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ClipEvent {
+    /// What happens.
+    pub name: String,
+    /// Seconds from the clip's start.
+    pub time: f32,
+}
+
+/// A moment between two frames of the timeline.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FramePair {
+    /// The frame before.
+    pub from: u32,
+    /// The frame after.
+    pub to: u32,
+    /// How far from one to the other, 0 to 1.
+    pub blend: f32,
+}
+
+impl FramePair {
+    /// Exactly on `frame`.
+    pub fn on(frame: u32) -> Self {
+        Self { from: frame, to: frame, blend: 0.0 }
+    }
+}
+
+impl Clip {
+    /// A clip that ends on its last frame, with no events and its bounds still to be measured.
+    pub fn new(name: &str, frames: Range<u32>, duration: f32) -> Self {
+        Self {
+            name: name.to_owned(),
+            first_frame: frames.start,
+            frame_count: frames.len() as u32,
+            duration,
+            wraps: false,
+            bounds: Bounds::default(),
+            events: Vec::new(),
+        }
+    }
+
+    /// The frames to show at `phase` (0 to 1), never outside the clip. Twin of `frames_at` in `cull.wgsl`.
+    pub fn frames_at(&self, phase: f32) -> FramePair {
+        let intervals = self.intervals();
+        let position = phase.clamp(0.0, 1.0) * intervals as f32;
+        let index = (position as u32).min(intervals.saturating_sub(1));
+        FramePair {
+            from: self.first_frame + index,
+            to: self.first_frame + (index + 1) % self.frame_count,
+            blend: position - index as f32,
+        }
+    }
+
+    /// The seconds from the clip's start to `frame`, which counts along the bake's timeline.
+    pub fn time_of(&self, frame: u32) -> f32 {
+        self.duration * (frame - self.first_frame) as f32 / self.intervals().max(1) as f32
+    }
+
+    /// How many steps from frame to frame fill the duration.
+    pub(crate) fn intervals(&self) -> u32 {
+        self.frame_count - u32::from(!self.wraps)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sample_never_leaves_its_clip() {
+        for (count, wraps) in [(1, false), (1, true), (2, false), (2, true), (7, false), (7, true)] {
+            let clip = Clip { wraps, ..Clip::new("", 10..10 + count, 1.0) };
+            for step in -5..=105 {
+                let FramePair { from, to, blend } = clip.frames_at(step as f32 / 100.0);
+                assert!([from, to].iter().all(|frame| (10..10 + count).contains(frame)));
+                assert!((0.0..=1.0).contains(&blend));
+            }
+        }
+    }
+
+    #[test]
+    fn only_a_wrapping_clip_blends_last_into_first() {
+        let open = Clip::new("", 4..8, 1.0);
+        assert_eq!(open.frames_at(1.0), FramePair { from: 6, to: 7, blend: 1.0 });
+        let wrapping = Clip { wraps: true, ..open };
+        assert_eq!(wrapping.frames_at(0.875), FramePair { from: 7, to: 4, blend: 0.5 });
+    }
+}

@@ -1,0 +1,54 @@
+//! The `.vat.glb` file: binary glTF that shows the rest mesh anywhere, with the animation in the
+//! `OVATION_vat` extension. `docs/file-format.md` is the specification.
+
+mod checksum;
+mod read;
+mod schema;
+mod write;
+
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+};
+
+use super::Bake;
+use crate::{InvalidData, write_atomically};
+
+/// The version of the `OVATION_vat` extension that this build writes, and the newest that it reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// Why a bake could not be loaded or saved.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum BakeFileError {
+    /// The system refused.
+    #[error("{}: {cause}", path.display())]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The contents are damaged, too new, too large, or not a bake.
+    #[error("{}: {cause}", path.display())]
+    Invalid {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong.
+        cause: InvalidData,
+    },
+}
+
+impl Bake {
+    /// Reads a `.vat.glb` file.
+    pub fn load(path: &Path) -> Result<Self, BakeFileError> {
+        let bytes = fs::read(path).map_err(|cause| BakeFileError::Io { path: path.into(), cause })?;
+        Self::from_glb(&bytes).map_err(|cause| BakeFileError::Invalid { path: path.into(), cause })
+    }
+
+    /// Writes a `.vat.glb` file. If that fails, whatever was at `path` is untouched.
+    pub fn save(&self, path: &Path) -> Result<(), BakeFileError> {
+        let bytes = self.to_glb().map_err(|cause| BakeFileError::Invalid { path: path.into(), cause })?;
+        write_atomically(path, &bytes).map_err(|cause| BakeFileError::Io { path: path.into(), cause })
+    }
+}

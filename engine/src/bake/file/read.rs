@@ -1,0 +1,144 @@
+//! Bytes to bake.
+
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use gltf::json::texture;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::{
+    FORMAT_VERSION, checksum,
+    schema::{BindingViews, EXTENSION, Extension, MaterialExtension},
+};
+use crate::{Bake, BakeParts, Binding, InvalidData, Lod, Material, Mesh, Texels, Texture, Wrap, invalid::require};
+
+impl Bake {
+    /// Whether `file` claims to be a bake, rather than some other glTF. It may still be damaged.
+    pub fn is_glb_of_bake(file: &[u8]) -> bool {
+        Document::open(file).is_ok_and(|document| document.root["extensions"][EXTENSION].is_object())
+    }
+
+    /// Reads the contents of a `.vat.glb` file.
+    pub fn from_glb(file: &[u8]) -> Result<Self, InvalidData> {
+        let document = Document::open(file)?;
+        let extension = &document.root["extensions"][EXTENSION];
+        require!(extension.is_object(), "not a bake: it has no {EXTENSION} extension");
+        let version: u32 = parse(&extension["version"], "version")?;
+        require!(
+            version <= FORMAT_VERSION,
+            "the bake has format version {version}, but this Ovation reads up to {FORMAT_VERSION}"
+        );
+        checksum::verify(file)?;
+        let extension: Extension = parse(extension, EXTENSION)?;
+
+        let bake = Self::new(BakeParts {
+            mesh: document.mesh(&extension)?,
+            binding: match extension.binding {
+                BindingViews::Soft => Binding::Soft,
+                BindingViews::Rigid { pieces, pivots } => {
+                    Binding::Rigid { pieces: document.items(pieces)?, pivots: document.items(pivots)? }
+                }
+                BindingViews::Bone { skin } => Binding::Bone { skin: document.items(skin)? },
+            },
+            texels: Texels {
+                columns: extension.columns,
+                ranges: extension.ranges,
+                data: document.items(extension.texels)?,
+            },
+            clips: extension.clips,
+            max_texture: extension.max_texture,
+            error: extension.error,
+        })?;
+        let (stated, found) = (extension.frames, bake.frame_count());
+        require!(stated == found, "the bake says it has {stated} frames, but has texels for {found}");
+        Ok(bake)
+    }
+}
+
+fn parse<T: DeserializeOwned>(value: &Value, what: &str) -> Result<T, InvalidData> {
+    T::deserialize(value).map_err(|error| InvalidData(format!("bad {what}: {error}")))
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+struct Document<'a> {
+    root: Value,
+    glb: gltf::Glb<'a>,
+}
+
+impl<'a> Document<'a> {
+    fn open(file: &'a [u8]) -> Result<Self, InvalidData> {
+        require!(file.starts_with(b"glTF"), "not a bake: it is not a binary glTF file");
+        let stated = file.get(8..12).map(|bytes| u32::from_le_bytes(bytemuck::pod_read_unaligned(bytes)) as usize);
+        require!(
+            stated == Some(file.len()),
+            "the file is truncated or damaged: its {} bytes are not what its header says",
+            file.len()
+        );
+        let glb =
+            gltf::Glb::from_slice(file).map_err(|error| InvalidData(format!("damaged glTF container: {error}")))?;
+        let root = serde_json::from_slice(&glb.json).map_err(|error| InvalidData(format!("damaged JSON: {error}")))?;
+        Ok(Self { root, glb })
+    }
+
+    fn items<T: Pod>(&self, view: usize) -> Result<Vec<T>, InvalidData> {
+        let entry = &self.root["bufferViews"][view];
+        let offset: usize = parse(&entry["byteOffset"], "buffer view")?;
+        let length: usize = parse(&entry["byteLength"], "buffer view")?;
+        let bytes = self.glb.bin.as_deref().and_then(|buffer| buffer.get(offset..)?.get(..length));
+        let bytes = bytes.ok_or_else(|| InvalidData(format!("buffer view {view} runs past the end of the file")))?;
+        require!(length.is_multiple_of(size_of::<T>()), "buffer view {view} ends part-way through an item");
+        Ok(bytemuck::pod_collect_to_vec(bytes))
+    }
+
+    fn mesh(&self, extension: &Extension) -> Result<Mesh, InvalidData> {
+        let mut levels = extension
+            .levels
+            .iter()
+            .map(|level| Ok(Lod { triangles: self.items(level.triangles)?, error: level.error }));
+        let full = levels.next().ok_or_else(|| InvalidData("the bake has no triangles".into()))??;
+        let textures = (0..list(&self.root["images"]).len()).map(|index| self.texture(index));
+        let textures = textures.collect::<Result<Vec<Texture>, _>>()?;
+        Ok(Mesh {
+            vertices: self.items(extension.vertices)?,
+            triangles: full.triangles,
+            lods: levels.collect::<Result<_, InvalidData>>()?,
+            materials: list(&self.root["materials"])
+                .iter()
+                .map(|entry| material(entry, &textures))
+                .collect::<Result<_, _>>()?,
+        })
+    }
+
+    fn texture(&self, index: usize) -> Result<Texture, InvalidData> {
+        let png = self.items(parse(&self.root["images"][index]["bufferView"], "image")?)?;
+        let image = image::load_from_memory_with_format(&png, image::ImageFormat::Png);
+        let image = image.map_err(|error| InvalidData(format!("image {index}: {error}")))?;
+        let sampler = &self.root["samplers"][index];
+        let wrap = ["wrapS", "wrapT"].map(|axis| match &sampler[axis] {
+            mode if *mode == texture::MIRRORED_REPEAT => Wrap::Mirror,
+            mode if *mode == texture::CLAMP_TO_EDGE => Wrap::Clamp,
+            _ => Wrap::Repeat,
+        });
+        Ok(Texture { image: Arc::new(image.into_rgba8()), wrap, pixelated: sampler["magFilter"] == texture::NEAREST })
+    }
+}
+
+fn material(entry: &Value, textures: &[Texture]) -> Result<Material, InvalidData> {
+    let pbr = &entry["pbrMetallicRoughness"];
+    let extension: MaterialExtension = parse(&entry["extensions"][EXTENSION], "material")?;
+    let texture: Option<usize> = parse(&pbr["baseColorTexture"]["index"], "material texture")?;
+    require!(texture.is_none_or(|index| index < textures.len()), "a material names a missing texture");
+    Ok(Material {
+        name: parse(&entry["name"], "material name")?,
+        color: parse(&pbr["baseColorFactor"], "material colour")?,
+        texture: texture.map(|index| textures[index].clone()),
+        alpha_cutoff: parse(&entry["alphaCutoff"], "alpha cutoff")?,
+        double_sided: parse(&entry["doubleSided"], "material")?,
+        casts_shadow: extension.casts_shadow,
+        tint_slot: extension.tint_slot,
+    })
+}

@@ -1,0 +1,60 @@
+//! The JSON of the `OVATION_vat` extension. A `usize` here is the index of a buffer view.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Clip, MeasuredError, TexelRange};
+
+pub const EXTENSION: &str = "OVATION_vat";
+
+/// The extension on the document's root.
+#[derive(Serialize, Deserialize)]
+pub struct Extension {
+    pub version: u32,
+    pub checksum: String,
+    #[serde(flatten)]
+    pub binding: BindingViews,
+    pub encoding: Encoding,
+    pub normals: Normals,
+    pub vertices: usize,
+    pub levels: Vec<Level>,
+    pub texels: usize,
+    pub columns: u32,
+    pub frames: u32,
+    pub ranges: Vec<TexelRange>,
+    pub max_texture: u32,
+    pub clips: Vec<Clip>,
+    pub error: MeasuredError,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "mode", rename_all = "lowercase")]
+pub enum BindingViews {
+    Soft,
+    Rigid { pieces: usize, pivots: usize },
+    Bone { skin: usize },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Encoding {
+    U16,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Normals {
+    Packed,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Level {
+    pub triangles: usize,
+    pub error: f32,
+}
+
+/// The extension on each material: what glTF has no word for.
+#[derive(Serialize, Deserialize)]
+pub struct MaterialExtension {
+    pub casts_shadow: bool,
+    pub tint_slot: Option<u8>,
+}

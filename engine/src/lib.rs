@@ -1,0 +1,77 @@
+//! Plays vertex animation textures (VATs), and crowds of them, on your own [`hecs::World`] and
+//! [`wgpu::Device`].
+//!
+//! Put [`Asset`]s on a [`Stage`] and spawn [`Instance`]s of them. Each frame then goes:
+//!
+//! 1. The game applies the changes that have fallen due ([`Schedule`], [`Stage::edit`]). A
+//!    [`Playback`] and a [`Placement`] are anchors in time, so most frames most entities have none.
+//! 2. [`update_handoff`] marks the characters nearest the eye as [`Skinned`].
+//! 3. [`update_poses`] evaluates their skeletons.
+//! 4. [`Renderer::render`] uploads the changed records. A compute pass then evaluates every record
+//!    from the clock, culls it, picks its level of detail and fills indirect draws, which the shadow
+//!    and colour passes run through one shared `deform`.
+//!
+//! No step's CPU cost depends on how many entities there are.
+//!
+//! ```no_run
+//! use ovation_engine::{glam::Vec3, *};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let (mut world, mut stage) = (hecs::World::new(), Stage::default());
+//! let bake = Bake::load("flag.vat.glb".as_ref())?;
+//! let playback = Playback::new(Track::new(bake.clips(), 0, Repeat::Loop, Tick(0)));
+//! let flag = stage.add_asset(Asset::Baked(bake))?;
+//! stage.spawn(&mut world, Instance { playback, ..Instance::new(flag, Placement::default()) }, ());
+//!
+//! let gpu = Gpu::headless()?;
+//! let target = Offscreen::new(&gpu.device, &gpu.queue, [1280, 720]);
+//! let mut renderer = Renderer::new(&gpu.device, &gpu.queue, Offscreen::FORMAT, Quality::HIGH);
+//! let shot = Shot::new(Camera::looking(Vec3::new(0.0, 2.0, 6.0), Vec3::ZERO), Tick::from_seconds(1.5));
+//! renderer.render(&world, &mut stage, &shot, target.view())?;
+//! target.read()?.save("flag.png")?;
+//! # Ok(())
+//! # }
+//! ```
+#![warn(missing_docs)]
+
+mod atomic_write;
+mod bake;
+mod bounds;
+mod clock;
+mod gpu;
+mod invalid;
+mod material;
+mod mesh;
+mod placement;
+mod playback;
+mod render;
+mod rig;
+mod schedule;
+mod stage;
+
+pub use glam;
+pub use hecs;
+pub use wgpu;
+
+pub use self::{
+    atomic_write::write_atomically,
+    bake::{
+        Bake, BakeFileError, BakeParts, Binding, Clip, ClipEvent, FORMAT_VERSION, FramePair, Layout, MAX_CLIPS,
+        MAX_FRAMES, MeasuredError, Mode, PiecePose, PosedVertex, TEXTURE_LIMITS, Texel, TexelRange, Texels,
+        pack_normal,
+    },
+    bounds::Bounds,
+    clock::{TICKS_PER_SECOND, Tick},
+    gpu::{Gpu, GpuError},
+    invalid::InvalidData,
+    material::{Material, TINT_SLOTS, Texture, Wrap},
+    mesh::{Lod, MAX_LODS, Mesh, Vertex},
+    placement::{Placement, Stride},
+    playback::{Playback, Repeat, Track},
+    render::{Camera, FrameReport, Lighting, Offscreen, Quality, RenderError, Renderer, Shot},
+    rig::{Animation, Channel, Curve, Interpolation, Joint, Keyable, Node, Pose, Rig, SkinVertex, Transform},
+    schedule::Schedule,
+    stage::{
+        Asset, AssetId, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Skinned, Stage, Tints, update_handoff, update_poses,
+    },
+};

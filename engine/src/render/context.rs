@@ -1,0 +1,153 @@
+//! Short ways to say the things that wgpu needs said at length.
+
+use std::cell::Cell;
+
+use bytemuck::Pod;
+use wgpu::util::DeviceExt;
+
+use super::RenderError;
+
+/// The device and its queue, with a count of the bytes sent to them.
+pub struct Context {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    uploaded: Cell<u64>,
+}
+
+impl Context {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self { device: device.clone(), queue: queue.clone(), uploaded: Cell::new(0) }
+    }
+
+    /// The bytes uploaded since the last call.
+    pub fn take_uploaded(&self) -> u64 {
+        self.uploaded.take()
+    }
+
+    fn counted<'a, T: Pod>(&self, items: &'a [T]) -> &'a [u8] {
+        self.uploaded.set(self.uploaded.get() + size_of_val(items) as u64);
+        bytemuck::cast_slice(items)
+    }
+
+    pub fn buffer(&self, label: &str, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    /// A storage buffer, or an error if the device cannot bind one so large.
+    pub fn storage(
+        &self,
+        label: &'static str,
+        size: u64,
+        usage: wgpu::BufferUsages,
+    ) -> Result<wgpu::Buffer, RenderError> {
+        let limits = self.device.limits();
+        RenderError::check_size(label, size, limits.max_storage_buffer_binding_size.min(limits.max_buffer_size))?;
+        Ok(self.buffer(label, size, usage | wgpu::BufferUsages::STORAGE))
+    }
+
+    pub fn buffer_of<T: Pod>(&self, label: &str, items: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        // An empty buffer cannot be bound.
+        let blank = [T::zeroed()];
+        let contents = self.counted(if items.is_empty() { &blank } else { items });
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: Some(label), contents, usage })
+    }
+
+    pub fn write<T: Pod>(&self, buffer: &wgpu::Buffer, items: &[T]) {
+        self.queue.write_buffer(buffer, 0, self.counted(items));
+    }
+
+    /// Fills whole rows of one layer and mip level, from the top.
+    pub fn write_rows<T: Pod>(&self, texture: &wgpu::Texture, layer: u32, mip_level: u32, items: &[T]) {
+        let width = (texture.width() >> mip_level).max(1);
+        let row_bytes = width * texture.format().block_copy_size(None).expect("a colour format");
+        let bytes = self.counted(items);
+        let origin = wgpu::Origin3d { x: 0, y: 0, z: layer };
+        self.queue.write_texture(
+            wgpu::TexelCopyTextureInfo { mip_level, origin, ..texture.as_image_copy() },
+            bytes,
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None },
+            wgpu::Extent3d { width, height: (bytes.len() / row_bytes as usize) as u32, depth_or_array_layers: 1 },
+        );
+    }
+
+    /// A layout whose bindings count up from 0.
+    pub fn layout(&self, label: &str, bindings: &[(wgpu::ShaderStages, wgpu::BindingType)]) -> wgpu::BindGroupLayout {
+        let entries = (0..).zip(bindings).map(|(binding, &(visibility, ty))| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility,
+            ty,
+            count: None,
+        });
+        let entries: Vec<wgpu::BindGroupLayoutEntry> = entries.collect();
+        self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: Some(label), entries: &entries })
+    }
+
+    /// A bind group whose bindings count up from 0.
+    pub fn bind<const N: usize>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        resources: [wgpu::BindingResource; N],
+    ) -> wgpu::BindGroup {
+        let entries = (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
+        let entries: Vec<wgpu::BindGroupEntry> = entries.collect();
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+    }
+
+    pub fn shader(&self, label: &str, sources: &[&str]) -> wgpu::ShaderModule {
+        let source = wgpu::ShaderSource::Wgsl(sources.concat().into());
+        self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
+    }
+
+    /// A pipeline for the one compute entry point in `sources`.
+    pub fn compute_pipeline(&self, label: &str, sources: &[&str]) -> wgpu::ComputePipeline {
+        self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label: Some(label),
+            layout: None,
+            module: &self.shader(label, sources),
+            entry_point: None,
+            compilation_options: Default::default(),
+            cache: None,
+        })
+    }
+}
+
+/// A 2D texture of `[width, height, layers]`, with one mip level and one sample.
+pub fn describe_texture(
+    label: &str,
+    size: [u32; 3],
+    format: wgpu::TextureFormat,
+    usage: wgpu::TextureUsages,
+) -> wgpu::TextureDescriptor<'_> {
+    let [width, height, depth_or_array_layers] = size;
+    wgpu::TextureDescriptor {
+        label: Some(label),
+        size: wgpu::Extent3d { width, height, depth_or_array_layers },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage,
+        view_formats: &[],
+    }
+}
+
+/// What a texture needs to be filled from the CPU and read by shaders.
+pub const UPLOADED: wgpu::TextureUsages = wgpu::TextureUsages::TEXTURE_BINDING.union(wgpu::TextureUsages::COPY_DST);
+
+pub fn plain_view(texture: &wgpu::Texture) -> wgpu::TextureView {
+    texture.create_view(&Default::default())
+}
+
+pub fn array_view(texture: &wgpu::Texture) -> wgpu::TextureView {
+    let dimension = Some(wgpu::TextureViewDimension::D2Array);
+    texture.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() })
+}
+
+pub fn cleared(view: &wgpu::TextureView) -> wgpu::RenderPassColorAttachment<'_> {
+    wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: Default::default() }
+}

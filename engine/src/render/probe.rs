@@ -1,0 +1,70 @@
+//! Reads back where the GPU put an instance's vertices, to check a driver against the CPU decoder.
+//!
+//! Each vertex is drawn as one point, from the last frame's own buffers, so the answer has been
+//! through everything that the picture has: the record, the cull pass, the texture and `deform`.
+
+use glam::Vec4;
+use wgpu::TextureUsages;
+
+use super::{
+    RenderError, Renderer,
+    buckets::Bucket,
+    context::{cleared, describe_texture, plain_view},
+    pipelines::{PROBE_FORMAT, Pass, PipelineKey, Shading},
+    readback::{read_buffer, read_texture},
+};
+use crate::{AssetId, PosedVertex};
+
+/// Twin of `PROBE_SIDE` in `probe.wgsl`.
+const PROBE_SIDE: u32 = 256;
+
+impl Renderer {
+    /// The world-space vertices of one instance of `asset`, as the last frame drew it. `None` if the
+    /// camera saw no instance of it. This waits for the GPU.
+    pub fn probe(&mut self, asset: AssetId) -> Result<Option<Vec<PosedVertex>>, RenderError> {
+        let counts: Vec<u32> = bytemuck::pod_collect_to_vec(&read_buffer(&self.context, &self.scene.culler.counts)?);
+        let mut buckets = self.scene.culler.plan.buckets.iter().zip(counts);
+        let found =
+            buckets.find(|(bucket, count)| *count > 0 && bucket.view == 0 && self.scene.asset(bucket).id == asset);
+        let Some(bucket) = found.map(|(bucket, _)| bucket.clone()) else { return Ok(None) };
+
+        let count = self.scene.asset(&bucket).vertex_count;
+        let mut vertices = Vec::with_capacity(count as usize);
+        for first in (0..count).step_by((PROBE_SIDE * PROBE_SIDE) as usize) {
+            vertices.extend(self.probe_range(&bucket, first..count.min(first + PROBE_SIDE * PROBE_SIDE))?);
+        }
+        Ok(Some(vertices))
+    }
+
+    fn probe_range(
+        &mut self,
+        bucket: &Bucket,
+        vertices: std::ops::Range<u32>,
+    ) -> Result<Vec<PosedVertex>, RenderError> {
+        let Self { context, pipelines, globals, scene, .. } = self;
+        let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
+        let descriptor = describe_texture("probe", [PROBE_SIDE, PROBE_SIDE, 1], PROBE_FORMAT, usage);
+        let targets = [(); 2].map(|()| plain_view(&context.device.create_texture(&descriptor)));
+        let deform = scene.asset(bucket).deform_data(bucket.tier).deform;
+
+        let mut encoder = context.device.create_command_encoder(&Default::default());
+        let color_attachments = &targets.each_ref().map(|target| Some(cleared(target)));
+        let mut pass =
+            encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
+        pass.set_pipeline(&pipelines.mesh(context, PipelineKey::new(Pass::Probe, deform, Shading::default())));
+        pass.set_bind_group(0, &globals.camera_bindings, &[]);
+        scene.bind_mesh(&mut pass, globals, bucket);
+        scene.bind_instances(&mut pass, bucket, 0);
+        pass.draw(vertices.clone(), 0..1);
+        drop(pass);
+        context.queue.submit([encoder.finish()]);
+
+        let read = |target: &wgpu::TextureView| {
+            read_texture(context, target.texture()).map(|bytes| bytemuck::pod_collect_to_vec::<u8, Vec4>(&bytes))
+        };
+        let pixels = read(&targets[0])?.into_iter().zip(read(&targets[1])?).take(vertices.len());
+        Ok(pixels
+            .map(|(position, normal)| PosedVertex { position: position.truncate(), normal: normal.truncate() })
+            .collect())
+    }
+}

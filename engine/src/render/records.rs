@@ -1,0 +1,209 @@
+//! One 64-byte record for each instance, which stays on the GPU until that instance changes.
+//!
+//! Changed records go up in one packed buffer and a compute shader scatters them. A write for each
+//! would cost a staging allocation for each.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Quat, Vec3};
+use hecs::World;
+use wgpu::BufferUsages;
+
+use super::{RenderError, context::Context, shaders};
+use crate::{
+    AssetId, Placement, Playback, Repeat, Skinned, Tick, Tints, Track,
+    stage::{Slot, Slots},
+};
+
+/// The most records that one dispatch scatters.
+const BATCH: usize = 1 << 16;
+/// Shaders see time as 32-bit differences, good for a day either way. Records that depend on one are
+/// renewed within this many ticks: about six hours.
+const RENEWAL_TICKS: i64 = 1 << 29;
+
+const LIVE: u32 = 1 << 28;
+const SKINNED: u32 = 1 << 29;
+const CHAINED: u32 = 1 << 30;
+const CLAMPED: u32 = 1 << 12;
+const SECOND_TRACK_SHIFT: u32 = 14;
+
+/// Twin of `Record` in `record.wgsl`, which explains the fields.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Record {
+    position: Vec3,
+    scale: u16,
+    asset: u16,
+    rotation: [i16; 4],
+    tints: [u8; 4],
+    flags: u32,
+    stride_start: u32,
+    stride_rates: [i16; 2],
+    stride_duration: u16,
+    fade_ticks: u16,
+    anchor: u32,
+    tracks: [[u32; 2]; 2],
+}
+
+type Components<'a> = (&'a AssetId, &'a Placement, &'a Playback, &'a Tints, Option<&'a Skinned>);
+
+impl Record {
+    fn new((asset, placement, playback, tints, skinned): Components, now: Tick) -> Self {
+        let under_way = placement.stride.filter(|stride| now < stride.end() && stride.start < now + 2 * RENEWAL_TICKS);
+        let Placement { position, rotation, scale, .. } =
+            if under_way.is_some() { *placement } else { placement.evaluate(now) };
+        let mut record = Self {
+            position,
+            scale: half::f16::from_f32(scale).to_bits(),
+            asset: asset.index,
+            rotation: pack_rotation(rotation),
+            tints: tints.0,
+            flags: LIVE,
+            ..Self::zeroed()
+        };
+        if let Some(stride) = under_way {
+            record.stride_start = stride.start.wrapped();
+            record.stride_rates = [stride.speed, stride.turn];
+            record.stride_duration = stride.duration;
+        }
+        match skinned {
+            Some(skinned) => (record.flags, record.anchor) = (LIVE | SKINNED, skinned.seat),
+            None => record.set_playback(playback, now),
+        }
+        record
+    }
+
+    fn set_playback(&mut self, playback: &Playback, now: Tick) {
+        let unsettled = playback.settles_at().is_some_and(|settles| now < settles && settles < now + 2 * RENEWAL_TICKS);
+        match playback.next.filter(|_| unsettled) {
+            Some(next) => {
+                self.flags |= CHAINED;
+                self.fade_ticks = playback.fade_ticks;
+                self.set_track(0, &playback.current, next.start());
+                self.set_track(1, &next, next.start());
+            }
+            None => self.set_track(0, &playback.active(now), now),
+        }
+    }
+
+    fn set_track(&mut self, index: usize, track: &Track, anchor: Tick) {
+        let (mode, phase_and_rate) = match track.repeat() {
+            Repeat::Loop => (0, [track.loop_phase(anchor), track.loop_rate().cast_unsigned()]),
+            Repeat::Clamp => {
+                (CLAMPED, [track.unclamped_phase(anchor), track.cycles_per_tick() as f32].map(f32::to_bits))
+            }
+        };
+        self.anchor = anchor.wrapped();
+        self.tracks[index] = phase_and_rate;
+        self.flags |= (track.clip() as u32 | mode) << (index as u32 * SECOND_TRACK_SHIFT);
+    }
+}
+
+fn pack_rotation(rotation: Quat) -> [i16; 4] {
+    rotation.to_array().map(|part| (part * f32::from(i16::MAX)).round() as i16)
+}
+
+/// A standing entity in a plain loop is right for ever, because its arithmetic may wrap.
+fn needs_renewal((_, placement, playback, ..): Components) -> bool {
+    placement.stride.is_some() || playback.next.is_some() || playback.current.repeat() != Repeat::Loop
+}
+
+/// The GPU's copy of every instance.
+pub struct Records {
+    pub buffer: wgpu::Buffer,
+    pipeline: wgpu::ComputePipeline,
+    bind_group: Option<wgpu::BindGroup>,
+    batch_buffer: wgpu::Buffer,
+    targets_buffer: wgpu::Buffer,
+    batch: Vec<Record>,
+    /// The batch's length, then the slot of each of its records.
+    targets: Vec<u32>,
+    last_update: Option<Tick>,
+}
+
+const RECORDS_USAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
+
+impl Records {
+    pub fn new(context: &Context) -> Self {
+        let storage = |label: &str, size: usize| context.buffer(label, size as u64, RECORDS_USAGE);
+        Self {
+            buffer: storage("records", 1024 * size_of::<Record>()),
+            pipeline: context.compute_pipeline("scatter", shaders::SCATTER),
+            bind_group: None,
+            batch_buffer: storage("changed records", BATCH * size_of::<Record>()),
+            targets_buffer: storage("changed slots", (1 + BATCH) * size_of::<u32>()),
+            batch: Vec::new(),
+            targets: vec![0],
+            last_update: None,
+        }
+    }
+
+    /// Uploads what has changed. [`scatter`](Self::scatter) must follow before the records are read.
+    pub fn upload_changes(
+        &mut self,
+        context: &Context,
+        world: &World,
+        slots: &mut Slots,
+        now: Tick,
+    ) -> Result<(), RenderError> {
+        self.make_room(context, slots.len())?;
+        let entities = world.view::<Components>();
+        match self.last_update.replace(now) {
+            None => (0..slots.len()).for_each(|slot| slots.mark_changed(Slot(slot))),
+            Some(last) => {
+                for slot in due_for_renewal(last, now, slots.len()) {
+                    if slots.owner(slot).and_then(|entity| entities.get(entity)).is_some_and(needs_renewal) {
+                        slots.mark_changed(slot);
+                    }
+                }
+            }
+        }
+        for (slot, owner) in slots.drain_changed() {
+            if self.batch.len() == BATCH {
+                let mut encoder = context.device.create_command_encoder(&Default::default());
+                self.scatter(context, &mut encoder.begin_compute_pass(&Default::default()));
+                context.queue.submit([encoder.finish()]);
+            }
+            let components = owner.and_then(|entity| entities.get(entity));
+            self.batch.push(components.map_or(Record::zeroed(), |components| Record::new(components, now)));
+            self.targets.push(slot.0);
+        }
+        Ok(())
+    }
+
+    /// Moves the changed records to their slots.
+    pub fn scatter(&mut self, context: &Context, pass: &mut wgpu::ComputePass) {
+        if self.batch.is_empty() {
+            return;
+        }
+        self.targets[0] = self.batch.len() as u32;
+        context.write(&self.batch_buffer, &self.batch);
+        context.write(&self.targets_buffer, &self.targets);
+        let bind_group = self.bind_group.get_or_insert_with(|| {
+            let buffers = [&self.batch_buffer, &self.targets_buffer, &self.buffer];
+            context.bind(&self.pipeline.get_bind_group_layout(0), buffers.map(wgpu::Buffer::as_entire_binding))
+        });
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &*bind_group, &[]);
+        pass.dispatch_workgroups(self.targets[0].div_ceil(shaders::WORKGROUP_SIZE), 1, 1);
+        self.batch.clear();
+        self.targets.truncate(1);
+    }
+
+    fn make_room(&mut self, context: &Context, count: u32) -> Result<(), RenderError> {
+        let needed = u64::from(count) * size_of::<Record>() as u64;
+        if needed > self.buffer.size() {
+            let grown = context.storage("instance records", needed.next_power_of_two(), RECORDS_USAGE)?;
+            let mut encoder = context.device.create_command_encoder(&Default::default());
+            encoder.copy_buffer_to_buffer(&self.buffer, 0, &grown, 0, self.buffer.size());
+            context.queue.submit([encoder.finish()]);
+            (self.buffer, self.bind_group) = (grown, None);
+        }
+        Ok(())
+    }
+}
+
+/// The slots that a cursor passes between two ticks, as it sweeps all of them once a renewal period.
+fn due_for_renewal(last: Tick, now: Tick, count: u32) -> impl Iterator<Item = Slot> {
+    let cursor = |tick: Tick| (i128::from(tick.0) * i128::from(count)).div_euclid(RENEWAL_TICKS.into());
+    (cursor(last)..cursor(now)).take(count as usize).map(move |step| Slot(step.rem_euclid(count.into()) as u32))
+}

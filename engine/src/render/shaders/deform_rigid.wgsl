@@ -1,0 +1,31 @@
+// Twin of `Bake::piece_pose` and `PiecePose::apply`.
+
+struct Source {
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) texel: vec2u,
+    @location(3) pivot: vec3f,
+}
+
+fn load_rotation(texel: vec2u, frame_number: u32) -> vec4f {
+    return normalize(vat.minimum[1] + vec4f(load_texel(texel + vec2u(1u, 0u), frame_number)) * vat.step[1]);
+}
+
+fn turn_between(before: vec4f, after: vec4f, blend: f32) -> vec4f {
+    let cosine: f32 = dot(before, after);
+    if abs(cosine) > 0.995 {
+        return normalize(mix(before, after * sign(cosine), blend));
+    }
+    let angle: f32 = acos(cosine);
+    return normalize(before * sin((1.0 - blend) * angle) + after * sin(blend * angle));
+}
+
+fn deform_between(source: Source, frames: vec2u, blend: f32) -> Posed {
+    let before: vec4f = load_rotation(source.texel, frames.x);
+    let after: vec4f = load_rotation(source.texel, frames.y);
+    let flip: bool = frames.y < frames.x && dot(before, after) < 0.0;
+    let rotation: vec4f = turn_between(before, select(after, -after, flip), blend);
+    let place: vec4f = vat.minimum[0] + blend_texels(source.texel, frames, blend) * vat.step[0];
+    let arm: vec3f = source.position - source.pivot;
+    return Posed(source.position + (place.xyz + (rotate(rotation, arm) * place.w - arm)), rotate(rotation, source.normal));
+}

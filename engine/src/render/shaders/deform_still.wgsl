@@ -1,0 +1,8 @@
+struct Source {
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+}
+
+fn deform(source: Source, instance: Instance) -> Posed {
+    return Posed(source.position, source.normal);
+}

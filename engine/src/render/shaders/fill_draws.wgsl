@@ -1,0 +1,22 @@
+// Gives each indirect draw the instance count of its bucket.
+
+struct DrawArguments {
+    index_count: u32,
+    instance_count: u32,
+    first_index: u32,
+    base_vertex: i32,
+    first_instance: u32,
+}
+
+@group(0) @binding(0) var<storage> buckets: array<Bucket>;
+@group(0) @binding(1) var<storage> counts: array<u32>;
+@group(0) @binding(2) var<storage> draw_buckets: array<u32>;
+@group(0) @binding(3) var<storage, read_write> draws: array<DrawArguments>;
+
+@compute @workgroup_size(64)
+fn fill_draws(@builtin(global_invocation_id) id: vec3u) {
+    if id.x < arrayLength(&draw_buckets) {
+        let bucket: u32 = draw_buckets[id.x];
+        draws[id.x].instance_count = min(counts[bucket], buckets[bucket].capacity);
+    }
+}

@@ -1,0 +1,32 @@
+// Twin of `SkinVertex::pose`. The importer supplies `joint_rows`.
+
+struct Source {
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) joints: vec4u,
+    @location(3) weights: vec4f,
+}
+
+// `frames` and `blend` are passed on to `joint_rows`.
+fn skin(source: Source, frames: vec2u, blend: f32) -> Posed {
+    var rows: mat3x4f = mat3x4f();
+    var joints: vec4u = source.joints;
+    var weights: vec4f = source.weights;
+    // The strongest come first, so most vertices stop early.
+    loop {
+        rows += joint_rows(joints.x, frames, blend) * weights.x;
+        joints = joints.yzwx;
+        weights = vec4f(weights.yzw, 0.0);
+        if weights.x <= 0.0 {
+            break;
+        }
+    }
+    let cofactors: mat3x3f = mat3x3f(
+        cross(rows[1].xyz, rows[2].xyz),
+        cross(rows[2].xyz, rows[0].xyz),
+        cross(rows[0].xyz, rows[1].xyz),
+    );
+    let handedness: f32 = select(1.0, -1.0, dot(rows[0].xyz, cofactors[0]) < 0.0);
+    let normal: vec3f = normalize_or(source.normal * cofactors * handedness, source.normal);
+    return Posed(vec4f(source.position, 1.0) * rows, normal);
+}

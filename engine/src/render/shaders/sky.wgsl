@@ -1,0 +1,22 @@
+// One triangle over the whole picture, infinitely far away.
+
+struct SkyVaryings {
+    @builtin(position) clip_position: vec4f,
+    @location(0) ray: vec3f,
+}
+
+@vertex
+fn sky_vertex(@builtin(vertex_index) index: u32) -> SkyVaryings {
+    let corner: vec2f = vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
+    let ray: vec4f = frame.ray_forward + corner.x * frame.ray_right + corner.y * frame.ray_up;
+    return SkyVaryings(vec4f(corner, 0.0, 1.0), ray.xyz);
+}
+
+@fragment
+fn sky_fragment(in: SkyVaryings) -> @location(0) vec4f {
+    let ray: vec3f = normalize(in.ray);
+    let lowness: f32 = 1.0 - saturate(ray.y);
+    let sky: vec3f = mix(frame.zenith, frame.horizon, lowness * lowness * lowness * lowness);
+    let glare: f32 = 0.0004 / (1.0001 - dot(ray, frame.to_sun));
+    return vec4f(tone_map(sky + frame.sun * glare), 1.0);
+}

@@ -1,0 +1,36 @@
+// Twins of the structs in `uniforms.rs`.
+
+struct View {
+    clip_from_world: mat4x4f,
+    side_planes: array<vec4f, 4>,
+    // One metre from the eye if `perspective` is 1, and everywhere if it is 0.
+    pixels_per_metre: f32,
+    perspective: f32,
+    lod_pixel_error: f32,
+    // Anything smaller is not drawn.
+    @size(116) min_pixels: f32,
+}
+
+struct Frame {
+    // To metres across the sun's rays in x and y, and shadow map depth in z.
+    light_from_world: mat4x4f,
+    // The centre in light space, one over the radius, and the size of a texel in metres.
+    cascades: array<vec4f, 3>,
+    eye: vec3f,
+    now: u32,
+    to_sun: vec3f,
+    view_count: u32,
+    sun: vec3f,
+    record_count: u32,
+    sky_light: vec3f,
+    tint_tiers: u32,
+    ground_light: vec3f,
+    haze_distance: f32,
+    zenith: vec3f,
+    shadow_texel: f32,
+    horizon: vec3f,
+    depth_per_metre: f32,
+    ray_forward: vec4f,
+    ray_right: vec4f,
+    ray_up: vec4f,
+}

@@ -1,0 +1,137 @@
+//! What the caller decides: the camera, the light, the moment and the quality.
+
+use glam::{Mat4, Vec3, camera::rh};
+
+use crate::Tick;
+
+/// A perspective camera with no far plane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    /// Where it is.
+    pub eye: Vec3,
+    /// The unit direction in which it looks.
+    pub forward: Vec3,
+    /// The angle from the picture's bottom to its top, in radians.
+    pub vertical_fov: f32,
+    /// Nothing nearer than this is drawn.
+    pub near: f32,
+}
+
+impl Camera {
+    /// A camera at `eye` that looks at `target`, with a 50 degree lens.
+    pub fn looking(eye: Vec3, target: Vec3) -> Self {
+        Self { eye, forward: (target - eye).normalize_or(Vec3::NEG_Z), vertical_fov: 50_f32.to_radians(), near: 0.05 }
+    }
+
+    /// The unit direction of the picture's right-hand side.
+    pub fn right(&self) -> Vec3 {
+        self.forward.cross(Vec3::Y).normalize_or(Vec3::X)
+    }
+
+    pub(super) fn up(&self) -> Vec3 {
+        self.right().cross(self.forward)
+    }
+
+    /// Depth runs from 1 at the near plane to 0 at infinity, which spreads a float's precision evenly.
+    pub(super) fn clip_from_world(&self, aspect: f32) -> Mat4 {
+        rh::proj::directx::perspective_infinite_reverse(self.vertical_fov, aspect, self.near)
+            * rh::view::look_to_mat4(self.eye, self.forward, self.up())
+    }
+}
+
+/// The sun, the sky and the air. Colours are linear.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lighting {
+    /// The direction towards the sun.
+    pub to_sun: Vec3,
+    /// Light on a surface that faces the sun.
+    pub sun: Vec3,
+    /// Ambient light from above.
+    pub sky_light: Vec3,
+    /// Ambient light from below.
+    pub ground_light: Vec3,
+    /// The sky straight up.
+    pub zenith: Vec3,
+    /// The sky at the horizon, and the haze.
+    pub horizon: Vec3,
+    /// How far away things are half hidden by haze, in metres.
+    pub haze_distance: f32,
+}
+
+impl Default for Lighting {
+    /// A clear afternoon.
+    fn default() -> Self {
+        Self {
+            to_sun: Vec3::new(0.52, 0.70, 0.49),
+            sun: Vec3::new(1.45, 1.28, 1.02),
+            sky_light: Vec3::new(0.40, 0.48, 0.64),
+            ground_light: Vec3::new(0.36, 0.32, 0.28),
+            zenith: Vec3::new(0.10, 0.30, 1.00),
+            horizon: Vec3::new(0.80, 1.05, 1.50),
+            haze_distance: 1800.0,
+        }
+    }
+}
+
+/// One frame's camera, moment and options.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shot {
+    /// The camera.
+    pub camera: Camera,
+    /// The moment to show. It must not go back from one frame to the next; to rewind, play backwards.
+    pub now: Tick,
+    /// The light.
+    pub lighting: Lighting,
+    /// Scales how far shadows reach, and so how coarse they are. 1 suits a person's eye level.
+    pub shadow_scale: f32,
+    /// Colours characters by tier: red if skinned, then green through blue to violet by level of detail.
+    pub tint_tiers: bool,
+}
+
+impl Shot {
+    /// A shot in the default light.
+    pub fn new(camera: Camera, now: Tick) -> Self {
+        Self { camera, now, lighting: Lighting::default(), shadow_scale: 1.0, tint_tiers: false }
+    }
+}
+
+/// What to spend on the picture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Quality {
+    /// Whether edges are smoothed with four samples a pixel.
+    pub multisample: bool,
+    /// The side of each shadow map, in texels.
+    pub shadow_map_size: u32,
+    /// How far from the eye each shadow map reaches, in metres: one to three rising distances.
+    pub shadow_reaches: &'static [f32],
+    /// Whether shadow edges are filtered over several texels.
+    pub soft_shadows: bool,
+    /// How many pixels a simplified mesh may stray from the full one. 0 always draws the full one.
+    pub lod_pixel_error: f32,
+}
+
+impl Quality {
+    /// For software adapters and the weakest GPUs.
+    pub const LOW: Self = Self {
+        multisample: false,
+        shadow_map_size: 1024,
+        shadow_reaches: &[16.0, 110.0],
+        soft_shadows: false,
+        lod_pixel_error: 1.5,
+    };
+
+    /// For any real GPU.
+    pub const HIGH: Self = Self {
+        multisample: true,
+        shadow_map_size: 2048,
+        shadow_reaches: &[14.0, 55.0, 240.0],
+        soft_shadows: true,
+        lod_pixel_error: 0.75,
+    };
+
+    pub(super) fn samples(&self) -> u32 {
+        if self.multisample { 4 } else { 1 }
+    }
+}

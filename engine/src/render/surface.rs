@@ -1,0 +1,95 @@
+//! Materials on the GPU: what can go in the vertices does, so that most meshes are one draw.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec4};
+use image::{Rgba, RgbaImage, imageops};
+use wgpu::BindingResource;
+
+use super::{
+    context::{Context, UPLOADED, describe_texture, plain_view},
+    pipelines::Layouts,
+};
+use crate::{Material, Mesh, TINT_SLOTS, Texture, Wrap};
+
+/// Twin of `Surface` in `mesh.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct SurfaceVertex {
+    color: [u16; 4],
+    uv: Vec2,
+    tint_slot: u32,
+}
+
+pub const SURFACE_STREAM: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: size_of::<SurfaceVertex>() as u64,
+    step_mode: wgpu::VertexStepMode::Vertex,
+    attributes: &wgpu::vertex_attr_array![4 => Unorm16x4, 5 => Float32x2, 6 => Uint32],
+};
+
+pub fn surface_stream(context: &Context, mesh: &Mesh) -> wgpu::Buffer {
+    let vertices = mesh.vertices.iter().map(|vertex| {
+        let material = &mesh.materials[vertex.material as usize];
+        let color = Vec4::from(vertex.color) * material.color * f32::from(u16::MAX);
+        SurfaceVertex {
+            color: color.round().to_array().map(|channel| channel as u16),
+            uv: vertex.uv,
+            tint_slot: material.tint_slot.map_or(TINT_SLOTS as u32, u32::from),
+        }
+    });
+    context.buffer_of("surface", &vertices.collect::<Vec<SurfaceVertex>>(), wgpu::BufferUsages::VERTEX)
+}
+
+/// Whether two materials differ only in what their vertices can carry.
+pub fn can_share_draw(a: &Material, b: &Material) -> bool {
+    let state = |material: &Material| (material.alpha_cutoff, material.double_sided, material.casts_shadow);
+    state(a) == state(b) && a.texture == b.texture
+}
+
+pub fn material_bindings(context: &Context, layouts: &Layouts, material: &Material) -> wgpu::BindGroup {
+    let white = Texture::tiling(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4])));
+    let texture = material.texture.as_ref().unwrap_or(&white);
+    let [address_mode_u, address_mode_v] = texture.wrap.map(|wrap| match wrap {
+        Wrap::Repeat => wgpu::AddressMode::Repeat,
+        Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
+        Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
+    });
+    let sampler = context.device.create_sampler(&wgpu::SamplerDescriptor {
+        address_mode_u,
+        address_mode_v,
+        mag_filter: if texture.pixelated { wgpu::FilterMode::Nearest } else { wgpu::FilterMode::Linear },
+        min_filter: wgpu::FilterMode::Linear,
+        mipmap_filter: wgpu::MipmapFilterMode::Linear,
+        ..Default::default()
+    });
+    let cutoff = Vec4::splat(material.alpha_cutoff.unwrap_or(0.0));
+    let cutoff = context.buffer_of("alpha cutoff", &[cutoff], wgpu::BufferUsages::UNIFORM);
+    let view = plain_view(&upload_with_mipmaps(context, &texture.image));
+    context.bind(
+        &layouts.material,
+        [BindingResource::TextureView(&view), BindingResource::Sampler(&sampler), cutoff.as_entire_binding()],
+    )
+}
+
+/// Levels that are too large for the device are left out.
+fn upload_with_mipmaps(context: &Context, image: &RgbaImage) -> wgpu::Texture {
+    let halved = |level: &RgbaImage| {
+        let (width, height) = level.dimensions();
+        (width.max(height) > 1).then(|| imageops::thumbnail(level, (width / 2).max(1), (height / 2).max(1)))
+    };
+    let limit = context.device.limits().max_texture_dimension_2d;
+    let levels = std::iter::successors(Some(image.clone()), halved);
+    let levels: Vec<RgbaImage> = levels.filter(|level| level.width().max(level.height()) <= limit).collect();
+    let texture = context.device.create_texture(&wgpu::TextureDescriptor {
+        mip_level_count: levels.len() as u32,
+        ..describe_texture(
+            "base colour",
+            [levels[0].width(), levels[0].height(), 1],
+            wgpu::TextureFormat::Rgba8UnormSrgb,
+            UPLOADED,
+        )
+    });
+    for (mip_level, level) in (0..).zip(&levels) {
+        context.write_rows(&texture, 0, mip_level, level.as_raw());
+    }
+    texture
+}

@@ -1,0 +1,140 @@
+//! The frame's uniforms: the camera's view, a view for each shadow cascade, the light and the clock.
+//!
+//! Each cascade is fitted to a sphere and moved in whole texels. A tight box would use its texels
+//! better, but changes shape as the camera turns, and the shadows would crawl.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Mat4, Vec2, Vec3, Vec4, camera::rh};
+
+use super::{Quality, Shot};
+
+pub const MAX_CASCADES: usize = 3;
+/// The camera, then the cascades.
+pub const MAX_VIEWS: usize = 1 + MAX_CASCADES;
+/// How far towards the sun, beyond the widest cascade, something can stand and still cast a shadow.
+const CASTER_METRES: f32 = 200.0;
+
+/// Twin of `View` in `uniforms.wgsl`. Padded to 256 bytes so that each can also be bound alone.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct View {
+    clip_from_world: Mat4,
+    side_planes: [Vec4; 4],
+    pixels_per_metre: f32,
+    perspective: f32,
+    lod_pixel_error: f32,
+    min_pixels: f32,
+    padding: [Vec4; 7],
+}
+
+/// Twin of `Frame` in `uniforms.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Frame {
+    light_from_world: Mat4,
+    cascades: [Vec4; MAX_CASCADES],
+    eye: Vec3,
+    now: u32,
+    to_sun: Vec3,
+    view_count: u32,
+    sun: Vec3,
+    record_count: u32,
+    sky_light: Vec3,
+    tint_tiers: u32,
+    ground_light: Vec3,
+    haze_distance: f32,
+    zenith: Vec3,
+    shadow_texel: f32,
+    horizon: Vec3,
+    depth_per_metre: f32,
+    ray_forward: Vec4,
+    ray_right: Vec4,
+    ray_up: Vec4,
+}
+
+/// The whole uniform buffer.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Uniforms {
+    pub views: [View; MAX_VIEWS],
+    pub frame: Frame,
+}
+
+impl View {
+    fn new(clip_from_world: Mat4) -> Self {
+        let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
+        let side_planes = [w + x, w - x, w + y, w - y].map(|plane| plane / plane.truncate().length());
+        Self { clip_from_world, side_planes, ..Self::zeroed() }
+    }
+}
+
+impl Uniforms {
+    pub fn new(shot: &Shot, quality: &Quality, size: Vec2, record_count: u32) -> Self {
+        let Shot { camera, lighting, .. } = shot;
+        let half_height = (camera.vertical_fov / 2.0).tan();
+        let half_extent = Vec2::new(size.x / size.y, 1.0) * half_height;
+        let mut views = [View::zeroed(); MAX_VIEWS];
+        views[0] = View {
+            pixels_per_metre: size.y / (2.0 * half_height),
+            perspective: 1.0,
+            lod_pixel_error: quality.lod_pixel_error,
+            min_pixels: 0.5,
+            ..View::new(camera.clip_from_world(size.x / size.y))
+        };
+        let frame = Frame {
+            eye: camera.eye,
+            now: shot.now.wrapped(),
+            to_sun: lighting.to_sun.normalize_or(Vec3::Y),
+            view_count: 1 + quality.shadow_reaches.len() as u32,
+            sun: lighting.sun,
+            record_count,
+            sky_light: lighting.sky_light,
+            tint_tiers: shot.tint_tiers.into(),
+            ground_light: lighting.ground_light,
+            haze_distance: lighting.haze_distance,
+            zenith: lighting.zenith,
+            shadow_texel: 1.0 / quality.shadow_map_size as f32,
+            horizon: lighting.horizon,
+            ray_forward: camera.forward.extend(0.0),
+            ray_right: camera.right().extend(0.0) * half_extent.x,
+            ray_up: camera.up().extend(0.0) * half_extent.y,
+            ..Frame::zeroed()
+        };
+        let mut uniforms = Self { views, frame };
+        uniforms.fit_cascades(shot, quality, half_extent.length());
+        uniforms
+    }
+
+    /// `spread` is how far the picture's corner is from its middle, one metre out.
+    fn fit_cascades(&mut self, shot: &Shot, quality: &Quality, spread: f32) {
+        let Self { views, frame } = self;
+        let furthest = quality.shadow_reaches.last().map_or(0.0, |reach| reach * shot.shadow_scale);
+        let half_depth = 2.0 * furthest + CASTER_METRES;
+        // All cascades share one light space, so a pixel finds its cascade with no further matrix.
+        let turn = rh::view::look_to_mat4(Vec3::ZERO, -frame.to_sun, frame.to_sun.any_orthonormal_vector());
+        let eye_depth = -turn.transform_point3(shot.camera.eye).z;
+        let depth =
+            rh::proj::directx::orthographic(-1.0, 1.0, -1.0, 1.0, eye_depth - half_depth, eye_depth + half_depth);
+        frame.light_from_world = depth * turn;
+        frame.depth_per_metre = 0.5 / half_depth;
+
+        for (index, reach) in quality.shadow_reaches.iter().enumerate() {
+            // The smallest sphere around the part of the view that is within reach of the eye.
+            let ahead = reach * shot.shadow_scale * spread.hypot(1.0) / 2.0;
+            let radius = ahead.min(reach * shot.shadow_scale);
+            let center =
+                shot.camera.eye + shot.camera.forward * radius.min(reach * shot.shadow_scale / spread.hypot(1.0));
+            let texel = 2.0 * radius * frame.shadow_texel;
+            let center = (turn.transform_point3(center).truncate() / texel).round() * texel;
+            frame.cascades[index] = Vec4::new(center.x, center.y, radius.recip(), texel);
+            let crop =
+                Mat4::from_scale(Vec2::splat(radius.recip()).extend(1.0)) * Mat4::from_translation(-center.extend(0.0));
+            views[1 + index] = View {
+                pixels_per_metre: texel.recip(),
+                lod_pixel_error: quality.lod_pixel_error.min(1.0),
+                min_pixels: 2.0,
+                ..View::new(crop * frame.light_from_world)
+            };
+        }
+    }
+}

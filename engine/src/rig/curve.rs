@@ -1,0 +1,124 @@
+//! Keyframe curves, interpolated as glTF specifies.
+
+use std::ops::{Add, Mul};
+
+use glam::{Quat, Vec3, Vec4};
+
+use crate::{InvalidData, invalid::require};
+
+/// A value that keyframes can hold.
+pub trait Keyable: Copy + PartialEq + Add<Output = Self> + Mul<f32, Output = Self> {
+    /// Part of the way to `other`, at a steady rate.
+    fn blend(self, other: Self, amount: f32) -> Self {
+        self * (1.0 - amount) + other * amount
+    }
+
+    /// Makes a weighted sum of keys a valid value again.
+    fn repair(self) -> Self {
+        self
+    }
+}
+
+impl Keyable for f32 {}
+impl Keyable for Vec3 {}
+
+impl Keyable for Quat {
+    fn blend(self, other: Self, amount: f32) -> Self {
+        self.slerp(other, amount)
+    }
+
+    fn repair(self) -> Self {
+        Self::from_vec4(Vec4::from(self).normalize_or(Vec4::W))
+    }
+}
+
+/// How a curve gets from one key to the next.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Interpolation<T> {
+    /// It jumps.
+    Step,
+    /// At a steady rate.
+    Linear,
+    /// Along a Hermite spline, with these incoming and outgoing tangents at each key.
+    Cubic(Vec<[T; 2]>),
+}
+
+/// A value that changes with time. Before its first key and after its last, it holds still.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve<T> {
+    times: Vec<f32>,
+    values: Vec<T>,
+    interpolation: Interpolation<T>,
+}
+
+impl<T: Keyable> Curve<T> {
+    /// Checks that there is a value for each time, in seconds, and that times never go back.
+    pub fn new(times: Vec<f32>, values: Vec<T>, interpolation: Interpolation<T>) -> Result<Self, InvalidData> {
+        let keys = times.len();
+        require!(keys > 0, "a curve has no keys");
+        require!(values.len() == keys, "a curve has {keys} times but {} values", values.len());
+        require!(times.is_sorted() && times.iter().all(|time| time.is_finite()), "a curve's times are out of order");
+        if let Interpolation::Cubic(tangents) = &interpolation {
+            require!(tangents.len() == keys, "a curve has {keys} keys but {} pairs of tangents", tangents.len());
+        }
+        Ok(Self { times, values: values.into_iter().map(T::repair).collect(), interpolation })
+    }
+
+    /// Whether every key is `value`, with no overshoot between them.
+    pub fn is_always(&self, value: T) -> bool {
+        let flat = match &self.interpolation {
+            Interpolation::Cubic(tangents) => tangents.as_flattened().iter().all(|&slope| slope == slope * 0.0),
+            _ => true,
+        };
+        flat && self.values.iter().all(|&key| key == value)
+    }
+
+    /// The value at `time`.
+    pub fn sample(&self, time: f32) -> T {
+        let after = self.times.partition_point(|&key| key <= time);
+        if after == 0 || after == self.times.len() {
+            return self.values[after.saturating_sub(1)];
+        }
+        let before = after - 1;
+        let (from, to) = (self.values[before], self.values[after]);
+        let span = self.times[after] - self.times[before];
+        let t = (time - self.times[before]) / span;
+        match &self.interpolation {
+            Interpolation::Step => from,
+            Interpolation::Linear => from.blend(to, t),
+            Interpolation::Cubic(tangents) => {
+                let arrival = t * t * (3.0 - 2.0 * t);
+                let slopes = tangents[before][1] * (1.0 - t) + tangents[after][0] * -t;
+                (from * (1.0 - arrival) + to * arrival + slopes * (span * t * (1.0 - t))).repair()
+            }
+        }
+    }
+
+    /// Replaces each key's value with what `edit` makes of its time and value.
+    pub fn edit_keys(&mut self, edit: impl Fn(f32, T) -> T) {
+        for (&time, value) in self.times.iter().zip(&mut self.values) {
+            *value = edit(time, *value).repair();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zero_keys_are_refused_and_one_key_holds() {
+        assert!(Curve::<f32>::new(vec![], vec![], Interpolation::Linear).is_err());
+        let curve = Curve::new(vec![1.0], vec![5.0], Interpolation::Linear).unwrap();
+        assert_eq!([0.0, 1.0, 2.0].map(|time| curve.sample(time)), [5.0; 3]);
+    }
+
+    #[test]
+    fn two_keys_interpolate_each_way() {
+        let at_one = |interpolation| Curve::new(vec![0.0, 2.0], vec![0.0, 8.0], interpolation).unwrap().sample(1.0);
+        assert_eq!(at_one(Interpolation::Step), 0.0);
+        assert_eq!(at_one(Interpolation::Linear), 4.0);
+        // These are the slopes of t cubed.
+        assert_eq!(at_one(Interpolation::Cubic(vec![[0.0, 0.0], [12.0, 12.0]])), 1.0);
+    }
+}

@@ -1,0 +1,105 @@
+//! Skeletal animation: what the skinned tier plays, and what people's bakes are recorded from.
+
+mod animation;
+mod curve;
+mod skin;
+
+use glam::Affine3A;
+
+pub(crate) use self::skin::{add_weighted, validate_skin};
+pub use self::{
+    animation::{Animation, Channel, Transform},
+    curve::{Curve, Interpolation, Keyable},
+    skin::SkinVertex,
+};
+use crate::{InvalidData, invalid::require};
+
+/// One node of a skeleton.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Node {
+    /// The name; may be empty.
+    pub name: String,
+    /// Its parent, which comes earlier in the list.
+    pub parent: Option<usize>,
+    /// Its transform where no animation drives it.
+    pub rest: Transform,
+}
+
+/// A node that vertices follow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Joint {
+    /// The index of the node.
+    pub node: usize,
+    /// The inverse bind matrix.
+    pub node_from_bind: Affine3A,
+}
+
+/// A skeleton, the vertices that follow it, and its animations.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Rig {
+    /// The skeleton, parents first.
+    pub nodes: Vec<Node>,
+    /// The nodes that vertices follow.
+    pub joints: Vec<Joint>,
+    /// One entry for each vertex of the mesh.
+    pub skin: Vec<SkinVertex>,
+    /// The animations.
+    pub animations: Vec<Animation>,
+}
+
+/// A rig's nodes at one moment. Reuse one, and posing allocates nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Pose {
+    local: Vec<Transform>,
+    model_from_node: Vec<Affine3A>,
+    matrices: Vec<Affine3A>,
+}
+
+impl Pose {
+    /// Takes the pose of `rig.animations[animation]` at `time`, or the rest pose for `None`.
+    pub fn sample(&mut self, rig: &Rig, animation: Option<usize>, time: f32) -> &mut Self {
+        self.local.clear();
+        self.local.extend(rig.nodes.iter().map(|node| node.rest));
+        if let Some(animation) = animation {
+            rig.animations[animation].apply(time, &mut self.local);
+        }
+        self
+    }
+
+    /// Turns each node part of the way to where `other` has it, so that limbs keep their length.
+    pub fn blend(&mut self, other: &Self, amount: f32) {
+        for (transform, target) in self.local.iter_mut().zip(&other.local) {
+            *transform = transform.blend(target, amount);
+        }
+    }
+
+    /// For each of the rig's joints, the matrix from bind space to the model's space.
+    pub fn skinning_matrices(&mut self, rig: &Rig) -> &[Affine3A] {
+        self.model_from_node.clear();
+        for (node, transform) in rig.nodes.iter().zip(&self.local) {
+            let matrix = transform.matrix();
+            self.model_from_node.push(node.parent.map_or(matrix, |parent| self.model_from_node[parent] * matrix));
+        }
+        self.matrices.clear();
+        self.matrices.extend(rig.joints.iter().map(|joint| self.model_from_node[joint.node] * joint.node_from_bind));
+        &self.matrices
+    }
+}
+
+impl Rig {
+    /// Checks that every index is in range and that parents come first.
+    pub fn validate(&self) -> Result<(), InvalidData> {
+        for (index, node) in self.nodes.iter().enumerate() {
+            require!(node.parent.is_none_or(|parent| parent < index), "node {:?} comes before its parent", node.name);
+        }
+        require!(self.joints.iter().all(|joint| joint.node < self.nodes.len()), "a joint names a missing node");
+        for Animation { name, duration, channels } in &self.animations {
+            require!(duration.is_finite() && *duration >= 0.0, "animation {name:?} lasts {duration} s");
+            require!(
+                channels.iter().all(|(node, _)| *node < self.nodes.len()),
+                "animation {name:?} drives a missing node"
+            );
+        }
+        validate_skin(&self.skin, self.joints.len())
+    }
+}

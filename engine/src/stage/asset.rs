@@ -1,0 +1,84 @@
+//! The things that entities can be instances of.
+
+use crate::{Bake, Bounds, Clip, InvalidData, Mesh, Rig, invalid::require};
+
+/// The most joints in a character: three texels each must fit a row of the narrowest texture.
+pub const MAX_JOINTS: usize = 2048 / 3;
+
+/// Something to draw.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Asset {
+    /// A mesh that does not move.
+    Still(Mesh),
+    /// A vertex animation texture.
+    Baked(Bake),
+    /// Skinned near the camera, and a vertex animation texture beyond the handoff.
+    Character {
+        /// The rig's animations, baked one clip each and in the same order.
+        bake: Bake,
+        /// The skeleton and skin for the bake's mesh.
+        rig: Rig,
+    },
+}
+
+/// Component: which of a [`Stage`](crate::Stage)'s assets an entity shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct AssetId {
+    pub(crate) index: u16,
+    /// Tells this asset from others that have had the same index.
+    pub(crate) serial: u32,
+}
+
+impl Asset {
+    /// The mesh at rest.
+    pub fn mesh(&self) -> &Mesh {
+        match self {
+            Self::Still(mesh) => mesh,
+            Self::Baked(bake) | Self::Character { bake, .. } => bake.mesh(),
+        }
+    }
+
+    /// The bake, if it moves.
+    pub fn bake(&self) -> Option<&Bake> {
+        match self {
+            Self::Still(_) => None,
+            Self::Baked(bake) | Self::Character { bake, .. } => Some(bake),
+        }
+    }
+
+    /// The rig, if it is a character.
+    pub fn rig(&self) -> Option<&Rig> {
+        match self {
+            Self::Character { rig, .. } => Some(rig),
+            _ => None,
+        }
+    }
+
+    /// The clips; none if it is still.
+    pub fn clips(&self) -> &[Clip] {
+        self.bake().map_or(&[], Bake::clips)
+    }
+
+    /// The box around everything that it can do.
+    pub fn bounds(&self) -> Bounds {
+        self.bake().map_or_else(|| self.mesh().bounds(), Bake::bounds)
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), InvalidData> {
+        match self {
+            Self::Still(mesh) => mesh.validate(),
+            Self::Baked(_) => Ok(()),
+            Self::Character { bake, rig } => {
+                require!(
+                    rig.joints.len() <= MAX_JOINTS,
+                    "the rig has {} joints; the limit is {MAX_JOINTS}",
+                    rig.joints.len()
+                );
+                require!(rig.skin.len() == bake.mesh().vertices.len(), "the rig and the bake are for different meshes");
+                require!(rig.animations.len() == bake.clips().len(), "the rig and the bake have different clips");
+                rig.validate()
+            }
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Decides who is skinned: the characters nearest the eye, up to a distance and a count.
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use glam::Vec3;
+use hecs::{Entity, World};
+
+use super::{Slot, Stage};
+use crate::{Placement, Tick, playback::ease};
+
+/// The most characters that can be skinned at once: one row each of the largest default texture.
+pub const MAX_SKINNED: u32 = 8192;
+/// The outer share of the skinned area's radius, over which [`Skinned::detail`] falls to zero.
+const FADE_SHARE: f32 = 0.25;
+
+/// Where characters change between skinned and VAT.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Handoff {
+    /// Characters become skinned when their origin comes this close to the eye, in metres.
+    pub distance: f32,
+    /// They stay skinned until they are this much further away, so that no one flickers.
+    pub hysteresis: f32,
+    /// At most this many are skinned, nearest first, and never more than [`MAX_SKINNED`].
+    pub max_skinned: u32,
+}
+
+/// Component: the entity is posed on the CPU and skinned on the GPU. [`update_handoff`] gives and takes it.
+#[derive(Clone, Copy, Debug)]
+pub struct Skinned {
+    /// The row of the joint texture that holds its pose.
+    pub(crate) seat: u32,
+    detail: f32,
+}
+
+impl Skinned {
+    /// How much shows of what only skinning can do: 1 near the eye, falling to 0 at the handoff.
+    pub fn detail(&self) -> f32 {
+        self.detail
+    }
+}
+
+/// Hands out rows of the joint texture, lowest first so that the rows to upload stay few.
+#[derive(Default)]
+pub(super) struct Seats {
+    free: BinaryHeap<Reverse<u32>>,
+    count: u32,
+    /// Kept between frames for their capacity only.
+    candidates: Vec<Candidate>,
+    leavers: Vec<Entity>,
+}
+
+impl Seats {
+    fn claim(&mut self) -> u32 {
+        let Reverse(seat) = self.free.pop().unwrap_or_else(|| {
+            self.count += 1;
+            Reverse(self.count - 1)
+        });
+        seat
+    }
+
+    pub fn release(&mut self, skinned: &Skinned) {
+        self.free.push(Reverse(skinned.seat));
+    }
+}
+
+struct Candidate {
+    entity: Entity,
+    distance: f32,
+    /// The distance, less the hysteresis for those already skinned. The lowest win.
+    rank: f32,
+}
+
+/// System: gives [`Skinned`] to the characters nearest `eye`, and takes it from the rest.
+///
+/// It looks only at the grid cells around the eye, so its cost does not grow with the crowd.
+pub fn update_handoff(world: &mut World, stage: &mut Stage, handoff: &Handoff, eye: Vec3, now: Tick) {
+    let mut winners = std::mem::take(&mut stage.seats.candidates);
+    let reach = choose(world, stage, handoff, eye, now, &mut winners);
+    demote_all_but(world, stage, &winners);
+    for Candidate { entity, distance, .. } in winners.drain(..) {
+        let detail = ease((reach - distance) / (FADE_SHARE * reach).max(f32::EPSILON));
+        match world.query_one_mut::<(&Slot, Option<&mut Skinned>)>(entity) {
+            Ok((_, Some(skinned))) => skinned.detail = detail,
+            Ok((&slot, None)) => {
+                stage.slots.mark_changed(slot);
+                world.insert_one(entity, Skinned { seat: stage.seats.claim(), detail }).expect("found just now");
+            }
+            Err(_) => {}
+        }
+    }
+    stage.seats.candidates = winners;
+}
+
+/// Fills `winners` in entity order. Returns the distance at which the next character would join them.
+fn choose(
+    world: &mut World,
+    stage: &Stage,
+    handoff: &Handoff,
+    eye: Vec3,
+    now: Tick,
+    winners: &mut Vec<Candidate>,
+) -> f32 {
+    if handoff.distance <= 0.0 {
+        return 0.0;
+    }
+    let characters = world.view_mut::<(&Placement, Option<&Skinned>)>();
+    stage.visit_characters_near(eye, handoff.distance + handoff.hysteresis, |entity| {
+        let Some((placement, skinned)) = characters.get(entity) else { return };
+        let distance = placement.evaluate(now).position.distance(eye);
+        let rank = if skinned.is_some() { distance - handoff.hysteresis } else { distance };
+        if rank < handoff.distance {
+            winners.push(Candidate { entity, distance, rank });
+        }
+    });
+    let cap = handoff.max_skinned.min(MAX_SKINNED) as usize;
+    let mut reach = handoff.distance;
+    if winners.len() > cap {
+        reach =
+            winners.select_nth_unstable_by(cap, |a, b| a.rank.total_cmp(&b.rank).then(a.entity.cmp(&b.entity))).1.rank;
+        winners.truncate(cap);
+    }
+    winners.sort_unstable_by_key(|winner| winner.entity);
+    reach
+}
+
+fn demote_all_but(world: &mut World, stage: &mut Stage, winners: &[Candidate]) {
+    for (entity, skinned, &slot) in world.query_mut::<(Entity, &Skinned, &Slot)>() {
+        if winners.binary_search_by_key(&entity, |winner| winner.entity).is_err() {
+            stage.seats.release(skinned);
+            stage.slots.mark_changed(slot);
+            stage.seats.leavers.push(entity);
+        }
+    }
+    for entity in stage.seats.leavers.drain(..) {
+        world.remove_one::<Skinned>(entity).expect("found just now");
+    }
+}

@@ -1,0 +1,193 @@
+//! The stage: assets, and the bookkeeping that lets work follow changes rather than head count.
+//!
+//! hecs does not say what changed, and comparing a million entities each frame is the cost that we
+//! are here to avoid. So entities are spawned, moved and despawned through the [`Stage`], which notes
+//! each change for the renderer and the spatial grid. Reading goes straight to the world.
+
+mod asset;
+mod grid;
+mod handoff;
+mod posing;
+mod slots;
+
+use glam::Vec3;
+use hecs::{DynamicBundle, Entity, EntityBuilder, NoSuchEntity, World};
+
+pub use self::{
+    asset::{Asset, AssetId, MAX_JOINTS},
+    handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
+    posing::update_poses,
+};
+use self::{grid::Grid, handoff::Seats};
+pub(crate) use self::{
+    posing::Poses,
+    slots::{Slot, Slots},
+};
+use crate::{InvalidData, Placement, Playback, TINT_SLOTS, invalid::require};
+
+/// Component: for each [tint slot](crate::Material::tint_slot), an index into the stage's palette.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tints(pub [u8; TINT_SLOTS]);
+
+/// The components that make an entity visible.
+#[derive(Clone, Copy, Debug)]
+pub struct Instance {
+    /// What it shows.
+    pub asset: AssetId,
+    /// Where it is.
+    pub placement: Placement,
+    /// What it plays.
+    pub playback: Playback,
+    /// Its own colours.
+    pub tints: Tints,
+}
+
+impl Instance {
+    /// An untinted instance that holds its first frame.
+    pub fn new(asset: AssetId, placement: Placement) -> Self {
+        Self { asset, placement, playback: Playback::default(), tints: Tints::default() }
+    }
+}
+
+pub(crate) struct StagedAsset {
+    pub id: AssetId,
+    pub asset: Asset,
+    pub instances: u32,
+}
+
+/// What there is to draw. It holds nothing of the GPU's, and outlives any [`Renderer`](crate::Renderer).
+pub struct Stage {
+    /// The sRGB colours that [`Tints`] choose from. All white to begin with.
+    pub palette: [[u8; 3]; 256],
+    pub(crate) assets: Vec<Option<StagedAsset>>,
+    pub(crate) slots: Slots,
+    pub(crate) poses: Poses,
+    assets_added: u32,
+    grid: Grid,
+    seats: Seats,
+    builder: EntityBuilder,
+}
+
+impl Default for Stage {
+    fn default() -> Self {
+        Self {
+            palette: [[u8::MAX; 3]; 256],
+            assets: Vec::new(),
+            slots: Slots::default(),
+            poses: Poses::default(),
+            assets_added: 0,
+            grid: Grid::default(),
+            seats: Seats::default(),
+            builder: EntityBuilder::new(),
+        }
+    }
+}
+
+impl Stage {
+    /// Checks `asset` and makes it available to instances.
+    pub fn add_asset(&mut self, asset: Asset) -> Result<AssetId, InvalidData> {
+        asset.validate()?;
+        let index = self.assets.iter().position(Option::is_none).unwrap_or(self.assets.len());
+        require!(index < usize::from(u16::MAX), "a stage holds at most {} assets", u16::MAX);
+        if index == self.assets.len() {
+            self.assets.push(None);
+        }
+        self.assets_added += 1;
+        let id = AssetId { index: index as u16, serial: self.assets_added };
+        self.assets[index] = Some(StagedAsset { id, asset, instances: 0 });
+        Ok(id)
+    }
+
+    /// Takes an asset back, and frees its GPU memory at the next frame.
+    ///
+    /// # Panics
+    /// If it was removed already, or still has instances.
+    pub fn remove_asset(&mut self, id: AssetId) -> Asset {
+        assert_eq!(self.staged_mut(id).instances, 0, "the asset still has instances");
+        self.assets[usize::from(id.index)].take().expect("found just now").asset
+    }
+
+    /// The asset that `id` names.
+    ///
+    /// # Panics
+    /// If it was removed.
+    pub fn asset(&self, id: AssetId) -> &Asset {
+        find_asset(&self.assets, id)
+    }
+
+    /// Spawns an entity with the components of `instance`, and the game's own `extra` ones.
+    ///
+    /// # Panics
+    /// If the asset was removed, or lacks a clip that the playback names.
+    pub fn spawn(&mut self, world: &mut World, instance: Instance, extra: impl DynamicBundle) -> Entity {
+        let Instance { asset, placement, playback, tints } = instance;
+        self.check_clips(asset, &playback);
+        self.staged_mut(asset).instances += 1;
+        let entity = world.reserve_entity();
+        if self.asset(asset).rig().is_some() {
+            self.grid.insert(entity, &placement);
+        }
+        self.builder.add_bundle((asset, placement, playback, tints, self.slots.claim(entity))).add_bundle(extra);
+        world.insert(entity, self.builder.build()).expect("reserved just now");
+        entity
+    }
+
+    /// Despawns an entity that [`spawn`](Self::spawn) made.
+    pub fn despawn(&mut self, world: &mut World, entity: Entity) -> Result<(), NoSuchEntity> {
+        let components = world.query_one_mut::<(&AssetId, &Placement, &Slot, Option<&Skinned>)>(entity);
+        let (&asset, placement, &slot, skinned) = components.map_err(|_| NoSuchEntity)?;
+        self.staged_mut(asset).instances -= 1;
+        self.grid.remove(entity, placement);
+        self.slots.release(slot);
+        if let Some(skinned) = skinned {
+            self.seats.release(skinned);
+        }
+        world.despawn(entity)
+    }
+
+    /// Changes an entity's placement, playback or tints. Changes made any other way are not drawn.
+    ///
+    /// # Panics
+    /// If `change` swaps the asset, or names a clip that the asset lacks.
+    pub fn edit(
+        &mut self,
+        world: &mut World,
+        entity: Entity,
+        change: impl FnOnce(&mut Instance),
+    ) -> Result<(), NoSuchEntity> {
+        let components = world.query_one_mut::<(&AssetId, &mut Placement, &mut Playback, &mut Tints, &Slot)>(entity);
+        let (&asset, placement, playback, tints, &slot) = components.map_err(|_| NoSuchEntity)?;
+        let mut instance = Instance { asset, placement: *placement, playback: *playback, tints: *tints };
+        change(&mut instance);
+        assert_eq!(instance.asset, asset, "to show another asset, spawn another entity");
+        self.check_clips(asset, &instance.playback);
+        if instance.placement != *placement && self.asset(asset).rig().is_some() {
+            self.grid.remove(entity, placement);
+            self.grid.insert(entity, &instance.placement);
+        }
+        (*placement, *playback, *tints) = (instance.placement, instance.playback, instance.tints);
+        self.slots.mark_changed(slot);
+        Ok(())
+    }
+
+    /// Visits every character within `radius` of `center`, and some a little further, in no set order.
+    pub fn visit_characters_near(&self, center: Vec3, radius: f32, visit: impl FnMut(Entity)) {
+        self.grid.visit_near(center, radius, visit);
+    }
+
+    fn check_clips(&self, asset: AssetId, playback: &Playback) {
+        let clips = self.asset(asset).clips().len().max(1);
+        let mut tracks = std::iter::once(playback.current).chain(playback.next);
+        assert!(tracks.all(|track| track.clip() < clips), "the playback names a clip that the asset lacks");
+    }
+
+    fn staged_mut(&mut self, id: AssetId) -> &mut StagedAsset {
+        let staged = self.assets.get_mut(usize::from(id.index)).and_then(Option::as_mut);
+        staged.filter(|staged| staged.id == id).expect("the asset is not on this stage")
+    }
+}
+
+fn find_asset(assets: &[Option<StagedAsset>], id: AssetId) -> &Asset {
+    let staged = assets.get(usize::from(id.index)).and_then(Option::as_ref);
+    &staged.filter(|staged| staged.id == id).expect("the asset is not on this stage").asset
+}

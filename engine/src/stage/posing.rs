@@ -1,0 +1,82 @@
+//! Poses the skinned tier on the CPU.
+//!
+//! A skeleton follows arcs between keys and through crossfades, where a VAT moves each vertex in a
+//! straight line. Skinning is linear in its matrices, so blending the *matrices* of the baked frames
+//! reproduces the VAT exactly. Poses ease from the first kind to the second on the way out to the
+//! handoff, and so nothing changes at the switch, even in mid-crossfade.
+
+use glam::{Affine3A, Mat4, Vec4};
+use hecs::World;
+
+use super::{AssetId, Skinned, Stage, find_asset};
+use crate::{Clip, Playback, Pose, Rig, Tick, Track, rig::add_weighted};
+
+/// This frame's skinning matrices, laid out as the joint texture is.
+#[derive(Default)]
+pub(crate) struct Poses {
+    /// A run of `joints_per_seat` matrices for each seat, each as its three rows.
+    pub rows: Vec<[Vec4; 3]>,
+    pub joints_per_seat: usize,
+    poser: Poser,
+}
+
+/// System: evaluates the skeleton of every [`Skinned`] entity at `now`. Run it after the handoff.
+pub fn update_poses(world: &mut World, stage: &mut Stage, now: Tick) {
+    let Poses { rows, joints_per_seat, poser } = &mut stage.poses;
+    let rigs = stage.assets.iter().flatten().filter_map(|staged| staged.asset.rig());
+    *joints_per_seat = rigs.map(|rig| rig.joints.len()).max().unwrap_or(0);
+    let seats = world.query_mut::<&Skinned>().into_iter().map(|skinned| skinned.seat + 1).max();
+    rows.resize(seats.unwrap_or(0) as usize * *joints_per_seat, [Vec4::ZERO; 3]);
+
+    for (skinned, &asset, playback) in world.query_mut::<(&Skinned, &AssetId, &Playback)>() {
+        let asset = find_asset(&stage.assets, asset);
+        let Some(rig) = asset.rig() else { continue };
+        let matrices = poser.pose(rig, asset.clips(), playback, skinned.detail(), now);
+        for (joint, matrix) in rows[skinned.seat as usize * *joints_per_seat..].iter_mut().zip(matrices) {
+            let transposed = Mat4::from(*matrix).transpose();
+            *joint = [transposed.x_axis, transposed.y_axis, transposed.z_axis];
+        }
+    }
+}
+
+/// Working space for posing one character at a time.
+#[derive(Default)]
+struct Poser {
+    pose: Pose,
+    incoming: Pose,
+    sum: Vec<Affine3A>,
+}
+
+impl Poser {
+    fn pose(&mut self, rig: &Rig, clips: &[Clip], playback: &Playback, detail: f32, now: Tick) -> &[Affine3A] {
+        self.sum.clear();
+        self.sum.resize(rig.joints.len(), Affine3A::ZERO);
+        let (track, incoming) = playback.blend(now);
+        if detail > 0.0 {
+            let time = |track: Track| track.phase(now) * clips[track.clip()].duration;
+            self.pose.sample(rig, Some(track.clip()), time(track));
+            if let Some((incoming, weight)) = incoming {
+                self.pose.blend(self.incoming.sample(rig, Some(incoming.clip()), time(incoming)), weight);
+            }
+            self.add_pose(rig, detail);
+        }
+        if detail < 1.0 {
+            let outgoing = (track, 1.0 - incoming.map_or(0.0, |(_, weight)| weight));
+            for (track, weight) in std::iter::once(outgoing).chain(incoming) {
+                let clip = &clips[track.clip()];
+                let frames = clip.frames_at(track.phase(now));
+                for (frame, share) in [(frames.from, 1.0 - frames.blend), (frames.to, frames.blend)] {
+                    self.pose.sample(rig, Some(track.clip()), clip.time_of(frame));
+                    self.add_pose(rig, (1.0 - detail) * weight * share);
+                }
+            }
+        }
+        &self.sum
+    }
+
+    fn add_pose(&mut self, rig: &Rig, weight: f32) {
+        for (sum, matrix) in self.sum.iter_mut().zip(self.pose.skinning_matrices(rig)) {
+            add_weighted(sum, matrix, weight);
+        }
+    }
+}
