@@ -1,0 +1,72 @@
+//! Adjusts and measures a model so that it can stand and walk in a crowd.
+
+use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
+use ovation_engine::{Animation, Bounds, Channel, Node, Transform};
+
+use super::Role;
+use crate::{Model, Result, error::ensure};
+
+/// Makes a clip end in the pose that it starts in, by spreading the difference over its length.
+/// That also leaves a walk that travels walking on the spot.
+pub fn close_loop(animation: &mut Animation) {
+    let duration = animation.duration;
+    if duration <= 0.0 {
+        return;
+    }
+    for (_, channel) in &mut animation.channels {
+        match channel {
+            Channel::Translation(curve) | Channel::Scale(curve) => {
+                let gap = curve.sample(0.0) - curve.sample(duration);
+                curve.edit_keys(|time, value| value + gap * (time / duration));
+            }
+            Channel::Rotation(curve) => {
+                let gap = curve.sample(0.0) * curve.sample(duration).inverse();
+                curve.edit_keys(|time, value| Quat::IDENTITY.slerp(gap, time / duration) * value);
+            }
+        }
+    }
+}
+
+/// Turns the model by `yaw`, scales it to `height` as it idles, and stands it on the origin.
+pub fn stand_on_origin(model: Model, height: f32, yaw: f32) -> Result<Model> {
+    let idle = pose_bounds(&model, Role::Idle);
+    ensure!(idle.size().y > 0.0, "it has no height");
+    let (scale, rotation) = (height / idle.size().y, Quat::from_rotation_y(yaw));
+    // An artist's origin is between the feet, even when a sword pulls the box aside. Keep it if it is plausible.
+    let origin_is_under_it = idle.min.xz().cmple(Vec2::ZERO).all() && idle.max.xz().cmpge(Vec2::ZERO).all();
+    let foot = if origin_is_under_it { Vec3::ZERO } else { idle.center() }.with_y(idle.min.y);
+    let rest = Transform { translation: rotation * -foot * scale, rotation, scale: Vec3::splat(scale) };
+
+    let Model { mesh, mut rig, .. } = model;
+    for node in &mut rig.nodes {
+        node.parent = Some(node.parent.map_or(0, |parent| parent + 1));
+    }
+    rig.nodes.insert(0, Node { name: "fit".to_owned(), parent: None, rest });
+    rig.joints.iter_mut().for_each(|joint| joint.node += 1);
+    rig.animations.iter_mut().flat_map(|animation| &mut animation.channels).for_each(|(node, _)| *node += 1);
+    Model::new(mesh, rig)
+}
+
+pub fn pose_bounds(model: &Model, role: Role) -> Bounds {
+    Bounds::around(model.pose(Some(role.clip()), 0.0).iter().map(|vertex| vertex.position))
+}
+
+/// How fast the ground must pass for the feet not to slide: the usual backward speed of the lowest vertex.
+pub fn walking_speed(model: &Model) -> f32 {
+    const SAMPLES: usize = 48;
+    let step = model.rig.animations[Role::Walk.clip()].duration / SAMPLES as f32;
+    let poses: Vec<_> = (0..=SAMPLES).map(|sample| model.pose(Some(Role::Walk.clip()), sample as f32 * step)).collect();
+    let speeds = poses.windows(2).filter_map(|pair| {
+        let (before, after) = pair[0].iter().zip(&pair[1]).min_by(|a, b| a.0.position.y.total_cmp(&b.0.position.y))?;
+        Some((before.position.z - after.position.z) / step).filter(|speed| *speed > 0.0)
+    });
+    let mut speeds: Vec<f32> = speeds.collect();
+    speeds.sort_by(f32::total_cmp);
+    speeds.get(speeds.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// The furthest that any vertex is between the first poses of `role` and of the idle.
+pub fn gap_from_idle(model: &Model, role: Role) -> f32 {
+    let [idle, other] = [Role::Idle, role].map(|role| model.pose(Some(role.clip()), 0.0));
+    idle.iter().zip(other).map(|(a, b)| a.position.distance(b.position)).fold(0.0, f32::max)
+}

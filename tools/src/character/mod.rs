@@ -1,0 +1,133 @@
+//! Makes any rigged model into a member of the crowd. Generated people come this way too.
+
+mod fitting;
+mod roles;
+
+use std::collections::BTreeMap;
+
+use ovation_engine::{Animation, Asset, MAX_JOINTS};
+
+pub use self::roles::Role;
+use crate::{EncodeOptions, Model, ModelRecordOptions, Result, encode, error::ensure, find_clip};
+
+/// Clips whose first poses are within this many metres follow one another with no crossfade.
+const SAME_POSE_METRES: f32 = 0.002;
+const CROSSFADE_SECONDS: f32 = 0.35;
+/// A walk whose feet move more slowly than this is taken not to show its speed.
+const SLOWEST_WALK: f32 = 0.2;
+
+/// How to fit a model into the crowd.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CharacterOptions {
+    /// How tall it should stand, in metres.
+    pub height: f32,
+    /// Radians to turn it about the vertical, if it does not face +Z.
+    pub yaw: f32,
+    /// Clips, by name or index, to use instead of those found by name.
+    pub clips: BTreeMap<Role, String>,
+}
+
+impl Default for CharacterOptions {
+    fn default() -> Self {
+        Self { height: 1.75, yaw: 0.0, clips: BTreeMap::new() }
+    }
+}
+
+/// A model that is ready for the crowd.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Character {
+    /// Its rig and bake, with a looping clip for each [`Role`].
+    pub asset: Asset,
+    /// How it moves.
+    pub traits: Traits,
+    /// What was missing or left out, and what was done about it.
+    pub warnings: Vec<String>,
+}
+
+/// What a game must know to direct a character.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Traits {
+    /// Metres a second at which its walk does not slide; `None` if it has no walk.
+    pub walking_speed: Option<f32>,
+    /// How wide it stands, in metres.
+    pub width: f32,
+    /// For each [`Role`], the seconds of crossfade to and from the idle: 0 where they share a pose.
+    pub fades: Vec<f32>,
+}
+
+impl Character {
+    /// Finds the model's clips, scales it to human height and bakes it.
+    pub fn new(mut model: Model, options: &CharacterOptions) -> Result<Self> {
+        ensure!(
+            model.rig.joints.len() <= MAX_JOINTS,
+            "it has {} joints; a character may have {MAX_JOINTS}",
+            model.rig.joints.len()
+        );
+        let mut warnings = std::mem::take(&mut model.warnings);
+        let cast = cast_roles(&model, options, &mut warnings)?;
+        if model.morphs_in(&cast.iter().flatten().copied().collect::<Vec<usize>>()) {
+            warnings.push("its morph targets hold still, because the skinned tier plays joints only".to_owned());
+        }
+        model.morphs.clear();
+        model.rig.animations = crowd_animations(&model.rig.animations, &cast);
+        let model = fitting::stand_on_origin(model, options.height, options.yaw)?;
+
+        let fade = |&role: &Role| {
+            if fitting::gap_from_idle(&model, role) < SAME_POSE_METRES { 0.0 } else { CROSSFADE_SECONDS }
+        };
+        let walking_speed = cast[Role::Walk.clip()].map(|_| fitting::walking_speed(&model));
+        let traits = Traits {
+            walking_speed: walking_speed.map(|speed| if speed < SLOWEST_WALK { 0.7 * options.height } else { speed }),
+            width: fitting::pose_bounds(&model, Role::Idle).size().x,
+            fades: Role::ALL.iter().map(fade).collect(),
+        };
+        let bake = encode(&model.record(&ModelRecordOptions::default())?, &EncodeOptions::default())?;
+        Ok(Self { asset: Asset::Character { bake, rig: model.rig }, traits, warnings })
+    }
+}
+
+/// The model's animation for each role, if it has one that will do.
+fn cast_roles(model: &Model, options: &CharacterOptions, warnings: &mut Vec<String>) -> Result<Vec<Option<usize>>> {
+    let names: Vec<&str> = model.rig.animations.iter().map(|animation| animation.name.as_str()).collect();
+    let named = Role::ALL.iter().map(|role| match options.clips.get(role) {
+        Some(selection) => find_clip(names.iter().copied(), selection).map(Some),
+        None => Ok(role.find(&names)),
+    });
+    let named = named.collect::<Result<Vec<Option<usize>>>>()?;
+    let cast = Role::ALL.iter().map(|&role| {
+        named[role.clip()].or_else(|| {
+            let other_applause = named[Role::Clap.clip()]
+                .or(named[Role::Cheer.clip()])
+                .filter(|_| matches!(role, Role::Clap | Role::Cheer));
+            let stand_in = other_applause.or_else(|| role.stand_in(&names));
+            let remedy = match (stand_in, role) {
+                (Some(clip), _) => format!("playing clip {clip} {:?} instead", names[clip]),
+                (None, Role::Idle) => "holding one pose instead".to_owned(),
+                (None, Role::Walk) => "everyone stands instead".to_owned(),
+                (None, _) => "playing the idle instead".to_owned(),
+            };
+            warnings.push(format!("no {} clip was found; {remedy}", role.name()));
+            stand_in
+        })
+    });
+    Ok(cast.collect())
+}
+
+fn crowd_animations(originals: &[Animation], cast: &[Option<usize>]) -> Vec<Animation> {
+    // Any clip's first pose is more natural than the rest pose, which is usually a T.
+    let held = || {
+        let any = cast.iter().flatten().next().map(|&clip| &originals[clip]).or(originals.first());
+        Animation { duration: 0.0, ..any.cloned().unwrap_or_default() }
+    };
+    let animations = Role::ALL.iter().map(|role| {
+        let source = cast[role.clip()].or(cast[Role::Idle.clip()]);
+        let mut animation =
+            Animation { name: role.name().to_owned(), ..source.map_or_else(held, |clip| originals[clip].clone()) };
+        fitting::close_loop(&mut animation);
+        animation
+    });
+    animations.collect()
+}

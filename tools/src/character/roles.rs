@@ -1,0 +1,98 @@
+//! Finds the clips that a crowd needs among whatever an artist has named them.
+
+/// What a person in the crowd can do. A [`Character`](super::Character) has one clip for each, in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Role {
+    /// Standing about.
+    Idle,
+    /// Walking on the spot, towards +Z.
+    Walk,
+    /// Applauding.
+    Clap,
+    /// Applauding harder.
+    Cheer,
+}
+
+impl Role {
+    /// Every role, in clip order.
+    pub const ALL: &[Self] = &[Self::Idle, Self::Walk, Self::Clap, Self::Cheer];
+
+    /// Its name in settings and statistics.
+    pub fn name(self) -> &'static str {
+        self.keywords()[0]
+    }
+
+    /// The index of its clip.
+    pub fn clip(self) -> usize {
+        self as usize
+    }
+
+    /// How a word in the clip's name may start, best first.
+    fn keywords(self) -> &'static [&'static str] {
+        match self {
+            Self::Idle => &["idle", "breath", "stand", "survey"],
+            Self::Walk => &["walk", "stroll"],
+            Self::Clap => &["clap", "applau"],
+            Self::Cheer => &["cheer", "celebrat", "victory", "hooray"],
+        }
+    }
+
+    pub(super) fn find(self, names: &[&str]) -> Option<usize> {
+        find(names, self.keywords())
+    }
+
+    /// A clip that will do when none is named for this role.
+    pub(super) fn stand_in(self, names: &[&str]) -> Option<usize> {
+        match self {
+            // A clip that is named for nothing else, as a download's only clip often is.
+            Self::Idle => (names.len() == 1 && Self::ALL.iter().all(|role| role.find(names).is_none())).then_some(0),
+            Self::Walk => find(names, &["jog", "run"]),
+            Self::Clap | Self::Cheer => find(names, &["wave", "thumbs", "dance", "yes"]),
+        }
+    }
+}
+
+/// The plainest name with the best keyword: `Idle` beats `Jump_Idle`, and `Walking_A` beats `Walking_Backwards`.
+fn find(names: &[&str], keywords: &[&str]) -> Option<usize> {
+    let names: Vec<Vec<String>> = names.iter().map(|name| words(name)).collect();
+    keywords.iter().find_map(|keyword| {
+        let matching = names.iter().enumerate().filter(|(_, words)| words.iter().any(|word| word.starts_with(keyword)));
+        matching.min_by_key(|(_, words)| words.iter().filter(|word| word.len() > 1).count()).map(|(index, _)| index)
+    })
+}
+
+/// Splits at anything but letters, and where camelCase turns upper.
+fn words(name: &str) -> Vec<String> {
+    let letters: Vec<char> = name.chars().collect();
+    let runs =
+        letters.chunk_by(|a, b| a.is_alphabetic() && b.is_alphabetic() && !(a.is_lowercase() && b.is_uppercase()));
+    runs.filter(|run| run[0].is_alphabetic()).map(|run| run.iter().collect::<String>().to_lowercase()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_plainest_match_wins() {
+        let names = [
+            "2H_Melee_Idle",
+            "WalkJump",
+            "Walking_Backwards",
+            "Walking_A",
+            "IDLE",
+            "Cheer",
+            "HumanArmature|Man_Clapping",
+        ];
+        let found: Vec<_> = Role::ALL.iter().map(|role| role.find(&names)).collect();
+        assert_eq!(found, [Some(4), Some(3), Some(6), Some(5)]);
+    }
+
+    #[test]
+    fn a_keyword_inside_another_word_does_not_count() {
+        assert_eq!(Role::Walk.find(&["Sidewalk_Sweep"]), None);
+        assert_eq!(Role::Idle.find(&["bridle"]), None);
+    }
+}

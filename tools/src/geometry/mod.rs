@@ -1,0 +1,18 @@
+//! Making and measuring meshes.
+
+mod normals;
+mod polygon;
+mod shapes;
+mod sketch;
+mod target;
+
+pub(crate) use self::{
+    normals::{creased_normals, smooth_normals},
+    polygon::{Edge, chain_loops, sides, triangulate, unmatched_edges},
+    shapes::brick_texture,
+};
+pub use self::{
+    shapes::Shape,
+    sketch::Sketch,
+    target::{Hit, Target},
+};

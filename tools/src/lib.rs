@@ -1,0 +1,47 @@
+//! Makes the bakes that `ovation-engine` plays, from models and from rapier simulations.
+//!
+//! Data flows one way. A [`Model`] or a [`Recipe`] gives a [`Recording`] of plain frames, and
+//! [`encode`] turns any recording into a [`Bake`](ovation_engine::Bake).
+//!
+//! ```
+//! use ovation_tools::{Recipe, encode};
+//!
+//! # fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let recipe = Recipe::parse("[shatter]\nshape = 'sphere'\npieces = 12")?;
+//! let take = recipe.record(&mut |_| std::ops::ControlFlow::Continue(()))?;
+//! let bake = encode(&take.recording, &recipe.encode.options())?;
+//! assert!(bake.error().max_position < 0.001);
+//! # Ok(())
+//! # }
+//! ```
+#![warn(missing_docs)]
+
+mod character;
+mod encode;
+mod error;
+mod fracture;
+mod geometry;
+mod model;
+mod obj;
+mod people;
+mod recipe;
+mod recording;
+mod rigid_recorder;
+pub mod settings;
+mod sim;
+mod text;
+
+pub use self::{
+    character::{Character, CharacterOptions, Role, Traits},
+    encode::{EncodeOptions, encode},
+    error::{Error, Result},
+    fracture::{Fracture, FractureOptions, MAX_PIECES, Pattern, Piece, fracture},
+    geometry::{Hit, Shape, Sketch, Target},
+    model::{Model, ModelRecordOptions, find_clip},
+    obj::to_obj,
+    people::{Figure, Palettes, PeopleSettings},
+    recipe::{EncodeSettings, Recipe, Simulation},
+    recording::{Frames, Recording},
+    rigid_recorder::RigidRecorder,
+    sim::{Cloth, Collapse, Finish, Jelly, Observer, Obstacle, ObstacleShape, Pins, Progress, Shatter, Take, Weapon},
+};

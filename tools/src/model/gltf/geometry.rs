@@ -1,0 +1,276 @@
+//! Gathers every drawn primitive into one mesh with one skin.
+
+use std::collections::{BTreeSet, HashMap};
+
+use glam::{Affine3A, Mat4, Vec3};
+use gltf::json::{
+    self, Accessor, Index,
+    mesh::{Mode, Primitive, Semantic},
+    validation::Checked,
+};
+use ovation_engine::{Joint, Mesh, SkinVertex, Vertex};
+
+use super::{
+    Document,
+    materials::{self, Surface},
+    skeleton::Skeleton,
+    valid,
+};
+use crate::{
+    Result,
+    error::{ensure, unsuitable},
+    model::Morph,
+};
+
+/// A morph target, and the name that animations know it by.
+pub struct NodeMorph {
+    pub node: Index<json::Node>,
+    pub target: usize,
+    pub morph: Morph,
+}
+
+#[derive(Default)]
+pub struct Geometry {
+    pub mesh: Mesh,
+    pub skin: Vec<SkinVertex>,
+    pub joints: Vec<Joint>,
+    pub morphs: Vec<NodeMorph>,
+    pub warnings: BTreeSet<String>,
+    /// The first joint of each skin that has been added.
+    skins: HashMap<usize, usize>,
+}
+
+/// One primitive of one node, and which of its vertices are wanted.
+struct Source<'a> {
+    document: &'a Document,
+    primitive: &'a Primitive,
+    /// For each vertex to add, its index in the primitive's accessors.
+    picks: Vec<usize>,
+    count: usize,
+}
+
+impl Geometry {
+    pub fn read(document: &Document, skeleton: &Skeleton, hidden: &[String]) -> Result<Self> {
+        let mut geometry = Self::default();
+        let surfaces = materials::read(document, &mut geometry.warnings)?;
+        let mut names: Vec<&str> = Vec::new();
+        for &index in &skeleton.drawn {
+            let node = document.get(index)?;
+            let (Some(mesh), name) = (node.mesh, node.name.as_deref().unwrap_or_default()) else { continue };
+            names.push(name);
+            if !hidden.iter().any(|hidden| hidden == name) {
+                for primitive in &document.get(mesh)?.primitives {
+                    geometry.add_primitive(document, skeleton, &surfaces, index, primitive)?;
+                }
+            }
+        }
+        if let Some(unknown) = hidden.iter().find(|name| !names.contains(&name.as_str())) {
+            return Err(unsuitable!("there is no mesh {unknown:?} to hide; the meshes are {names:?}"));
+        }
+        ensure!(!geometry.mesh.triangles.is_empty(), "it has no triangles to draw");
+        ensure!(
+            geometry.joints.len() <= 1 << 16,
+            "it has {} joints and moving parts; the limit is 65536",
+            geometry.joints.len()
+        );
+        let used = geometry.mesh.vertices.iter().map(|vertex| vertex.material as usize + 1).max().unwrap_or(0);
+        geometry.mesh.materials = surfaces.into_iter().take(used).map(|surface| surface.material).collect();
+        Ok(geometry)
+    }
+
+    fn add_primitive(
+        &mut self,
+        document: &Document,
+        skeleton: &Skeleton,
+        surfaces: &[Surface],
+        index: Index<json::Node>,
+        primitive: &Primitive,
+    ) -> Result<()> {
+        let (node, place) = (document.get(index)?, skeleton.place(index)?);
+        let Some(positions) = attribute(primitive, Semantic::Positions) else { return Ok(()) };
+        let count = document.get(positions)?.count.0 as usize;
+        let positions: Vec<Vec3> = document.floats(positions)?.into_iter().map(Vec3::from).collect();
+        let Some(mut triangles) = triangles(document, primitive, count)? else {
+            self.warnings.insert("points and lines are left out".to_owned());
+            return Ok(());
+        };
+        let normals = attribute(primitive, Semantic::Normals);
+        let flat_normals: Vec<Vec3> =
+            triangles.iter().flat_map(|triangle| [face_normal(triangle.map(|corner| positions[corner])); 3]).collect();
+        // Without normals a primitive is faceted, so no vertex can be shared.
+        let source = Source { document, primitive, picks: renumber(&mut triangles, normals.is_none()), count };
+        let normals = normals.map_or(Ok(flat_normals), |normals| source.vectors(normals))?;
+
+        let first_vertex = self.skin.len();
+        let skin = node.skin.filter(|_| attribute(primitive, Semantic::Joints(0)).is_some());
+        let mirrored = skin.is_none() && skeleton.is_mirrored(place);
+        let triangles = triangles.into_iter().map(|[a, b, c]| if mirrored { [a, c, b] } else { [a, b, c] });
+        self.mesh.triangles.extend(triangles.map(|triangle| triangle.map(|corner| (first_vertex + corner) as u32)));
+        let influences = match skin {
+            Some(skin) => self.skin_influences(&source, skeleton, skin)?,
+            None => vec![vec![(self.rigid_joint(place), 1.0)]; source.picks.len()],
+        };
+        for ((&pick, normal), mut influences) in source.picks.iter().zip(normals).zip(influences) {
+            self.skin.push(SkinVertex::new(positions[pick], normal.normalize_or(Vec3::Y), &mut influences));
+        }
+        self.add_surface(&source, surfaces)?;
+        self.add_morphs(&source, index, first_vertex)
+    }
+
+    fn rigid_joint(&mut self, node: usize) -> u16 {
+        let joint = Joint { node, node_from_bind: Affine3A::IDENTITY };
+        if self.joints.last() != Some(&joint) {
+            self.joints.push(joint);
+        }
+        (self.joints.len() - 1) as u16
+    }
+
+    fn skin_influences(
+        &mut self,
+        source: &Source,
+        skeleton: &Skeleton,
+        index: Index<json::Skin>,
+    ) -> Result<Vec<Vec<(u16, f32)>>> {
+        let skin = source.document.get(index)?;
+        if !self.skins.contains_key(&index.value()) {
+            self.skins.insert(index.value(), self.joints.len());
+            let identities = || Ok(vec![Mat4::IDENTITY.to_cols_array(); skin.joints.len()]);
+            let matrices =
+                skin.inverse_bind_matrices.map_or_else(identities, |matrices| source.document.floats(matrices))?;
+            ensure!(matrices.len() >= skin.joints.len(), "skin {index} has more joints than inverse bind matrices");
+            for (&node, matrix) in skin.joints.iter().zip(&matrices) {
+                self.joints.push(Joint {
+                    node: skeleton.place(node)?,
+                    node_from_bind: Affine3A::from_mat4(Mat4::from_cols_array(matrix)),
+                });
+            }
+        }
+        let first_joint = self.skins[&index.value()];
+        let mut influences = vec![Vec::new(); source.picks.len()];
+        for (set, joints) in (0..).map_while(|set| Some((set, attribute(source.primitive, Semantic::Joints(set))?))) {
+            let weights = attribute(source.primitive, Semantic::Weights(set))
+                .ok_or_else(|| unsuitable!("a mesh has JOINTS_{set} but no WEIGHTS_{set}"))?;
+            for ((list, joints), weights) in
+                influences.iter_mut().zip(source.elements::<4>(joints)?).zip(source.elements::<4>(weights)?)
+            {
+                for (joint, weight) in joints.into_iter().zip(weights) {
+                    if weight > 0.0 {
+                        ensure!(
+                            (joint as usize) < skin.joints.len(),
+                            "a vertex follows joint {joint}, which skin {index} lacks"
+                        );
+                        list.push(((first_joint + joint as usize) as u16, weight));
+                    }
+                }
+            }
+        }
+        for list in &mut influences {
+            if list.len() > 4 {
+                self.warnings.insert(
+                    "some vertices follow more than four joints; only their strongest four are kept".to_owned(),
+                );
+            } else if list.is_empty() {
+                list.push((first_joint as u16, 1.0));
+            }
+        }
+        Ok(influences)
+    }
+
+    fn add_surface(&mut self, source: &Source, surfaces: &[Surface]) -> Result<()> {
+        let material = match source.primitive.material {
+            Some(material) => source.document.get(material).map(|_| material.value())?,
+            None => surfaces.len() - 1,
+        };
+        let (surface, first) = (&surfaces[material], self.mesh.vertices.len());
+        self.mesh.vertices.resize(self.skin.len(), Vertex::new(Vec3::ZERO, Vec3::Y, material as u32));
+        let vertices = &mut self.mesh.vertices[first..];
+        if let Some(uvs) = attribute(source.primitive, Semantic::TexCoords(surface.uv_set)) {
+            for (vertex, uv) in vertices.iter_mut().zip(source.elements(uvs)?) {
+                vertex.uv = surface.uv_transform.transform_point2(uv.into());
+            }
+        }
+        if let Some(colors) = attribute(source.primitive, Semantic::Colors(0)) {
+            let opaque = |colors: Vec<[f32; 3]>| colors.into_iter().map(|[r, g, b]| [r, g, b, 1.0]).collect();
+            for (vertex, color) in
+                vertices.iter_mut().zip(source.elements(colors).or_else(|_| source.elements(colors).map(opaque))?)
+            {
+                vertex.color = color.map(|channel| channel.clamp(0.0, 1.0));
+            }
+        }
+        Ok(())
+    }
+
+    fn add_morphs(&mut self, source: &Source, index: Index<json::Node>, first_vertex: usize) -> Result<()> {
+        let node = source.document.get(index)?;
+        let mesh_weights = node.mesh.and_then(|mesh| source.document.root.get(mesh)?.weights.as_ref());
+        let weights = node.weights.as_ref().or(mesh_weights);
+        for (target, accessors) in source.primitive.targets.iter().flatten().enumerate() {
+            let read = |accessor: Option<Index<Accessor>>| {
+                accessor.map_or_else(|| Ok(vec![Vec3::ZERO; source.picks.len()]), |found| source.vectors(found))
+            };
+            let deltas: Vec<[Vec3; 2]> =
+                read(accessors.positions)?.into_iter().zip(read(accessors.normals)?).map(Into::into).collect();
+            let rest_weight = weights.and_then(|weights| weights.get(target)).copied().unwrap_or(0.0);
+            for (vertex, [position, normal]) in self.skin[first_vertex..].iter_mut().zip(&deltas) {
+                vertex.position += *position * rest_weight;
+                vertex.normal += *normal * rest_weight;
+            }
+            self.morphs.push(NodeMorph {
+                node: index,
+                target,
+                morph: Morph { first_vertex, deltas, rest_weight, curves: Vec::new() },
+            });
+        }
+        Ok(())
+    }
+}
+
+impl Source<'_> {
+    fn elements<const N: usize>(&self, accessor: Index<Accessor>) -> Result<Vec<[f32; N]>> {
+        let all = self.document.floats(accessor)?;
+        ensure!(all.len() == self.count, "accessor {accessor} has {} elements for {} vertices", all.len(), self.count);
+        Ok(self.picks.iter().map(|&pick| all[pick]).collect())
+    }
+
+    fn vectors(&self, accessor: Index<Accessor>) -> Result<Vec<Vec3>> {
+        Ok(self.elements(accessor)?.into_iter().map(Vec3::from).collect())
+    }
+}
+
+fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Index<Accessor>> {
+    primitive.attributes.get(&Checked::Valid(semantic)).copied()
+}
+
+fn face_normal([a, b, c]: [Vec3; 3]) -> Vec3 {
+    (b - a).cross(c - a)
+}
+
+/// `None` for points and lines.
+fn triangles(document: &Document, primitive: &Primitive, vertex_count: usize) -> Result<Option<Vec<[usize; 3]>>> {
+    let indices: Vec<usize> = match primitive.indices {
+        Some(indices) => document.numbers(indices)?.0.into_iter().map(|index| index as usize).collect(),
+        None => (0..vertex_count).collect(),
+    };
+    ensure!(indices.iter().all(|&index| index < vertex_count), "a triangle uses a vertex that does not exist");
+    Ok(Some(match valid(&primitive.mode, "primitive mode")? {
+        Mode::Triangles => indices.as_chunks().0.to_vec(),
+        Mode::TriangleStrip => {
+            indices.windows(3).enumerate().map(|(nth, run)| [run[0], run[1 + nth % 2], run[2 - nth % 2]]).collect()
+        }
+        Mode::TriangleFan => indices.windows(2).skip(1).map(|run| [indices[0], run[0], run[1]]).collect(),
+        _ => return Ok(None),
+    }))
+}
+
+/// Drops unused vertices, or gives each corner its own. Returns the old index of each new one.
+fn renumber(triangles: &mut [[usize; 3]], unshare: bool) -> Vec<usize> {
+    let mut picks = triangles.as_flattened().to_vec();
+    if !unshare {
+        picks.sort_unstable();
+        picks.dedup();
+    }
+    for (nth, corner) in triangles.as_flattened_mut().iter_mut().enumerate() {
+        *corner = if unshare { nth } else { picks.partition_point(|pick| pick < corner) };
+    }
+    picks
+}

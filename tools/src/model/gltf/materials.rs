@@ -1,0 +1,107 @@
+//! Reads the parts of a glTF material that a diffuse renderer can show.
+
+use std::{borrow::Cow, collections::BTreeSet, sync::Arc};
+
+use glam::{Affine2, Vec2, Vec4};
+use gltf::json::{
+    self, Index,
+    material::AlphaMode,
+    texture::{MagFilter, WrappingMode},
+    validation::Checked,
+};
+use image::RgbaImage;
+use ovation_engine::{Material, Texture, Wrap};
+
+use super::{Document, valid};
+use crate::{Result, error::unsuitable};
+
+/// A material, and how its texture wants its coordinates.
+pub struct Surface {
+    pub material: Material,
+    pub uv_set: u32,
+    pub uv_transform: Affine2,
+}
+
+/// The file's materials in order, then the one for primitives that name none.
+pub fn read(document: &Document, warnings: &mut BTreeSet<String>) -> Result<Vec<Surface>> {
+    let mut images = vec![None; document.root.images.len()];
+    let default = json::Material::default();
+    document
+        .root
+        .materials
+        .iter()
+        .chain([&default])
+        .map(|source| surface(document, source, &mut images, warnings))
+        .collect()
+}
+
+fn surface(
+    document: &Document,
+    source: &json::Material,
+    images: &mut [Option<Arc<RgbaImage>>],
+    warnings: &mut BTreeSet<String>,
+) -> Result<Surface> {
+    let (name, pbr) = (source.name.as_deref().unwrap_or_default(), &source.pbr_metallic_roughness);
+    let mut material = Material::plain(name, Vec4::from(pbr.base_color_factor.0).clamp(Vec4::ZERO, Vec4::ONE));
+    material.double_sided = source.double_sided;
+    material.alpha_cutoff = match valid(&source.alpha_mode, "alpha mode")? {
+        AlphaMode::Opaque => None,
+        AlphaMode::Mask => Some(source.alpha_cutoff.unwrap_or_default().0),
+        AlphaMode::Blend => {
+            warnings.insert(format!(
+                "material {name:?} is translucent; it is drawn solid, with holes where it is nearly clear"
+            ));
+            Some(0.1)
+        }
+    };
+    if source.extensions.as_ref().is_some_and(|found| found.others.contains_key("KHR_materials_pbrSpecularGlossiness"))
+    {
+        warnings
+            .insert(format!("material {name:?} uses KHR_materials_pbrSpecularGlossiness, whose colours are not read"));
+    }
+    let mut surface = Surface { material, uv_set: 0, uv_transform: Affine2::IDENTITY };
+    if let Some(info) = &pbr.base_color_texture {
+        surface.material.texture = Some(texture(document, document.get(info.index)?, images)?);
+        surface.uv_set = info.tex_coord;
+        if let Some(transform) = info.extensions.as_ref().and_then(|found| found.texture_transform.as_ref()) {
+            let (scale, offset) = (Vec2::from(transform.scale.0), Vec2::from(transform.offset.0));
+            // V points down the picture, so glTF's anticlockwise is a negative angle.
+            surface.uv_transform = Affine2::from_scale_angle_translation(scale, -transform.rotation.0, offset);
+            surface.uv_set = transform.tex_coord.unwrap_or(info.tex_coord);
+        }
+    }
+    Ok(surface)
+}
+
+fn texture(document: &Document, source: &json::Texture, images: &mut [Option<Arc<RgbaImage>>]) -> Result<Texture> {
+    let default = json::texture::Sampler::default();
+    let sampler = source.sampler.map_or(Ok(&default), |sampler| document.get(sampler))?;
+    let wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
+        Checked::Valid(WrappingMode::ClampToEdge) => Wrap::Clamp,
+        Checked::Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
+        _ => Wrap::Repeat,
+    });
+    document.get(source.source)?;
+    let image = match &mut images[source.source.value()] {
+        Some(image) => image,
+        empty => empty.insert(Arc::new(decode_image(document, source.source)?)),
+    };
+    Ok(Texture {
+        image: Arc::clone(image),
+        wrap,
+        pixelated: sampler.mag_filter == Some(Checked::Valid(MagFilter::Nearest)),
+    })
+}
+
+fn decode_image(document: &Document, index: Index<json::Image>) -> Result<RgbaImage> {
+    let source = document.get(index)?;
+    let bytes = match (source.buffer_view, &source.uri) {
+        (Some(view), _) => Cow::from(document.resources.view(document.get(view)?)?),
+        (None, Some(uri)) => Cow::from(document.resources.fetch(uri)?),
+        (None, None) => return Err(unsuitable!("image {index} has no data")),
+    };
+    let name = source.uri.clone().filter(|uri| !uri.starts_with("data:")).unwrap_or_else(|| index.to_string());
+    Ok(image::load_from_memory(&bytes)
+        .map_err(|error| unsuitable!("image {name} is not a readable PNG or JPEG: {error}"))?
+        .into_rgba8())
+}

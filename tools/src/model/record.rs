@@ -1,0 +1,164 @@
+//! Samples a model's animations into a recording, in any mode that can hold them.
+
+use glam::{Affine3A, Mat3, Quat, Vec3};
+use ovation_engine::{Bounds, Clip, MAX_FRAMES, Mode, PiecePose, Pose, Texel};
+use rayon::prelude::*;
+
+use super::Model;
+use crate::{
+    Frames, Recording, Result, RigidRecorder,
+    error::{ensure, unsuitable},
+};
+
+/// Unless told, a model is baked soft while that takes no more than this, and by bone beyond it.
+const SOFT_BUDGET_BYTES: usize = 32 << 20;
+/// The most texels that a model may ask for: 2 GiB of them.
+const MAX_TEXELS: usize = 1 << 28;
+/// Rigid parts are followed at least this often, to see which way round they turn.
+const TRACKING_HZ: f32 = 240.0;
+
+/// What to record from a model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModelRecordOptions {
+    /// The kind of bake, or `None` to choose soft or bone by size.
+    pub mode: Option<Mode>,
+    /// The animations, by index; all of them if empty.
+    pub animations: Vec<usize>,
+    /// Frames a second. Each clip's rate is raised just enough to end on a frame.
+    pub fps: f32,
+}
+
+impl Default for ModelRecordOptions {
+    fn default() -> Self {
+        Self { mode: None, animations: Vec::new(), fps: 30.0 }
+    }
+}
+
+/// A clip to record, and the animation that it comes from.
+struct Take {
+    animation: Option<usize>,
+    clip: Clip,
+}
+
+impl Take {
+    fn times(&self) -> impl Iterator<Item = f32> {
+        (0..self.clip.frame_count).map(|frame| self.clip.time_of(self.clip.first_frame + frame))
+    }
+}
+
+impl Model {
+    /// Samples the animations. A model without any gives one frame, at rest.
+    pub fn record(&self, options: &ModelRecordOptions) -> Result<Recording> {
+        let takes = self.plan_takes(options)?;
+        let moments: Vec<(Option<usize>, f32)> =
+            takes.iter().flat_map(|take| take.times().map(|time| (take.animation, time))).collect();
+        let has_morphs = self.morphs_in(&takes.iter().filter_map(|take| take.animation).collect::<Vec<usize>>());
+        let [soft_texels, bone_texels] =
+            [self.mesh.vertices.len(), 3 * self.rig.joints.len()].map(|columns| columns * moments.len());
+        let soft_is_best =
+            has_morphs || soft_texels * size_of::<Texel>() <= SOFT_BUDGET_BYTES || soft_texels <= bone_texels;
+        let mode = options.mode.unwrap_or(if soft_is_best { Mode::Soft } else { Mode::Bone });
+        ensure!(mode == Mode::Soft || !has_morphs, "its morph targets are animated, which only a soft bake can hold");
+        let texels = if mode == Mode::Soft { soft_texels } else { bone_texels };
+        ensure!(texels <= MAX_TEXELS, "a {} bake would need {texels} texels; the limit is {MAX_TEXELS}", mode.name());
+
+        let frames = match mode {
+            Mode::Soft => Frames::Soft(
+                moments.par_iter().flat_map_iter(|&(animation, time)| self.pose(animation, time)).collect(),
+            ),
+            Mode::Bone => Frames::Bone {
+                skin: self.rig.skin.clone(),
+                joints: self.rig.joints.len(),
+                matrices: moments.iter().flat_map(|&(animation, time)| self.matrices(animation, time)).collect(),
+            },
+            Mode::Rigid => return self.record_rigid(&takes),
+            other => return Err(unsuitable!("a model cannot be baked as {}", other.name())),
+        };
+        Ok(Recording { mesh: self.mesh.clone(), clips: takes.into_iter().map(|take| take.clip).collect(), frames })
+    }
+
+    fn plan_takes(&self, options: &ModelRecordOptions) -> Result<Vec<Take>> {
+        let ModelRecordOptions { animations, fps, .. } = options;
+        ensure!(fps.is_finite() && *fps > 0.0, "the frame rate must be above 0, not {fps}");
+        let chosen = if animations.is_empty() { (0..self.rig.animations.len()).collect() } else { animations.clone() };
+        if chosen.is_empty() {
+            return Ok(vec![Take { animation: None, clip: Clip::new("rest", 0..1, 0.0) }]);
+        }
+        let mut end = 0;
+        let takes = chosen.into_iter().map(|index| {
+            let animation =
+                self.rig.animations.get(index).ok_or_else(|| unsuitable!("there is no animation {index}"))?;
+            // The margin keeps a duration such as 1.0000001 from costing another frame.
+            let frames = (animation.duration * fps * (1.0 - 1e-5)).ceil() + 1.0;
+            ensure!(
+                end as f32 + frames <= MAX_FRAMES as f32,
+                "at {fps} frames a second it needs more than the limit of {MAX_FRAMES} frames"
+            );
+            let start = end;
+            end += frames as u32;
+            Ok(Take { animation: Some(index), clip: Clip::new(&animation.name, start..end, animation.duration) })
+        });
+        takes.collect()
+    }
+
+    fn matrices(&self, animation: Option<usize>, time: f32) -> Vec<Affine3A> {
+        Pose::default().sample(&self.rig, animation, time).skinning_matrices(&self.rig).to_vec()
+    }
+
+    /// Each joint is a piece, turning about the middle of its vertices.
+    fn record_rigid(&self, takes: &[Take]) -> Result<Recording> {
+        ensure!(
+            self.rig.skin.iter().all(|vertex| vertex.weights[1] == 0.0),
+            "its skin bends, so it needs a soft or bone bake"
+        );
+        let pieces: Vec<u32> = self.rig.skin.iter().map(|vertex| vertex.joints[0].into()).collect();
+        let mut members: Vec<Vec<Vec3>> = vec![Vec::new(); self.rig.joints.len()];
+        for (vertex, &piece) in self.mesh.vertices.iter().zip(&pieces) {
+            members[piece as usize].push(vertex.position);
+        }
+        let pivots: Vec<Vec3> = members.iter().map(|points| Bounds::around(points.iter().copied()).center()).collect();
+        let bind_from_rest: Vec<Affine3A> = self.matrices(None, 0.0).iter().map(Affine3A::inverse).collect();
+        let poses = |animation: Option<usize>, time: f32| -> Result<Vec<PiecePose>> {
+            let poses = self.matrices(animation, time).into_iter().enumerate().map(|(joint, matrix)| {
+                let pose = if members[joint].is_empty() {
+                    Some(PiecePose::REST)
+                } else {
+                    piece_pose(matrix * bind_from_rest[joint], pivots[joint])
+                };
+                let name = &self.rig.nodes[self.rig.joints[joint].node].name;
+                pose.ok_or_else(|| {
+                    unsuitable!(
+                        "node {name:?} is stretched unevenly or has no size at rest, so it needs a soft or bone bake"
+                    )
+                })
+            });
+            poses.collect()
+        };
+
+        let mut recorder = RigidRecorder::new(self.mesh.clone(), pieces, pivots.clone());
+        for Take { animation, clip } in takes {
+            let intervals = clip.frame_count - 1;
+            let frame_seconds = f64::from(clip.duration) / f64::from(intervals.max(1));
+            let substeps = (frame_seconds as f32 * TRACKING_HZ).ceil().clamp(1.0, TRACKING_HZ) as u32;
+            recorder.begin_clip(&clip.name, frame_seconds, poses(*animation, 0.0)?);
+            for step in 1..=intervals * substeps {
+                let time = frame_seconds * f64::from(step) / f64::from(substeps);
+                recorder.push(time, poses(*animation, time as f32)?);
+            }
+        }
+        Ok(recorder.finish())
+    }
+}
+
+/// `None` unless `motion` only moves, turns and scales evenly.
+fn piece_pose(motion: Affine3A, pivot: Vec3) -> Option<PiecePose> {
+    let (linear, offset) = (Mat3::from(motion.matrix3), motion.transform_point3(pivot) - pivot);
+    if linear.abs_diff_eq(Mat3::ZERO, 1e-6) {
+        return Some(PiecePose { offset, scale: 0.0, ..PiecePose::REST });
+    }
+    let scale = linear.determinant().cbrt();
+    let turn = linear / scale;
+    let is_rotation = scale > 0.0 && (turn * turn.transpose()).abs_diff_eq(Mat3::IDENTITY, 2e-3);
+    is_rotation.then(|| PiecePose { offset, rotation: Quat::from_mat3(&turn).normalize(), scale })
+}

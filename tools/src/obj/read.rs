@@ -1,0 +1,113 @@
+//! Reads a mesh, with the diffuse colours and textures of its material files.
+
+use std::{cell::RefCell, collections::HashMap, path::Path};
+
+use glam::{DVec3, Vec2, Vec3, Vec4};
+use ovation_engine::{Material, Mesh, Texture, Vertex};
+
+use crate::{
+    Result,
+    error::{ensure, unsuitable},
+    geometry::{Edge, creased_normals, sides, triangulate},
+    text,
+};
+
+const UNPAINTED: Vec4 = Vec4::new(0.55, 0.53, 0.5, 1.0);
+
+/// The mesh, and warnings. A missing material file is only a warning: most downloads lack theirs.
+pub fn load(path: &Path) -> Result<(Mesh, Vec<String>)> {
+    let source = text::decode(&std::fs::read(path).map_err(|error| unsuitable!("{error}"))?)?.replace("\\\n", " ");
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let warnings = RefCell::new(Vec::new());
+    let options = tobj::LoadOptions { ignore_points: true, ignore_lines: true, ..Default::default() };
+    let loaded = tobj::load_obj_buf(&mut source.as_bytes(), &options, |name| {
+        let library = text::read(&folder.join(name)).and_then(|library| {
+            tobj::load_mtl_buf(&mut library.as_bytes()).map_err(|error| unsuitable!("{}: {error}", name.display()))
+        });
+        Ok(library.unwrap_or_else(|error| {
+            warnings.borrow_mut().push(format!("its materials are left plain, because of {error}"));
+            Default::default()
+        }))
+    });
+    let (objects, materials) = loaded.map_err(|error| unsuitable!("not a readable OBJ file: {error}"))?;
+
+    let materials =
+        materials.unwrap_or_default().iter().map(|source| material(source, folder)).collect::<Result<_>>()?;
+    let mut mesh = Mesh { materials, ..Mesh::default() };
+    let unpainted = mesh.materials.len();
+    mesh.materials.push(Material::plain("default", UNPAINTED));
+    for object in &objects {
+        add_object(&mut mesh, &object.mesh, object.mesh.material_id.unwrap_or(unpainted) as u32)?;
+    }
+    ensure!(!mesh.triangles.is_empty(), "it has no faces");
+    Ok((mesh, warnings.into_inner()))
+}
+
+fn material(source: &tobj::Material, folder: &Path) -> Result<Material> {
+    let texture = source.diffuse_texture.as_ref().map(|name| {
+        // Options such as `-s 1 1 1` come before the name.
+        let name = if name.starts_with('-') { name.rsplit(' ').next().unwrap_or(name) } else { name };
+        let path = folder.join(name.replace('\\', "/"));
+        let image = image::ImageReader::open(&path)
+            .and_then(image::ImageReader::with_guessed_format)
+            .map_err(image::ImageError::from);
+        image.and_then(image::ImageReader::decode).map_err(|error| unsuitable!("it needs {}: {error}", path.display()))
+    });
+    let texture = texture.transpose()?.map(|image| Texture::tiling(image.into_rgba8()));
+    let plain = if texture.is_some() { Vec4::ONE } else { UNPAINTED };
+    let color = source.diffuse.map_or(plain, |rgb| Vec3::from(rgb).clamp(Vec3::ZERO, Vec3::ONE).extend(1.0));
+    Ok(Material { texture, ..Material::plain(&source.name, color) })
+}
+
+fn add_object(mesh: &mut Mesh, source: &tobj::Mesh, material: u32) -> Result<()> {
+    let points: &[Vec3] = bytemuck::cast_slice(&source.positions);
+    ensure!(points.iter().all(|point| point.is_finite()), "a vertex is not a finite number");
+    let corners = triangle_corners(source, points);
+    let triangles: Vec<[u32; 3]> =
+        corners.iter().map(|triangle| triangle.map(|corner| source.indices[corner as usize])).collect();
+    // An attribute counts only if every corner has it.
+    let attribute = |indices: &[u32], corner: u32| {
+        (indices.len() == source.indices.len()).then(|| indices[corner as usize] as usize)
+    };
+
+    let mut added: HashMap<[u32; size_of::<Vertex>() / 4], u32> = HashMap::new();
+    for ((corners, triangle), computed) in corners.iter().zip(&triangles).zip(creased_normals(points, &triangles)) {
+        let indices = std::array::from_fn(|nth| {
+            let (corner, point) = (corners[nth], triangle[nth] as usize);
+            let given =
+                attribute(&source.normal_indices, corner).and_then(|index| source.normals.as_chunks().0.get(index));
+            let uv =
+                attribute(&source.texcoord_indices, corner).and_then(|index| source.texcoords.as_chunks().0.get(index));
+            let vertex = Vertex {
+                position: points[point],
+                normal: given.and_then(|&normal| Vec3::from_array(normal).try_normalize()).unwrap_or(computed[nth]),
+                uv: uv.map_or(Vec2::ZERO, |&[u, v]| Vec2::new(u, 1.0 - v)),
+                color: source.vertex_color.as_chunks().0.get(point).map_or([1.0; 4], |&[r, g, b]| [r, g, b, 1.0]),
+                material,
+            };
+            *added.entry(bytemuck::cast(vertex)).or_insert_with(|| {
+                mesh.vertices.push(vertex);
+                mesh.vertices.len() as u32 - 1
+            })
+        });
+        mesh.triangles.push(indices);
+    }
+    Ok(())
+}
+
+/// Triangles, as places in the object's index lists. Faces may be concave, so a fan will not do.
+fn triangle_corners(source: &tobj::Mesh, points: &[Vec3]) -> Vec<[u32; 3]> {
+    let corners: Vec<u32> = (0..source.indices.len() as u32).collect();
+    if source.face_arities.is_empty() {
+        return corners.as_chunks().0.to_vec();
+    }
+    let places: Vec<DVec3> = source.indices.iter().map(|&index| points[index as usize].as_dvec3()).collect();
+    let mut remaining = &corners[..];
+    let faces = source.face_arities.iter().filter_map(|&arity| remaining.split_off(..arity as usize));
+    let triangles = faces.flat_map(|face| {
+        let edges: Vec<Edge> = sides(face).collect();
+        let normal = edges.iter().map(|&[from, to]| places[from as usize].cross(places[to as usize])).sum();
+        triangulate(&places, &edges, normal)
+    });
+    triangles.collect()
+}

@@ -1,0 +1,55 @@
+//! Rapier simulations, stepped at a fixed rate and recorded at any.
+
+mod cloth;
+mod collapse;
+mod hulls;
+mod jelly;
+mod scenery;
+mod shatter;
+mod soft;
+mod support;
+mod wind;
+
+use std::ops::ControlFlow;
+
+pub use self::{
+    cloth::{Cloth, Pins},
+    collapse::Collapse,
+    jelly::Jelly,
+    scenery::{Obstacle, ObstacleShape},
+    shatter::{Finish, Shatter, Weapon},
+};
+use crate::{Error, Recording, Result};
+
+/// The length of one step, in seconds: rapier's default.
+const STEP_SECONDS: f64 = 1.0 / 60.0;
+
+/// Named, rather than rand's default, so that a seed means the same in every release.
+pub(crate) type Random = rand::rngs::Xoshiro256PlusPlus;
+
+/// How far a simulation has got.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// The share of the time limit that has been simulated. It may come to rest sooner.
+    pub fraction: f32,
+    /// The frames so far, if they are final and so can be played already.
+    pub recording: Option<&'a Recording>,
+}
+
+/// Is told of progress after every step, and may cancel.
+pub type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
+
+fn report(observer: Observer, fraction: f64, recording: Option<&Recording>) -> Result<()> {
+    observer(Progress { fraction: fraction as f32, recording }).continue_value().ok_or(Error::Cancelled)
+}
+
+/// A finished simulation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Take {
+    /// Its frames.
+    pub recording: Recording,
+    /// What was repaired on the way, or may not be as intended.
+    pub warnings: Vec<String>,
+}

@@ -1,0 +1,72 @@
+//! What a simulation can bump into but not move.
+
+use glam::{Quat, Vec3};
+use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, Pose, SharedShape};
+use serde::{Deserialize, Serialize};
+
+use crate::settings;
+
+/// A fixed collider. It is not drawn: it stands for something that the game draws.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub struct Obstacle {
+    /// Its shape.
+    pub shape: ObstacleShape,
+    /// Its middle, in the bake's space.
+    #[serde(deserialize_with = "settings::point")]
+    pub center: Vec3,
+    /// Its width, height and depth. A sphere or a cylinder is as deep as it is wide.
+    #[serde(deserialize_with = "settings::size")]
+    pub size: Vec3,
+    /// Degrees that it is turned about the vertical.
+    #[serde(default, deserialize_with = "settings::number::<-360, 360, _>")]
+    pub turn: f32,
+}
+
+/// The shape of an [`Obstacle`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ObstacleShape {
+    /// A box.
+    Box,
+    /// A sphere.
+    Sphere,
+    /// An upright cylinder.
+    Cylinder,
+}
+
+pub(super) const FRICTION: f32 = 0.7;
+
+/// Maps a bake's space to the simulation's, where the ground is at height 0 and sizes suit the solver.
+#[derive(Clone, Copy)]
+pub(super) struct Space {
+    pub origin: Vec3,
+    pub scale: f32,
+}
+
+impl Space {
+    pub const SAME: Self = Self { origin: Vec3::ZERO, scale: 1.0 };
+
+    pub fn to_sim(self, point: Vec3) -> Vec3 {
+        (point - self.origin) * self.scale
+    }
+}
+
+/// A world with ground at height 0, and the obstacles.
+pub(super) fn world(obstacles: &[Obstacle], space: Space) -> PhysicsWorld {
+    let mut world = PhysicsWorld::new();
+    world.integration_parameters.dt = super::STEP_SECONDS as f32;
+    world.insert_collider(ColliderBuilder::new(SharedShape::halfspace(Vec3::Y)).friction(FRICTION), None);
+    for obstacle in obstacles {
+        let half = obstacle.size * space.scale / 2.0;
+        let collider = match obstacle.shape {
+            ObstacleShape::Box => ColliderBuilder::cuboid(half.x, half.y, half.z),
+            ObstacleShape::Sphere => ColliderBuilder::ball(half.x),
+            ObstacleShape::Cylinder => ColliderBuilder::cylinder(half.y, half.x),
+        };
+        let pose = Pose::from_parts(space.to_sim(obstacle.center), Quat::from_rotation_y(obstacle.turn.to_radians()));
+        world.insert_collider(collider.position(pose).friction(FRICTION), None);
+    }
+    world
+}

@@ -1,0 +1,167 @@
+//! The settings of a shatter: what is broken, how, and by what.
+
+use std::path::PathBuf;
+
+use glam::Vec3;
+use ovation_engine::{Material, Mesh};
+use serde::{Deserialize, Serialize};
+
+use super::{Collapse, Observer, Obstacle, Take};
+use crate::{
+    Error, FractureOptions, MAX_PIECES, Model, Pattern, Result, Shape,
+    error::ensure,
+    fracture,
+    geometry::brick_texture,
+    settings::{self, Color},
+};
+
+/// The `[shatter]` table of a recipe.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Shatter {
+    /// A glTF or OBJ file to break.
+    pub file: Option<PathBuf>,
+    /// Scales the file's mesh to this height and stands it on the origin. Otherwise it stays as it is.
+    #[serde(deserialize_with = "settings::some_positive::<1000, _>")]
+    pub height: Option<f32>,
+    /// A shape to break, if there is no file. By default, a box.
+    pub shape: Option<Shape>,
+    /// The shape's width, height and depth.
+    #[serde(deserialize_with = "settings::some_size")]
+    pub size: Option<Vec3>,
+    /// The shape's colour.
+    pub color: Color,
+    /// The shape's surface.
+    pub finish: Finish,
+    /// The colour of the cut faces.
+    pub inside_color: Color,
+    /// How many pieces.
+    #[serde(deserialize_with = "settings::count::<2, MAX_PIECES, _>")]
+    pub pieces: u32,
+    /// Where the cracks go.
+    pub pattern: Pattern,
+    /// The same seed gives the same bake.
+    #[serde(deserialize_with = "settings::count::<0, { u32::MAX }, _>")]
+    pub seed: u32,
+    /// What breaks it.
+    pub weapon: Weapon,
+    /// How hard, where 1 suits the object's size. More throws pieces faster and from further around.
+    #[serde(deserialize_with = "settings::positive::<10, _>")]
+    pub force: f32,
+    /// The point to hit; by default, whatever is in front of the middle.
+    #[serde(deserialize_with = "settings::some_point")]
+    pub impact: Option<Vec3>,
+    /// The way that the blow travels.
+    #[serde(deserialize_with = "settings::direction")]
+    pub direction: Vec3,
+    /// Whether it is fixed to the ground, so that what is still supported stays standing.
+    pub anchored: bool,
+    /// The time limit, in seconds. The recording ends sooner if everything comes to rest.
+    #[serde(deserialize_with = "settings::positive::<60, _>")]
+    pub seconds: f32,
+    /// Scenery for the debris to hit, besides the ground.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub obstacles: Vec<Obstacle>,
+}
+
+/// What breaks an object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Weapon {
+    /// An explosion at the surface.
+    Blast,
+    /// An iron ball, which is recorded as one more piece.
+    Projectile,
+}
+
+/// The surface of a [`Shape`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Finish {
+    /// One colour.
+    Plain,
+    /// Courses of blocks, 0.5 m by 0.25 m.
+    Masonry,
+}
+
+impl Default for Shatter {
+    fn default() -> Self {
+        Self {
+            file: None,
+            height: None,
+            shape: None,
+            size: None,
+            color: Color::hex(0xc9c2b4),
+            finish: Finish::Plain,
+            inside_color: Color::hex(0xb09a80),
+            pieces: 128,
+            pattern: Pattern::Stone,
+            seed: 0,
+            weapon: Weapon::Blast,
+            force: 1.0,
+            impact: None,
+            direction: Vec3::NEG_Z,
+            anchored: false,
+            seconds: 6.0,
+            obstacles: Vec::new(),
+        }
+    }
+}
+
+impl Shatter {
+    /// The object before it is broken, and warnings from its file.
+    pub fn object(&self) -> Result<(Mesh, Vec<String>)> {
+        self.check()?;
+        let Some(file) = &self.file else {
+            let shape = self.shape.unwrap_or(Shape::Box);
+            let texture = (self.finish == Finish::Masonry).then(brick_texture);
+            let material = Material { texture, ..Material::plain("outside", self.color.linear()) };
+            return Ok((shape.mesh(self.size.unwrap_or(shape.natural_size()), material), Vec::new()));
+        };
+        let Model { mut mesh, warnings, .. } = Model::load(file)?;
+        if let Some(height) = self.height {
+            let bounds = mesh.bounds();
+            // Something that lies flat is sized by its width instead, or it would cover the city.
+            let scale = height / bounds.size().y.max(bounds.size().max_element() / 3.0).max(f32::MIN_POSITIVE);
+            mesh.vertices
+                .iter_mut()
+                .for_each(|vertex| vertex.position = (vertex.position - bounds.center().with_y(bounds.min.y)) * scale);
+        }
+        Ok((mesh, warnings))
+    }
+
+    /// How [`fracture`] is to break the object.
+    pub fn fracture_options(&self) -> FractureOptions {
+        FractureOptions {
+            pieces: self.pieces,
+            pattern: self.pattern,
+            seed: self.seed.into(),
+            impact: self.impact,
+            direction: self.direction,
+            inside: Material::plain("inside", self.inside_color.linear()),
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        match self.file {
+            Some(_) => ensure!(
+                self.shape.is_none() && self.size.is_none(),
+                "`shape` and `size` do not go with `file`; `height` scales a file"
+            ),
+            None => ensure!(self.height.is_none(), "`height` goes with `file`; `size` scales a shape"),
+        }
+        Ok(())
+    }
+
+    pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
+        let (mesh, mut warnings) = self.object()?;
+        let broken = fracture(&mesh, &self.fracture_options());
+        let mut broken =
+            broken.map_err(|cause| if let Some(file) = &self.file { Error::file(file, cause) } else { cause })?;
+        warnings.append(&mut broken.warnings);
+        Ok(Take { recording: Collapse::new(broken, self).record(fps, observer)?, warnings })
+    }
+}
