@@ -1,6 +1,6 @@
 //! What the caller decides: the camera, the light, the moment and the quality.
 
-use glam::{Mat4, Vec3, camera::rh};
+use glam::{Mat4, Vec2, Vec3, camera::rh};
 
 use crate::Tick;
 
@@ -26,6 +26,12 @@ impl Camera {
     /// The unit direction of the picture's right-hand side.
     pub fn right(&self) -> Vec3 {
         self.forward.cross(Vec3::Y).normalize_or(Vec3::X)
+    }
+
+    /// The unit direction from the eye through `pixel`, counted from the top left of a picture of `size`.
+    pub fn ray_through(&self, pixel: Vec2, size: Vec2) -> Vec3 {
+        let offset = (2.0 * pixel - size) / size.y * (self.vertical_fov / 2.0).tan();
+        (self.forward + self.right() * offset.x - self.up() * offset.y).normalize_or(self.forward)
     }
 
     pub(super) fn up(&self) -> Vec3 {

@@ -1,0 +1,209 @@
+//! The flags. Their doc comments are the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand, ValueEnum, value_parser};
+use ovation_engine::{Mode, TEXTURE_LIMITS, Tick};
+use ovation_tools::{EncodeSettings, MAX_PIECES, Pattern};
+
+use super::values::{self, named, within};
+use crate::{config::MAX_PEOPLE, play::Viewpoint};
+
+/// About 30 years.
+const MAX_SECONDS: f64 = 1e9;
+
+/// A city crowd that applauds what you demolish, and the tools to bake vertex animation textures.
+#[derive(Parser)]
+#[command(name = "ovation", bin_name = "ovation", version, args_conflicts_with_subcommands = true)]
+pub struct Args {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub city: CityArgs,
+    #[command(flatten)]
+    pub view: ViewArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make a .vat.glb file
+    #[command(subcommand)]
+    Bake(Source),
+    /// Describe a bake
+    Info(InfoArgs),
+    /// Write one pose of a model or a bake as an OBJ file
+    Pose(PoseArgs),
+}
+
+#[derive(clap::Args)]
+pub struct CityArgs {
+    /// How many people [default: 10000]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(..=i64::from(MAX_PEOPLE)))]
+    pub crowd: Option<u32>,
+    /// Varies the city, its people and its demolitions
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// People nearer than this are skinned, and the rest are VAT instances [default: 12]
+    #[arg(long, value_name = "METRES", value_parser = within(0.0_f32..=1e6))]
+    pub handoff: Option<f32>,
+    /// Fill the city with this rigged glTF model; may be repeated
+    #[arg(long, value_name = "MODEL")]
+    pub character: Vec<PathBuf>,
+    /// Read settings from this file; flags override it
+    #[arg(long, value_name = "FILE.toml")]
+    pub config: Option<PathBuf>,
+    /// Colour people by tier: red if skinned, then green to violet by level of detail
+    #[arg(long)]
+    pub tint_lod: bool,
+    /// Start applause at the plaza at this time; may be repeated
+    #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
+    pub applause_at: Vec<f64>,
+    /// Demolish the plaza's wall at this time; may be repeated
+    #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
+    pub demolish_at: Vec<f64>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Picture")]
+pub struct ViewArgs {
+    /// street, plaza, aerial, or X,Y,Z:X,Y,Z for the eye and what it looks at
+    #[arg(long, default_value = "plaza", allow_hyphen_values = true, value_parser = values::viewpoint)]
+    pub camera: Viewpoint,
+    /// The picture's size in pixels
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = values::size)]
+    pub size: [u32; 2],
+    /// auto picks low on a software adapter, and otherwise high
+    #[arg(long, default_value = "auto")]
+    pub quality: QualityChoice,
+    /// Open no window, and step exactly 1/30 s a frame
+    #[arg(long)]
+    pub headless: bool,
+    /// The time of the first frame
+    #[arg(long, value_name = "S", default_value_t = 0.0, value_parser = within(0.0..=MAX_SECONDS))]
+    pub time: f64,
+    /// Stop after this many frames [default: 1 with --headless]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    pub frames: Option<u32>,
+    /// Save the last frame
+    #[arg(long, value_name = "F.png")]
+    pub screenshot: Option<PathBuf>,
+    /// Save every frame in this folder
+    #[arg(long, value_name = "DIR")]
+    pub film: Option<PathBuf>,
+    /// Save what each frame drew and cost
+    #[arg(long, value_name = "F.json")]
+    pub stats: Option<PathBuf>,
+}
+
+impl ViewArgs {
+    pub fn start(&self) -> Tick {
+        Tick::from_seconds(self.time)
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum QualityChoice {
+    Auto,
+    Low,
+    High,
+}
+
+#[derive(Subcommand)]
+pub enum Source {
+    /// Bake a glTF model's animations
+    Model(ModelArgs),
+    /// Break a mesh and bake its fall
+    Shatter(ShatterArgs),
+    /// Run a recipe
+    Recipe(RecipeArgs),
+}
+
+#[derive(clap::Args)]
+pub struct ModelArgs {
+    /// A .glb or .gltf file
+    pub model: PathBuf,
+    /// What gets a column of texels: a vertex, a joint or a part [default: soft or bone, by size]
+    #[arg(long, value_parser = named(&[(Mode::Soft, "soft"), (Mode::Bone, "bone"), (Mode::Rigid, "rigid")]))]
+    pub mode: Option<Mode>,
+    /// Bake only this clip, by name or index; may be repeated
+    #[arg(long, value_name = "C")]
+    pub clip: Vec<String>,
+    #[command(flatten)]
+    pub encode: EncodeArgs,
+}
+
+#[derive(clap::Args)]
+pub struct ShatterArgs {
+    /// A .glb, .gltf or .obj file, or a shape: box, sphere, cylinder, torus or statue
+    pub mesh: PathBuf,
+    /// How many pieces
+    #[arg(long, value_name = "N", default_value_t = 128, value_parser = value_parser!(u32).range(2..=i64::from(MAX_PIECES)))]
+    pub pieces: u32,
+    /// The same seed gives the same bake
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u32,
+    /// Where the cracks go
+    #[arg(long, default_value = "stone", value_parser = named(Pattern::ALL))]
+    pub pattern: Pattern,
+    /// How hard it is hit, where 1 suits its size
+    #[arg(long, default_value_t = 1.0, value_parser = within(0.01_f32..=10.0))]
+    pub force: f32,
+    #[command(flatten)]
+    pub encode: EncodeArgs,
+}
+
+#[derive(clap::Args)]
+pub struct RecipeArgs {
+    /// A .toml file, or a built-in recipe: wall, statue, pane, tower, banner, flag, sheet or jelly
+    pub recipe: PathBuf,
+    #[command(flatten)]
+    pub encode: EncodeArgs,
+}
+
+#[derive(clap::Args)]
+pub struct EncodeArgs {
+    /// The .vat.glb file to write
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Frames stored each second [default: the recipe's, or 30]
+    #[arg(long, value_name = "N", value_parser = within(1.0_f32..=240.0))]
+    fps: Option<f32>,
+    /// The longest side that the texture may have [default: the recipe's, or 8192]
+    #[arg(long, value_name = "N", value_parser = within(TEXTURE_LIMITS))]
+    max_texture: Option<u32>,
+}
+
+impl EncodeArgs {
+    pub fn apply_to(&self, mut settings: EncodeSettings) -> EncodeSettings {
+        settings.fps = self.fps.unwrap_or(settings.fps);
+        settings.max_texture = self.max_texture.unwrap_or(settings.max_texture);
+        settings
+    }
+}
+
+#[derive(clap::Args)]
+pub struct InfoArgs {
+    /// A .vat.glb file
+    pub bake: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct PoseArgs {
+    /// A model or a bake
+    pub file: PathBuf,
+    /// The clip, by name or index [default: a model at rest; a bake's first clip]
+    #[arg(long, value_name = "C")]
+    pub clip: Option<String>,
+    /// Seconds into the clip
+    #[arg(long, value_name = "S", value_parser = within(0.0_f32..=1e9))]
+    pub time: Option<f32>,
+    /// A frame of a bake's timeline, counted from 0
+    #[arg(long, value_name = "N", conflicts_with = "time")]
+    pub frame: Option<u32>,
+    /// The OBJ file to write
+    #[arg(short, long, value_name = "OUT.obj")]
+    pub output: PathBuf,
+}

@@ -1,0 +1,37 @@
+//! The egui panels.
+
+mod crowd;
+
+use egui::{Align2, Color32, Context, Grid, LayerId, RichText, Stroke, Window};
+
+pub use self::crowd::crowd;
+
+/// The gap between a panel and the window's edge, in points.
+const MARGIN: f32 = 8.0;
+
+fn panel(ui: &Context, title: &'static str, corner: Align2) -> Window<'static> {
+    let frame = egui::Frame::window(&ui.global_style()).shadow(egui::Shadow::NONE);
+    Window::new(title).anchor(corner, -corner.to_sign() * MARGIN).resizable(false).frame(frame)
+}
+
+/// Lists each key and what it does.
+pub fn keys(ui: &Context, keys: &[(&str, &str)]) {
+    panel(ui, "Keys", Align2::LEFT_BOTTOM).show(ui, |ui| {
+        Grid::new("keys").min_row_height(0.0).show(ui, |ui| {
+            for (key, action) in keys {
+                ui.label(RichText::new(*key).strong());
+                ui.label(*action);
+                ui.end_row();
+            }
+        });
+    });
+}
+
+pub fn crosshair(ui: &Context) {
+    ui.layer_painter(LayerId::background()).circle(
+        ui.content_rect().center(),
+        2.5,
+        Color32::WHITE,
+        Stroke::new(1.0_f32, Color32::BLACK),
+    );
+}

@@ -1,0 +1,88 @@
+//! Steers the camera from the keyboard and the mouse.
+
+use std::collections::HashSet;
+
+use glam::{EulerRot, Quat, Vec2, Vec3};
+use ovation_engine::Camera;
+use winit::keyboard::KeyCode;
+
+const RADIANS_PER_POINT: f32 = 0.004;
+const STEEPEST: f32 = 1.55;
+const METRES_PER_SECOND: f32 = 6.0;
+const LOWEST_EYE: f32 = 0.3;
+
+/// What dragging turns the camera about.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Steering {
+    /// The eye. The keys move it.
+    Fly,
+    /// What it looks at. The wheel zooms.
+    Orbit,
+}
+
+pub struct Controls {
+    steering: Steering,
+    eye: Vec3,
+    /// From the eye to what it orbits.
+    reach: f32,
+    yaw: f32,
+    pitch: f32,
+    held: HashSet<KeyCode>,
+}
+
+impl Controls {
+    pub fn new(steering: Steering, [eye, target]: [Vec3; 2]) -> Self {
+        let forward = (target - eye).normalize_or(Vec3::NEG_Z);
+        let (yaw, pitch) = (f32::atan2(-forward.x, -forward.z), forward.y.asin().clamp(-STEEPEST, STEEPEST));
+        Self { steering, eye, reach: eye.distance(target), yaw, pitch, held: HashSet::new() }
+    }
+
+    pub fn camera(&self) -> Camera {
+        Camera { forward: self.forward(), ..Camera::looking(self.eye, Vec3::ZERO) }
+    }
+
+    pub fn set_held(&mut self, key: KeyCode, is_held: bool) {
+        _ = if is_held { self.held.insert(key) } else { self.held.remove(&key) };
+    }
+
+    pub fn release_all(&mut self) {
+        self.held.clear();
+    }
+
+    pub fn drag(&mut self, points: Vec2) {
+        let target = self.eye + self.forward() * self.reach;
+        self.yaw -= points.x * RADIANS_PER_POINT;
+        self.pitch = (self.pitch - points.y * RADIANS_PER_POINT).clamp(-STEEPEST, STEEPEST);
+        if self.steering == Steering::Orbit {
+            self.eye = target - self.forward() * self.reach;
+        }
+    }
+
+    pub fn scroll(&mut self, notches: f32) {
+        let step = self.reach * (1.0 - 0.88_f32.powf(notches));
+        if self.steering == Steering::Orbit {
+            (self.eye, self.reach) = (self.eye + self.forward() * step, self.reach - step);
+        }
+    }
+
+    pub fn advance(&mut self, seconds: f32) {
+        if self.steering != Steering::Fly {
+            return;
+        }
+        let axis = |plus: KeyCode, minus: KeyCode| {
+            f32::from(self.held.contains(&plus)) - f32::from(self.held.contains(&minus))
+        };
+        let way = self.forward() * axis(KeyCode::KeyW, KeyCode::KeyS)
+            + self.camera().right() * axis(KeyCode::KeyD, KeyCode::KeyA)
+            + Vec3::Y * axis(KeyCode::Space, KeyCode::KeyC);
+        let hurry =
+            if self.held.contains(&KeyCode::ShiftLeft) || self.held.contains(&KeyCode::ShiftRight) { 5.0 } else { 1.0 };
+        // Faster when high up, where the ground would otherwise seem to stand still.
+        self.eye += way.normalize_or_zero() * (METRES_PER_SECOND + 0.4 * self.eye.y) * hurry * seconds;
+        self.eye.y = self.eye.y.max(LOWEST_EYE);
+    }
+
+    fn forward(&self) -> Vec3 {
+        Quat::from_euler(EulerRot::YXZ, self.yaw, self.pitch, 0.0) * Vec3::NEG_Z
+    }
+}

@@ -1,0 +1,64 @@
+//! Draws egui over the finished frame.
+
+use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
+use ovation_engine::Gpu;
+use winit::{event::WindowEvent, window::Window};
+
+pub struct Overlay {
+    state: egui_winit::State,
+    renderer: Renderer,
+}
+
+impl Overlay {
+    pub fn new(gpu: &Gpu, window: &Window, format: wgpu::TextureFormat) -> Self {
+        let context = egui::Context::default();
+        context.set_theme(egui::Theme::Dark);
+        // Fades last several frames, which on a software adapter is most of a second.
+        context.all_styles_mut(|style| style.animation_time = 0.0);
+        let (scale, max_side) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
+        let state = egui_winit::State::new(context, egui::ViewportId::ROOT, window, Some(scale), None, Some(max_side));
+        Self { state, renderer: Renderer::new(&gpu.device, format, RendererOptions::default()) }
+    }
+
+    pub fn context(&self) -> &egui::Context {
+        self.state.egui_ctx()
+    }
+
+    pub fn observe(&mut self, window: &Window, event: &WindowEvent) {
+        _ = self.state.on_window_event(window, event);
+    }
+
+    pub fn draw(
+        &mut self,
+        gpu: &Gpu,
+        window: &Window,
+        target: &wgpu::TextureView,
+        mut panels: impl FnMut(&egui::Context),
+    ) {
+        let (Gpu { device, queue, .. }, context) = (gpu, self.context().clone());
+        let mut output = context.run_ui(self.state.take_egui_input(window), |ui| panels(ui.ctx()));
+        self.state.handle_platform_output(window, output.platform_output);
+        for (id, changes) in output.textures_delta.set.drain() {
+            changes.iter().for_each(|change| self.renderer.update_texture(device, queue, id, change));
+        }
+        let size_in_pixels = [target.texture().width(), target.texture().height()];
+        let screen = ScreenDescriptor { size_in_pixels, pixels_per_point: output.pixels_per_point };
+        let shapes = context.tessellate(output.shapes, output.pixels_per_point);
+
+        let mut encoder = device.create_command_encoder(&Default::default());
+        let uploads = self.renderer.update_buffers(device, queue, &mut encoder, &shapes, &screen);
+        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
+        let color_attachments =
+            &[Some(wgpu::RenderPassColorAttachment { view: target, depth_slice: None, resolve_target: None, ops })];
+        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            label: Some("panels"),
+            color_attachments,
+            ..Default::default()
+        });
+        self.renderer.render(&mut pass.forget_lifetime(), &shapes, &screen);
+        queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        for id in std::mem::take(&mut output.textures_delta.free) {
+            self.renderer.free_texture(&id);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! What a frame takes with or without a window: update, render, measure, and save what was asked for.
+
+use std::{collections::VecDeque, io::Cursor, path::Path, time::Instant};
+
+use anyhow::{Context, Result};
+use image::RgbaImage;
+use ovation_engine::{Camera, Gpu, Offscreen, Quality, Renderer, Shot, Tick};
+use serde_json::json;
+
+use super::{FrameStats, Set, Show};
+use crate::cli::{QualityChoice, ViewArgs, write_file};
+
+pub struct Projector<'a> {
+    args: &'a ViewArgs,
+    renderer: Renderer,
+    adapter: String,
+    quality: &'static str,
+    frames_drawn: u32,
+    /// Frames whose reports have still to come back from the GPU, with their numbers.
+    awaited: VecDeque<(u64, FrameStats)>,
+    history: Vec<FrameStats>,
+    /// The last frame that the GPU has finished.
+    pub latest: FrameStats,
+}
+
+impl<'a> Projector<'a> {
+    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat, args: &'a ViewArgs) -> Self {
+        let (quality, name) = match (args.quality, gpu.is_software()) {
+            (QualityChoice::Low, _) | (QualityChoice::Auto, true) => (Quality::LOW, "low"),
+            (QualityChoice::High, _) | (QualityChoice::Auto, false) => (Quality::HIGH, "high"),
+        };
+        Self {
+            args,
+            renderer: Renderer::new(&gpu.device, &gpu.queue, format, quality),
+            adapter: gpu.adapter.get_info().name,
+            quality: name,
+            frames_drawn: 0,
+            awaited: VecDeque::new(),
+            history: Vec::new(),
+            latest: FrameStats::default(),
+        }
+    }
+
+    pub fn frames_drawn(&self) -> u32 {
+        self.frames_drawn
+    }
+
+    pub fn draw(&mut self, show: &mut dyn Show, camera: Camera, now: Tick, target: &wgpu::TextureView) -> Result<()> {
+        let started = Instant::now();
+        let mut shot = Shot::new(camera, now);
+        show.update(&mut shot);
+        let Set { world, stage } = show.set();
+        self.renderer.render(world, stage, &shot, target)?;
+        let stats = FrameStats {
+            time: now.seconds(),
+            cpu_ms: milliseconds_since(started),
+            states: show.census(),
+            ..FrameStats::default()
+        };
+        self.awaited.push_back((self.frames_drawn.into(), stats));
+        self.frames_drawn += 1;
+        Ok(())
+    }
+
+    pub fn wait(&self) -> Result<()> {
+        Ok(self.renderer.wait()?)
+    }
+
+    /// Ends the frame that began at `started`, and adds it to the film from `picture`.
+    pub fn end_frame(&mut self, started: Instant, picture: Option<&Offscreen>) -> Result<()> {
+        if let Some((_, stats)) = self.awaited.back_mut() {
+            stats.frame_ms = milliseconds_since(started);
+        }
+        self.collect_reports();
+        match self.args.film.as_ref().zip(picture) {
+            Some((folder, picture)) => {
+                save_png(&folder.join(format!("{:05}.png", self.frames_drawn - 1)), picture.read()?)
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Saves the statistics, and the screenshot if there is one.
+    pub fn finish(mut self, screenshot: Option<(&Path, &Offscreen)>) -> Result<()> {
+        self.wait()?;
+        self.collect_reports();
+        if let Some((path, picture)) = screenshot {
+            save_png(path, picture.read()?)?;
+        }
+        let Some(path) = &self.args.stats else { return Ok(()) };
+        let stats = json!({ "adapter": self.adapter, "quality": self.quality, "people": self.latest.people(), "frames": self.history });
+        write_file(path, format!("{stats:#}\n").as_bytes())
+    }
+
+    fn collect_reports(&mut self) {
+        while let Some(report) = self.renderer.take_report() {
+            while let Some((number, stats)) = self.awaited.pop_front_if(|(number, _)| *number <= report.frame) {
+                self.latest = if number == report.frame { stats.with_report(report) } else { stats };
+                self.history.extend(self.args.stats.is_some().then(|| self.latest.clone()));
+            }
+        }
+    }
+}
+
+fn milliseconds_since(start: Instant) -> f32 {
+    start.elapsed().as_secs_f32() * 1000.0
+}
+
+fn save_png(path: &Path, picture: RgbaImage) -> Result<()> {
+    let mut png = Cursor::new(Vec::new());
+    let opaque = image::DynamicImage::from(picture).into_rgb8();
+    opaque.write_to(&mut png, image::ImageFormat::Png).with_context(|| path.display().to_string())?;
+    write_file(path, png.get_ref())
+}
