@@ -103,7 +103,7 @@ impl Show for Demo {
 
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
         match viewpoint {
-            Viewpoint::Street => [Vec3::new(24.0, 1.7, -70.2), Vec3::new(0.0, 2.6, -76.0)],
+            Viewpoint::Street => [Vec3::new(24.0, 1.8, -69.2), Vec3::new(0.0, 2.2, -77.0)],
             Viewpoint::Plaza => [Vec3::new(2.0, 2.9, 23.0), Vec3::new(0.0, 2.4, 0.0)],
             Viewpoint::Aerial => [Vec3::new(42.0, 85.0, 125.0), Vec3::new(0.0, 0.0, 5.0)],
             Viewpoint::At { eye, target } => [eye, target],

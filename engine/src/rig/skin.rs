@@ -1,7 +1,7 @@
 //! Linear blend skinning. Twin of `skinning.wgsl`.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Mat3A, Vec3};
+use glam::{Affine3A, Vec3};
 
 use crate::{InvalidData, PosedVertex, invalid::require};
 
@@ -36,16 +36,28 @@ impl SkinVertex {
     }
 
     /// Moves the vertex by its joints' skinning `matrices`.
+    ///
+    /// The normal goes through the same matrix, not its inverse transpose. That is linear in the
+    /// matrices, so a blend of poses is shaded alike whether it is skinned or baked.
     pub fn pose(&self, matrices: &[Affine3A]) -> PosedVertex {
+        let blended = self.blend(matrices);
+        let normal = blended.transform_vector3(self.normal).normalize_or(self.normal);
+        PosedVertex { position: blended.transform_point3(self.position), normal }
+    }
+
+    /// Skews the normal so that it comes out right even though `rest_matrices` scale unevenly.
+    pub fn allow_for_stretch(&mut self, rest_matrices: &[Affine3A]) {
+        let matrix = self.blend(rest_matrices).matrix3;
+        let inverse = (matrix / matrix.determinant().abs().cbrt()).inverse();
+        self.normal = (inverse * (inverse.transpose() * self.normal)).normalize_or(self.normal);
+    }
+
+    fn blend(&self, matrices: &[Affine3A]) -> Affine3A {
         let mut blended = Affine3A::ZERO;
         for (&joint, &weight) in self.joints.iter().zip(&self.weights).take_while(|(_, weight)| **weight > 0.0) {
             add_weighted(&mut blended, &matrices[usize::from(joint)], weight);
         }
-        // The inverse transpose up to scale: right under uneven scaling, and needs no division.
-        let Mat3A { x_axis: x, y_axis: y, z_axis: z } = blended.matrix3;
-        let cofactors = Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y));
-        let normal = cofactors * self.normal * x.dot(cofactors.x_axis).signum();
-        PosedVertex { position: blended.transform_point3(self.position), normal: normal.normalize_or(self.normal) }
+        blended
     }
 }
 
@@ -85,8 +97,10 @@ mod tests {
 
     #[test]
     fn normals_stay_perpendicular_under_uneven_and_mirrored_scale() {
-        let vertex = SkinVertex::new(Vec3::ZERO, Vec3::new(1.0, 1.0, 0.0).normalize(), &mut [(0, 1.0)]);
-        let posed = vertex.pose(&[Affine3A::from_scale(Vec3::new(-2.0, 1.0, 1.0))]);
+        let mut vertex = SkinVertex::new(Vec3::ZERO, Vec3::new(1.0, 1.0, 0.0).normalize(), &mut [(0, 1.0)]);
+        let stretch = [Affine3A::from_scale(Vec3::new(-2.0, 1.0, 1.0))];
+        vertex.allow_for_stretch(&stretch);
+        let posed = vertex.pose(&stretch);
         assert!(posed.normal.distance(Vec3::new(-0.5, 1.0, 0.0).normalize()) < 1e-6);
     }
 }

@@ -5,13 +5,15 @@ mod roles;
 
 use std::collections::BTreeMap;
 
-use ovation_engine::{Animation, Asset, MAX_JOINTS};
+use ovation_engine::{Animation, Asset, MAX_JOINTS, Mode};
 
 pub use self::roles::Role;
 use crate::{EncodeOptions, Model, ModelRecordOptions, Result, encode, error::ensure, find_clip};
 
 /// Clips whose first poses are within this many metres follow one another with no crossfade.
 const SAME_POSE_METRES: f32 = 0.002;
+/// How closely the bake follows the rig between frames, so that the two tiers look the same.
+const BAKE_TOLERANCE_METRES: f32 = 0.001;
 const CROSSFADE_SECONDS: f32 = 0.35;
 /// A walk whose feet move more slowly than this is taken not to show its speed.
 const SLOWEST_WALK: f32 = 0.2;
@@ -26,11 +28,13 @@ pub struct CharacterOptions {
     pub yaw: f32,
     /// Clips, by name or index, to use instead of those found by name.
     pub clips: BTreeMap<Role, String>,
+    /// Soft or bone, or `None` to choose by size.
+    pub mode: Option<Mode>,
 }
 
 impl Default for CharacterOptions {
     fn default() -> Self {
-        Self { height: 1.75, yaw: 0.0, clips: BTreeMap::new() }
+        Self { height: 1.75, yaw: 0.0, clips: BTreeMap::new(), mode: None }
     }
 }
 
@@ -84,7 +88,12 @@ impl Character {
             width: fitting::pose_bounds(&model, Role::Idle).size().x,
             fades: Role::ALL.iter().map(fade).collect(),
         };
-        let bake = encode(&model.record(&ModelRecordOptions::default())?, &EncodeOptions::default())?;
+        let recording = model.record(&ModelRecordOptions {
+            mode: options.mode,
+            tolerance: Some(BAKE_TOLERANCE_METRES),
+            ..Default::default()
+        })?;
+        let bake = encode(&recording, &EncodeOptions::default())?;
         Ok(Self { asset: Asset::Character { bake, rig: model.rig }, traits, warnings })
     }
 }

@@ -27,11 +27,13 @@ pub struct ModelRecordOptions {
     pub animations: Vec<usize>,
     /// Frames a second. Each clip's rate is raised just enough to end on a frame.
     pub fps: f32,
+    /// Has a clip's rate doubled, twice at most, until no vertex strays further than this between frames.
+    pub tolerance: Option<f32>,
 }
 
 impl Default for ModelRecordOptions {
     fn default() -> Self {
-        Self { mode: None, animations: Vec::new(), fps: 30.0 }
+        Self { mode: None, animations: Vec::new(), fps: 30.0, tolerance: None }
     }
 }
 
@@ -79,7 +81,7 @@ impl Model {
     }
 
     fn plan_takes(&self, options: &ModelRecordOptions) -> Result<Vec<Take>> {
-        let ModelRecordOptions { animations, fps, .. } = options;
+        let ModelRecordOptions { animations, fps, tolerance, .. } = options;
         ensure!(fps.is_finite() && *fps > 0.0, "the frame rate must be above 0, not {fps}");
         let chosen = if animations.is_empty() { (0..self.rig.animations.len()).collect() } else { animations.clone() };
         if chosen.is_empty() {
@@ -90,7 +92,12 @@ impl Model {
             let animation =
                 self.rig.animations.get(index).ok_or_else(|| unsuitable!("there is no animation {index}"))?;
             // The margin keeps a duration such as 1.0000001 from costing another frame.
-            let frames = (animation.duration * fps * (1.0 - 1e-5)).ceil() + 1.0;
+            let intervals = (animation.duration * fps * (1.0 - 1e-5)).ceil();
+            let is_enough = |intervals: &f32| {
+                *intervals > MAX_FRAMES as f32
+                    || tolerance.is_none_or(|tolerance| self.follows_within(tolerance, index, *intervals as u32))
+            };
+            let frames = [intervals, 2.0 * intervals].into_iter().find(is_enough).unwrap_or(4.0 * intervals) + 1.0;
             ensure!(
                 end as f32 + frames <= MAX_FRAMES as f32,
                 "at {fps} frames a second it needs more than the limit of {MAX_FRAMES} frames"
@@ -100,6 +107,19 @@ impl Model {
             Ok(Take { animation: Some(index), clip: Clip::new(&animation.name, start..end, animation.duration) })
         });
         takes.collect()
+    }
+
+    /// Whether straight lines between evenly spaced frames stay within `tolerance` of an animation.
+    fn follows_within(&self, tolerance: f32, animation: usize, intervals: u32) -> bool {
+        let step = self.rig.animations[animation].duration / intervals as f32;
+        (0..intervals).into_par_iter().all(|interval| {
+            let [from, middle, to] =
+                [0.0, 0.5, 1.0].map(|share| self.pose(Some(animation), (interval as f32 + share) * step));
+            from.iter()
+                .zip(&to)
+                .zip(&middle)
+                .all(|((from, to), middle)| from.position.midpoint(to.position).distance(middle.position) <= tolerance)
+        })
     }
 
     fn matrices(&self, animation: Option<usize>, time: f32) -> Vec<Affine3A> {

@@ -21,12 +21,6 @@ fn skin(source: Source, frames: vec2u, blend: f32) -> Posed {
             break;
         }
     }
-    let cofactors: mat3x3f = mat3x3f(
-        cross(rows[1].xyz, rows[2].xyz),
-        cross(rows[2].xyz, rows[0].xyz),
-        cross(rows[0].xyz, rows[1].xyz),
-    );
-    let handedness: f32 = select(1.0, -1.0, dot(rows[0].xyz, cofactors[0]) < 0.0);
-    let normal: vec3f = normalize_or(source.normal * cofactors * handedness, source.normal);
+    let normal: vec3f = normalize_or(vec4f(source.normal, 0.0) * rows, source.normal);
     return Posed(vec4f(source.position, 1.0) * rows, normal);
 }

@@ -13,7 +13,7 @@ mod skeleton;
 use std::{fs, path::Path};
 
 use gltf::json::{self, Index, Root, root::Get, validation::Checked};
-use ovation_engine::Rig;
+use ovation_engine::{Pose, Rig};
 
 use self::{geometry::Geometry, resources::Resources, skeleton::Skeleton};
 use super::Model;
@@ -54,7 +54,10 @@ pub fn load(path: &Path, hidden: &[String]) -> Result<Model> {
     let skeleton = Skeleton::read(&document)?;
     let mut geometry = Geometry::read(&document, &skeleton, hidden)?;
     let animations = animations::read(&document, &skeleton, &mut geometry.morphs)?;
-    let rig = Rig { nodes: skeleton.nodes, joints: geometry.joints, skin: geometry.skin, animations };
+    let mut rig = Rig { nodes: skeleton.nodes, joints: geometry.joints, skin: geometry.skin, animations };
+    rig.validate()?;
+    let at_rest = Pose::default().sample(&rig, None, 0.0).skinning_matrices(&rig).to_vec();
+    rig.skin.iter_mut().for_each(|vertex| vertex.allow_for_stretch(&at_rest));
     let morphs = geometry.morphs.into_iter().map(|target| target.morph).collect();
     Ok(Model { morphs, warnings: geometry.warnings.into_iter().collect(), ..Model::new(geometry.mesh, rig)? })
 }

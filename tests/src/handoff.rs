@@ -1,0 +1,91 @@
+//! The switch between skinned and VAT: when it happens, and that it cannot be seen.
+
+use glam::Vec3;
+use ovation_engine::{hecs::Entity, *};
+use ovation_tools::{Character, Role};
+
+use crate::studio::{PERSON, Studio, differing_pixels, seconds};
+
+/// Draws `character` both ways with time frozen: at the handoff distance, and well within it.
+pub fn assert_switch_is_invisible(character: &Character, quality: Quality) {
+    let clips = character.asset.clips();
+    let camera = Camera::looking(Vec3::new(-1.6, 2.6, 2.4), Vec3::new(-0.3, 0.6, -0.3));
+    let mut studio = Studio::new(400, quality, camera);
+    studio.add_ground();
+    let empty = studio.picture(Tick(0));
+    let (_, person) = studio.add(character.asset.clone(), Placement::at(Vec3::ZERO, -0.4), Playback::default());
+
+    let at_the_handoff = camera.eye.length() + 0.01;
+    let plain = Role::ALL.iter().map(|role| Playback::new(Track::new(clips, role.clip(), Repeat::Loop, Tick(0))));
+    let mut fading = Playback::new(Track::new(clips, Role::Walk.clip(), Repeat::Loop, Tick(0)));
+    fading.chain(Track::new(clips, Role::Cheer.clip(), Repeat::Loop, seconds(1.0)), 0.5, Tick(0));
+    for (playback, distance) in
+        plain.flat_map(|playback| [(playback, at_the_handoff), (playback, 50.0)]).chain([(fading, at_the_handoff)])
+    {
+        studio.stage.edit(&mut studio.world, person, |instance| instance.playback = playback).unwrap();
+        // Between two baked frames, where the tiers have most reason to differ.
+        let now = seconds(1.25);
+        let [vat, skinned] = [(0.0, [0, 1]), (distance, [1, 0])].map(|(distance, expected)| {
+            studio.handoff.distance = distance;
+            let report = studio.draw(now);
+            assert_eq!([report.skinned, report.vat], expected);
+            studio.picture(now)
+        });
+        let (own, changed) = (differing_pixels(&vat, &empty), differing_pixels(&vat, &skinned));
+        assert!(own > 5000, "the person and their shadow cover only {own} pixels");
+        if changed * 100 >= own {
+            let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"));
+            vat.save(folder.join("handoff-vat.png")).unwrap();
+            skinned.save(folder.join("handoff-skinned.png")).unwrap();
+            panic!("{changed} of {own} pixels changed, for {playback:?} at {distance} m; see {}", folder.display());
+        }
+    }
+}
+
+#[test]
+fn under_one_percent_of_a_person_and_their_shadow_changes() {
+    assert_switch_is_invisible(&PERSON, Quality::LOW);
+    assert_switch_is_invisible(&PERSON, Quality::HIGH);
+}
+
+fn queue_of(people: u8) -> (Studio, Vec<Entity>) {
+    let mut studio = Studio::small();
+    let asset = studio.stage.add_asset(PERSON.asset.clone()).unwrap();
+    let place = |nth: u8| Instance::new(asset, Placement::at(Vec3::NEG_Z * f32::from(nth), 0.0));
+    let people = (0..people).map(|nth| studio.stage.spawn(&mut studio.world, place(nth), ())).collect();
+    (studio, people)
+}
+
+#[test]
+fn a_camera_shaking_about_the_distance_switches_once() {
+    let (mut studio, _) = queue_of(1);
+    studio.handoff.distance = 10.0;
+    let tiers = (0..20).map(|frame| {
+        studio.camera.eye = Vec3::Z * if frame % 2 == 0 { 10.01 } else { 9.99 };
+        studio.draw(Tick(frame)).skinned
+    });
+    assert_eq!(tiers.collect::<Vec<_>>(), [vec![0], vec![1; 19]].concat());
+    studio.camera.eye = Vec3::Z * 10.6;
+    assert_eq!(studio.draw(Tick(20)).skinned, 0);
+}
+
+#[test]
+fn the_cap_keeps_the_nearest_and_everyone_is_drawn_once() {
+    let (mut studio, people) = queue_of(12);
+    studio.handoff = Handoff { distance: 100.0, hysteresis: 0.5, max_skinned: 5 };
+    let report = studio.draw(Tick(0));
+    assert_eq!((report.skinned, report.vat), (5, 7));
+    let skinned: Vec<_> = people.iter().map(|&person| studio.world.get::<&Skinned>(person).is_ok()).collect();
+    assert_eq!(skinned, [vec![true; 5], vec![false; 7]].concat());
+}
+
+#[test]
+fn only_changed_records_are_uploaded() {
+    let (mut studio, people) = queue_of(200);
+    studio.draw(Tick(0));
+    let quiet = studio.draw(Tick(800)).upload_bytes;
+    studio.stage.edit(&mut studio.world, people[7], |person| person.tints = Tints([1; 4])).unwrap();
+    // The record, its slot and the count.
+    assert_eq!(studio.draw(Tick(1600)).upload_bytes, quiet + 64 + 4 + 4);
+    assert!(quiet < 2000, "{quiet}");
+}

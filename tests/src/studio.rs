@@ -1,0 +1,95 @@
+//! A stage, a renderer and a picture, for tests that drive the engine directly.
+
+use std::sync::LazyLock;
+
+use glam::{Vec3, Vec4};
+use image::RgbaImage;
+use ovation_engine::{
+    hecs::{Entity, World},
+    *,
+};
+use ovation_tools::{Character, PeopleSettings, Sketch};
+
+static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::headless().unwrap());
+pub static PERSON: LazyLock<Character> = LazyLock::new(|| PeopleSettings::built_in().figures[0].character().unwrap());
+
+pub struct Studio {
+    pub world: World,
+    pub stage: Stage,
+    pub renderer: Renderer,
+    pub camera: Camera,
+    pub handoff: Handoff,
+    target: Offscreen,
+}
+
+impl Studio {
+    pub fn new(side: u32, quality: Quality, camera: Camera) -> Self {
+        Self {
+            world: World::new(),
+            stage: Stage::default(),
+            renderer: Renderer::new(&GPU.device, &GPU.queue, Offscreen::FORMAT, quality),
+            camera,
+            handoff: Handoff { distance: 0.0, hysteresis: 0.5, max_skinned: 64 },
+            target: Offscreen::new(&GPU.device, &GPU.queue, [side, side]),
+        }
+    }
+
+    /// For tests that read vertices rather than pixels.
+    pub fn small() -> Self {
+        Self::new(32, Quality::LOW, Camera::looking(Vec3::new(0.0, 2.0, 12.0), Vec3::Y))
+    }
+
+    pub fn add(&mut self, asset: Asset, placement: Placement, playback: Playback) -> (AssetId, Entity) {
+        let asset = self.stage.add_asset(asset).unwrap();
+        (asset, self.stage.spawn(&mut self.world, Instance { playback, ..Instance::new(asset, placement) }, ()))
+    }
+
+    pub fn add_ground(&mut self) {
+        let mut sketch =
+            Sketch::new(vec![Material { casts_shadow: false, ..Material::plain("ground", Vec4::splat(0.4)) }]);
+        sketch.lid(Vec3::new(-50.0, 0.0, -50.0), Vec3::new(50.0, 0.0, 50.0), 1.0);
+        self.add(Asset::Still(sketch.mesh), Placement::default(), Playback::default());
+    }
+
+    pub fn draw(&mut self, now: Tick) -> FrameReport {
+        update_handoff(&mut self.world, &mut self.stage, &self.handoff, self.camera.eye, now);
+        update_poses(&mut self.world, &mut self.stage, now);
+        self.renderer.render(&self.world, &mut self.stage, &Shot::new(self.camera, now), self.target.view()).unwrap();
+        self.renderer.wait().unwrap();
+        // Another test's poll of the shared device may still be running this frame's callback.
+        (0..10_000)
+            .find_map(|_| {
+                self.renderer.take_report().or_else(|| {
+                    std::thread::sleep(std::time::Duration::from_millis(1));
+                    None
+                })
+            })
+            .unwrap()
+    }
+
+    pub fn picture(&mut self, now: Tick) -> RgbaImage {
+        self.draw(now);
+        self.target.read().unwrap()
+    }
+
+    /// Where the GPU puts an instance's vertices.
+    pub fn vertices(&mut self, asset: AssetId, now: Tick) -> Vec<PosedVertex> {
+        self.draw(now);
+        self.renderer.probe(asset).unwrap().expect("the camera should see it")
+    }
+}
+
+pub fn seconds(seconds: f64) -> Tick {
+    Tick::from_seconds(seconds)
+}
+
+/// How many pixels differ by more than rounding.
+pub fn differing_pixels(a: &RgbaImage, b: &RgbaImage) -> usize {
+    a.pixels().zip(b.pixels()).filter(|(a, b)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > 3)).count()
+}
+
+pub fn furthest_apart(a: &[PosedVertex], b: &[PosedVertex]) -> f32 {
+    assert_eq!(a.len(), b.len());
+    let distances = a.iter().zip(b).map(|(a, b)| a.position.distance(b.position));
+    distances.max_by(f32::total_cmp).unwrap()
+}

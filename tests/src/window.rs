@@ -1,0 +1,131 @@
+//! The real window, on an X server of its own.
+
+use std::{
+    fs,
+    io::{BufRead, BufReader},
+    process::{Child, Command, Stdio},
+    thread::sleep,
+    time::{Duration, Instant},
+};
+
+use serde_json::Value;
+
+use crate::program::{Folder, expect_exit, series};
+
+/// Only there to turn a hang into a failure.
+const PATIENCE: Duration = Duration::from_secs(240);
+
+struct Process(Child);
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+/// The program in a window. It films itself, which is how the test knows that frames are passing.
+pub struct Session<'a> {
+    program: Process,
+    _server: Process,
+    display: String,
+    folder: &'a Folder,
+}
+
+impl<'a> Session<'a> {
+    pub fn open(folder: &'a Folder, line: &str) -> Self {
+        let flags = ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1024x768x24"];
+        let mut server = Process(
+            Command::new("Xvfb").args(flags).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb"),
+        );
+        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let mut command = folder.command(&format!("{line} --film film --stats stats.json --screenshot last.png"));
+        let program = Process(command.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1").spawn().unwrap());
+        let mut session = Self { program, _server: server, display, folder };
+        session.pass_frames(3);
+        session.send("search --name ^Ovation$ windowfocus --sync");
+        session
+    }
+
+    /// Runs xdotool, and lets the program see what it did.
+    pub fn send(&mut self, words: &str) {
+        expect_exit(Command::new("xdotool").args(words.split(' ')).env("DISPLAY", &self.display), 0);
+        self.pass_frames(3);
+    }
+
+    pub fn pass_frames(&mut self, count: usize) {
+        let last = self.frames_filmed() + count;
+        self.wait_until(|session| session.frames_filmed() >= last);
+    }
+
+    pub fn wait_until(&mut self, condition: impl Fn(&Self) -> bool) {
+        let start = Instant::now();
+        while !condition(self) {
+            assert!(
+                start.elapsed() < PATIENCE && self.program.0.try_wait().unwrap().is_none(),
+                "the program hung or ended"
+            );
+            sleep(Duration::from_millis(10));
+        }
+    }
+
+    /// Lets at least `seconds` of game time pass, of which a frame takes half a second at most.
+    pub fn pass_seconds(&mut self, seconds: usize) {
+        for _ in 0..2 * seconds {
+            sleep(Duration::from_millis(500));
+            self.pass_frames(1);
+        }
+    }
+
+    pub fn frames_filmed(&self) -> usize {
+        let names = fs::read_dir(self.folder.path("film")).into_iter().flatten();
+        names.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|end| end == "png")).count()
+    }
+
+    /// Presses Escape, checks that the exit is clean, and returns the frames' statistics.
+    pub fn quit(mut self) -> Vec<Value> {
+        expect_exit(Command::new("xdotool").args(["key", "Escape"]).env("DISPLAY", &self.display), 0);
+        let start = Instant::now();
+        while self.program.0.try_wait().unwrap().is_none() {
+            assert!(start.elapsed() < PATIENCE, "Escape did not end the program");
+            sleep(Duration::from_millis(10));
+        }
+        assert_eq!(self.program.0.wait().unwrap().code(), Some(0));
+        self.folder.json("stats.json")["frames"].as_array().unwrap().clone()
+    }
+}
+
+#[test]
+fn keys_applaud_tint_and_fly_and_the_window_resizes_and_closes() {
+    let folder = Folder::new();
+    let mut session = Session::open(&folder, "--crowd 600 --size 480x360");
+    session.send("key h key e key t");
+    session.pass_seconds(3);
+    let tinted = session.frames_filmed() - 1;
+    session.send("search --name ^Ovation$ windowsize --sync 400 200");
+    session.send("keydown s keydown shift");
+    session.pass_seconds(1);
+    session.send("keyup s keyup shift");
+    let frames = session.quit();
+
+    let (clapping, skinned) = (series(&frames, "/states/clap"), series(&frames, "/skinned"));
+    assert!(clapping[0] == 0 && clapping[tinted] > 20, "{clapping:?}");
+    assert!(skinned[tinted] > 0 && skinned.last() == Some(&0), "flying back should leave everyone behind: {skinned:?}");
+    let red_pixels = |frame: usize| {
+        folder.picture(&format!("film/{frame:05}.png")).pixels().filter(|pixel| pixel[0] > 150 && pixel[1] < 90).count()
+    };
+    assert!(red_pixels(tinted) > red_pixels(2) + 2000);
+    assert_eq!(folder.picture("film/00000.png").dimensions(), (480, 360));
+    assert_eq!(folder.picture("last.png").dimensions(), (400, 200));
+}
+
+#[test]
+fn the_demolition_key_breaks_the_wall_and_the_crowd_applauds() {
+    let folder = Folder::new();
+    let mut session = Session::open(&folder, "--crowd 600 --size 320x180 --camera 0,2,8:0,2,0");
+    session.send("key h key x");
+    session.pass_seconds(6);
+    assert!(series(&session.quit(), "/states/clap").into_iter().max() > Some(20));
+    let [red, _, blue] = folder.picture("last.png")[(160, 60)].0;
+    assert!(blue > red, "sky should show where the wall was");
+}
