@@ -15,15 +15,29 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         return fs::write(path, bytes);
     }
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let folder = path.parent().ok_or(io::ErrorKind::IsADirectory)?;
-    fs::create_dir_all(folder)?;
-    // Opened by hand because tempfile's own files are private to their owner.
-    let mut file = tempfile::Builder::new().prefix(".ovation-").make_in(folder, |name| fs::File::create_new(name))?;
+    let file = write_beside(&path, bytes)?;
     if let Some(existing) = existing {
         file.as_file().set_permissions(existing.permissions())?;
     }
-    file.write_all(bytes)?;
-    file.as_file().sync_all()?;
     file.persist(path)?;
     Ok(())
+}
+
+/// As [`write_atomically`], but fails with [`AlreadyExists`](io::ErrorKind::AlreadyExists) rather than replace anything.
+pub fn create_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    write_beside(&std::path::absolute(path)?, bytes)?.persist_noclobber(path)?;
+    Ok(())
+}
+
+fn write_beside(path: &Path, bytes: &[u8]) -> io::Result<tempfile::NamedTempFile> {
+    let folder = path.parent().ok_or(io::ErrorKind::IsADirectory)?;
+    // "Already exists" would be a puzzling thing to hear when a file is where the folder should be.
+    fs::create_dir_all(folder).map_err(|error| {
+        if error.kind() == io::ErrorKind::AlreadyExists { io::ErrorKind::NotADirectory.into() } else { error }
+    })?;
+    // Opened by hand because tempfile's own files are private to their owner.
+    let mut file = tempfile::Builder::new().prefix(".ovation-").make_in(folder, |name| fs::File::create_new(name))?;
+    file.write_all(bytes)?;
+    file.as_file().sync_all()?;
+    Ok(file)
 }

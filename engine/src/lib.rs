@@ -54,11 +54,11 @@ pub use hecs;
 pub use wgpu;
 
 pub use self::{
-    atomic_write::write_atomically,
+    atomic_write::{create_atomically, write_atomically},
     bake::{
-        Bake, BakeFileError, BakeParts, Binding, Clip, ClipEvent, FORMAT_VERSION, FramePair, Layout, MAX_CLIPS,
-        MAX_FRAMES, MeasuredError, Mode, PiecePose, PosedVertex, TEXTURE_LIMITS, Texel, TexelRange, Texels,
-        pack_normal,
+        Bake, BakeFileError, BakeParts, Binding, Clip, ClipEvent, Encoding, FORMAT_VERSION, FramePair, Layout,
+        MAX_CLIPS, MAX_FRAMES, MeasuredError, Mode, Normals, PiecePose, PosedVertex, STILL, TEXTURE_LIMITS, TexelRange,
+        Texels, pack_normal,
     },
     bounds::Bounds,
     clock::{TICKS_PER_SECOND, Tick},

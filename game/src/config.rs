@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use ovation_engine::MAX_SKINNED;
+use ovation_engine::{MAX_SKINNED, Mode};
 use ovation_tools::{Role, settings};
 use serde::Deserialize;
 
@@ -30,6 +30,8 @@ pub struct CrowdConfig {
     #[serde(deserialize_with = "settings::count::<0, MAX_PEOPLE, _>")]
     pub people: u32,
     pub seed: u64,
+    /// Soft or bone, for the people's bakes. By default it is chosen by size.
+    pub mode: Option<Mode>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -1,6 +1,6 @@
 //! The city demo: its systems, in order, and what the player can do.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, path::PathBuf};
 
 use anyhow::Result;
 use glam::Vec3;
@@ -11,7 +11,7 @@ use crate::{
     city::{City, layout::PLAZA_KERB},
     config::Config,
     crowd::Crowd,
-    panels,
+    panels::{self, Files},
     play::{FrameStats, Input, Set, Show, Steering, Viewpoint},
     props::{Props, WALL},
 };
@@ -53,6 +53,7 @@ pub struct Demo {
     /// The size that the crowd is growing or shrinking to.
     people: u32,
     cues: Schedule<Cue>,
+    files: Files,
 }
 
 impl Demo {
@@ -65,7 +66,22 @@ impl Demo {
         crowd.resize(&mut set, config.crowd.people, start);
         city.fit(&mut set, crowd.inhabited_blocks());
         let (handoff, people) = (Handoff::from(&config.handoff), config.crowd.people);
-        Ok(Self { tint_tiers: false, set, city, crowd, props, handoff, people, cues: Schedule::default() })
+        Ok(Self {
+            tint_tiers: false,
+            set,
+            city,
+            crowd,
+            props,
+            handoff,
+            people,
+            cues: Schedule::default(),
+            files: Files::default(),
+        })
+    }
+
+    /// Adds a mesh, a recipe or a bake to the plaza.
+    pub fn load(&mut self, path: PathBuf) {
+        self.props.load(path);
     }
 
     pub fn cue(&mut self, seconds: f64, cue: Cue) {
@@ -146,7 +162,8 @@ impl Show for Demo {
         self.crowd.census()
     }
 
-    fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, _now: Tick) {
+    fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
+        panels::recorder(ui, &mut self.set, &mut self.props, &mut self.files, now);
         panels::crowd(ui, latest, &mut self.handoff, &mut self.people, &mut self.tint_tiers);
         panels::keys(ui, KEYS);
         panels::crosshair(ui);
@@ -162,8 +179,9 @@ impl Show for Demo {
             Input::Key(KeyCode::KeyR) => self.props.all.iter_mut().for_each(|prop| prop.rebuild(&mut self.set, now)),
             Input::Key(KeyCode::KeyT) => self.tint_tiers = !self.tint_tiers,
             Input::Key(KeyCode::KeyF) => self.input(Input::Click(shot.camera.forward), shot),
-            Input::Click(direction) => _ = self.props.fire(&self.set.stage, eye, direction, now),
-            Input::Key(_) | Input::Drop(_) => {}
+            Input::Click(direction) => self.props.fire(&self.set.stage, eye, direction, now),
+            Input::Drop(path) => self.load(path),
+            Input::Key(_) => {}
         }
     }
 }

@@ -27,6 +27,16 @@ impl Transport {
         Self { clip: 0, seconds: 0.0, speed: 1.0, is_paused: false, repeat }
     }
 
+    /// Plays forwards for 1 or backwards for -1, from the far end if there is nowhere to go. 0 pauses.
+    pub fn run(&mut self, direction: f32, duration: f32) {
+        self.is_paused = direction == 0.0;
+        if !self.is_paused {
+            self.speed = self.speed.copysign(direction);
+            let (start, end) = if direction > 0.0 { (0.0, duration) } else { (duration, 0.0) };
+            self.seconds = if self.seconds == end { start } else { self.seconds };
+        }
+    }
+
     fn track(&self, clips: &[Clip], anchor: Tick) -> Track {
         let duration = clips[self.clip].duration;
         // Just short of the end, where a loop would show its start instead.

@@ -11,5 +11,6 @@ mod panels;
 mod play;
 mod props;
 mod random;
+mod viewer;
 
 pub use self::cli::run;

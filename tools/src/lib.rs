@@ -43,5 +43,8 @@ pub use self::{
     recipe::{EncodeSettings, Recipe, Simulation},
     recording::{Frames, Recording},
     rigid_recorder::RigidRecorder,
-    sim::{Cloth, Collapse, Finish, Jelly, Observer, Obstacle, ObstacleShape, Pins, Progress, Shatter, Take, Weapon},
+    sim::{
+        Cloth, Collapse, Finish, Jelly, Observer, Obstacle, ObstacleShape, Pins, Progress, STEPS_PER_SECOND, Shatter,
+        Take, Weapon,
+    },
 };

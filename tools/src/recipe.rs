@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
-use ovation_engine::TEXTURE_LIMITS;
+use ovation_engine::{Encoding, Normals, TEXTURE_LIMITS};
 use serde::{Deserialize, Serialize};
 
-use crate::{Cloth, EncodeOptions, Error, Jelly, Observer, Result, Shatter, Take, error::unsuitable, settings, text};
+use crate::{
+    Cloth, EncodeOptions, Error, Jelly, Observer, Result, STEPS_PER_SECOND, Shatter, Take, error::unsuitable, settings,
+    text,
+};
 
 /// Everything needed to make a bake again, byte for byte.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -39,6 +42,13 @@ pub struct EncodeSettings {
     /// Frames stored each second.
     #[serde(deserialize_with = "settings::number::<1, 240, _>")]
     pub fps: f32,
+    /// As in [`EncodeOptions`].
+    pub encoding: Option<Encoding>,
+    /// As in [`EncodeOptions`].
+    pub normals: Option<Normals>,
+    /// As in [`EncodeOptions`]. `fps` is then the rate that is recorded, and the most that is stored.
+    #[serde(deserialize_with = "settings::some_tolerance")]
+    pub max_error: Option<f32>,
     /// The longest side that the texture may have.
     #[serde(deserialize_with = "settings::count::<{ *TEXTURE_LIMITS.start() }, { *TEXTURE_LIMITS.end() }, _>")]
     pub max_texture: u32,
@@ -46,14 +56,31 @@ pub struct EncodeSettings {
 
 impl Default for EncodeSettings {
     fn default() -> Self {
-        Self { fps: 30.0, max_texture: EncodeOptions::default().max_texture }
+        Self {
+            fps: 30.0,
+            encoding: None,
+            normals: None,
+            max_error: None,
+            max_texture: EncodeOptions::default().max_texture,
+        }
     }
 }
 
 impl EncodeSettings {
+    /// Every step of a simulation, with nothing rounded.
+    pub fn exact() -> Self {
+        Self {
+            fps: STEPS_PER_SECOND,
+            encoding: Some(Encoding::F32),
+            normals: Some(Normals::Separate),
+            ..Self::default()
+        }
+    }
+
     /// The part of these settings that the encoder takes.
     pub fn options(&self) -> EncodeOptions {
-        EncodeOptions { max_texture: self.max_texture }
+        let Self { encoding, normals, max_error, max_texture, .. } = *self;
+        EncodeOptions { encoding, normals, max_error, max_texture }
     }
 }
 

@@ -65,7 +65,13 @@ impl Recording {
             Frames::Soft(vertices) => vertices[samples].to_vec(),
             Frames::Rigid { pieces, pivots, poses } => {
                 let vertices = self.mesh.vertices.iter().zip(pieces.iter().map(|&piece| piece as usize));
-                vertices.map(|(vertex, piece)| poses[samples.start + piece].apply(vertex, pivots[piece])).collect()
+                vertices
+                    .map(|(vertex, piece)| {
+                        pivots
+                            .get(piece)
+                            .map_or(vertex.into(), |&pivot| poses[samples.start + piece].apply(vertex, pivot))
+                    })
+                    .collect()
             }
             Frames::Bone { skin, matrices, .. } => {
                 skin.iter().map(|vertex| vertex.pose(&matrices[samples.clone()])).collect()
@@ -85,6 +91,16 @@ impl Recording {
         }
     }
 
+    pub(crate) fn first_non_finite(&self) -> Option<usize> {
+        match &self.frames {
+            Frames::Soft(vertices) => vertices.iter().position(|vertex| !(vertex.position + vertex.normal).is_finite()),
+            Frames::Rigid { poses, .. } => {
+                poses.iter().position(|pose| !((pose.offset * pose.scale).is_finite() && pose.rotation.is_finite()))
+            }
+            Frames::Bone { matrices, .. } => matrices.iter().position(|matrix| !matrix.is_finite()),
+        }
+    }
+
     pub(crate) fn sample_count(&self) -> usize {
         match &self.frames {
             Frames::Soft(vertices) => vertices.len(),
@@ -95,7 +111,7 @@ impl Recording {
 
     pub(crate) fn binding(&self) -> Binding {
         match &self.frames {
-            Frames::Soft(_) => Binding::Soft,
+            Frames::Soft(_) => Binding::Soft { columns: (0..self.columns() as u32).collect() },
             Frames::Rigid { pieces, pivots, .. } => Binding::Rigid { pieces: pieces.clone(), pivots: pivots.clone() },
             Frames::Bone { skin, .. } => Binding::Bone { skin: skin.clone() },
         }

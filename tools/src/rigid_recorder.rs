@@ -79,7 +79,7 @@ impl RigidRecorder {
     }
 }
 
-fn between(before: &PiecePose, after: &PiecePose, blend: f32) -> PiecePose {
+pub(crate) fn between(before: &PiecePose, after: &PiecePose, blend: f32) -> PiecePose {
     if before == after {
         return *after;
     }

@@ -76,6 +76,13 @@ pub fn point<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Vec3, D
     vector(input, "three numbers from -1000000 to 1000000", |point| point.abs().cmple(Vec3::splat(1e6)).all())
 }
 
+pub(crate) fn some_tolerance<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Option<f32>, D::Error> {
+    let value = f32::deserialize(input)?;
+    (value.is_finite() && value >= 0.0)
+        .then_some(Some(value))
+        .ok_or_else(|| out_of_range(value, "a distance of 0 or more"))
+}
+
 pub(crate) fn some_point<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Option<Vec3>, D::Error> {
     point(input).map(Some)
 }

@@ -5,6 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{InvalidData, SkinVertex, invalid::require, rig::validate_skin};
 
+/// In place of a column: the vertex never leaves its rest position, and has no texels.
+pub const STILL: u32 = u32::MAX;
+
 /// The kinds of vertex animation texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -42,11 +45,14 @@ impl Mode {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Binding {
-    /// One plane: the offset from the rest position, with a packed normal in alpha.
-    Soft,
+    /// One plane: the offset from the rest position, with any packed normal in alpha.
+    Soft {
+        /// The column of each vertex, or [`STILL`].
+        columns: Vec<u32>,
+    },
     /// Two planes: the pivot's offset from rest with the scale in alpha, and the rotation from rest.
     Rigid {
-        /// The piece that each vertex belongs to.
+        /// The piece that each vertex belongs to, or [`STILL`].
         pieces: Vec<u32>,
         /// The point that each piece turns about, at rest.
         pivots: Vec<Vec3>,
@@ -62,7 +68,7 @@ impl Binding {
     /// The mode that this binding is for.
     pub fn mode(&self) -> Mode {
         match self {
-            Self::Soft => Mode::Soft,
+            Self::Soft { .. } => Mode::Soft,
             Self::Rigid { .. } => Mode::Rigid,
             Self::Bone { .. } => Mode::Bone,
         }
@@ -70,12 +76,16 @@ impl Binding {
 
     /// Checks that this ties exactly `vertices` vertices to `columns` columns.
     pub fn validate(&self, vertices: usize, columns: usize) -> Result<(), InvalidData> {
+        let exists = |column: &u32| *column == STILL || (*column as usize) < columns;
         let bound = match self {
-            Self::Soft => columns,
+            Self::Soft { columns: own } => {
+                require!(own.iter().all(exists), "a vertex names a missing column");
+                own.len()
+            }
             Self::Rigid { pieces, pivots } => {
                 require!(pivots.len() == columns, "there are {} pivots, but texels for {columns} pieces", pivots.len());
                 require!(pivots.iter().all(|pivot| pivot.is_finite()), "a pivot is not finite");
-                require!(pieces.iter().all(|&piece| (piece as usize) < columns), "a vertex names a missing piece");
+                require!(pieces.iter().all(exists), "a vertex names a missing piece");
                 pieces.len()
             }
             Self::Bone { skin } => {

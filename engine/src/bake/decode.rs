@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Mat4, Quat, Vec3, Vec4};
 
-use super::{Bake, Binding, FramePair, texels::unpack_normal};
+use super::{Bake, Binding, FramePair, Normals, STILL, normals::unpack_normal};
 use crate::{Playback, Tick, Track, Vertex};
 
 /// A vertex where the animation has put it.
@@ -12,6 +12,12 @@ pub struct PosedVertex {
     pub position: Vec3,
     /// Its unit normal.
     pub normal: Vec3,
+}
+
+impl From<&Vertex> for PosedVertex {
+    fn from(vertex: &Vertex) -> Self {
+        Self { position: vertex.position, normal: vertex.normal }
+    }
 }
 
 impl PosedVertex {
@@ -51,18 +57,20 @@ impl PiecePose {
 }
 
 impl Bake {
-    /// Every vertex, at a moment of the timeline.
-    ///
-    /// # Panics
-    /// If a frame is past the end.
+    /// Every vertex, at a moment of the timeline. A soft bake with no normals gives the rest mesh's.
     pub fn decode(&self, frames: FramePair) -> Vec<PosedVertex> {
-        let (vertices, columns) = (&self.mesh().vertices, 0..self.texels().columns as usize);
+        let (vertices, columns) = (&self.mesh().vertices, 0..self.texels().columns() as usize);
         match self.binding() {
-            Binding::Soft => columns.map(|vertex| self.soft_vertex(frames, vertex)).collect(),
+            Binding::Soft { columns } => {
+                vertices.iter().zip(columns).map(|(vertex, &column)| self.soft_vertex(frames, vertex, column)).collect()
+            }
             Binding::Rigid { pieces, pivots } => {
                 let poses: Vec<PiecePose> = columns.map(|piece| self.piece_pose(frames, piece)).collect();
-                let pieces = pieces.iter().map(|&piece| piece as usize);
-                vertices.iter().zip(pieces).map(|(vertex, piece)| poses[piece].apply(vertex, pivots[piece])).collect()
+                let place = |(vertex, &piece): (&Vertex, &u32)| match piece {
+                    STILL => vertex.into(),
+                    _ => poses[piece as usize].apply(vertex, pivots[piece as usize]),
+                };
+                vertices.iter().zip(pieces).map(place).collect()
             }
             Binding::Bone { skin } => {
                 let matrices: Vec<Affine3A> = columns.map(|joint| self.joint_matrix(frames, joint)).collect();
@@ -87,23 +95,28 @@ impl Bake {
         posed
     }
 
-    fn blended(&self, frames: FramePair, column: usize, plane: usize) -> Vec4 {
-        let [from, to] = [frames.from, frames.to].map(|frame| self.texels().value(frame, column, plane));
-        from.lerp(to, frames.blend)
-    }
-
-    fn soft_vertex(&self, frames: FramePair, vertex: usize) -> PosedVertex {
-        let [from, to] = [frames.from, frames.to].map(|frame| unpack_normal(self.texels().raw(frame, vertex, 0)[3]));
+    fn soft_vertex(&self, frames: FramePair, rest: &Vertex, column: u32) -> PosedVertex {
+        if column == STILL {
+            return rest.into();
+        }
+        let (texels, column) = (self.texels(), column as usize);
+        let [from, to] = [frames.from, frames.to].map(|frame| match (self.normals(), self.normal_texels()) {
+            (Normals::Packed, _) => {
+                unpack_normal(texels.codes(frame, column, 0).w, texels.encoding().packed_normal_bits())
+            }
+            (_, Some(normals)) => normals.value(frame, column, 0).truncate(),
+            (_, None) => rest.normal,
+        });
         PosedVertex {
-            position: self.mesh().vertices[vertex].position + self.blended(frames, vertex, 0).truncate(),
-            normal: from.lerp(to, frames.blend).normalize_or(from),
+            position: rest.position + texels.blended(frames, column, 0).truncate(),
+            normal: from.lerp(to, frames.blend).normalize_or(rest.normal),
         }
     }
 
     /// Where one piece of a rigid bake is.
     ///
     /// # Panics
-    /// If the bake is not rigid, or has no such piece or frame.
+    /// If the bake is not rigid, or has no such piece.
     pub fn piece_pose(&self, frames: FramePair, piece: usize) -> PiecePose {
         assert!(matches!(self.binding(), Binding::Rigid { .. }), "only a rigid bake has pieces");
         let [from, mut to] =
@@ -112,12 +125,12 @@ impl Bake {
         if frames.to < frames.from && from.dot(to) < 0.0 {
             to = -to;
         }
-        let place = self.blended(frames, piece, 0);
+        let place = self.texels().blended(frames, piece, 0);
         PiecePose { offset: place.truncate(), rotation: turn_between(from, to, frames.blend), scale: place.w }
     }
 
     fn joint_matrix(&self, frames: FramePair, joint: usize) -> Affine3A {
-        let [x, y, z] = [0, 1, 2].map(|row| self.blended(frames, joint, row));
+        let [x, y, z] = [0, 1, 2].map(|row| self.texels().blended(frames, joint, row));
         Affine3A::from_mat4(Mat4::from_cols(x, y, z, Vec4::W).transpose())
     }
 }

@@ -3,19 +3,24 @@
 mod binding;
 mod clip;
 mod decode;
+mod encoding;
 mod file;
 mod layout;
+mod normals;
 mod texels;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::texels::MAX_PLANES;
 pub use self::{
-    binding::{Binding, Mode},
+    binding::{Binding, Mode, STILL},
     clip::{Clip, ClipEvent, FramePair},
     decode::{PiecePose, PosedVertex},
+    encoding::Encoding,
     file::{BakeFileError, FORMAT_VERSION},
     layout::Layout,
-    texels::{Texel, TexelRange, Texels, pack_normal},
+    normals::{Normals, pack_normal},
+    texels::{TexelRange, Texels},
 };
 use crate::{Bounds, InvalidData, Mesh, invalid::require};
 
@@ -26,11 +31,14 @@ pub const MAX_CLIPS: usize = 1 << 12;
 /// The texture side limits that a bake may be laid out for.
 pub const TEXTURE_LIMITS: std::ops::RangeInclusive<u32> = 2048..=32_768;
 
-/// How far a bake's stored frames are from the recording that it was made from.
+/// How far a bake is from the recording that it was made from, over every recorded frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct MeasuredError {
     /// The greatest distance between a decoded vertex and the recorded one.
     pub max_position: f32,
+    /// The distance that 99% of vertices are within, rounded up by 3% at most.
+    pub p99_position: f32,
     /// The greatest angle between a decoded normal and the recorded one.
     pub max_normal_degrees: f32,
 }
@@ -44,6 +52,12 @@ pub struct BakeParts {
     pub binding: Binding,
     /// The frames.
     pub texels: Texels,
+    /// Where normals come from.
+    pub normals: Normals,
+    /// A soft bake's separate normals: one plane of integers, with the shape of `texels`.
+    pub normal_texels: Option<Texels>,
+    /// The length of the timeline. Frames beyond those in `texels` repeat the last one.
+    pub frames: u32,
     /// Ranges of the frames; at least one.
     pub clips: Vec<Clip>,
     /// The longest side that its texture may have.
@@ -59,15 +73,24 @@ pub struct Bake(BakeParts);
 impl Bake {
     /// Checks that the parts belong together.
     pub fn new(parts: BakeParts) -> Result<Self, InvalidData> {
-        let BakeParts { mesh, binding, texels, clips, max_texture, .. } = &parts;
+        let BakeParts { mesh, binding, texels, normals, normal_texels, frames, clips, max_texture, .. } = &parts;
         mesh.validate()?;
-        binding.validate(mesh.vertices.len(), texels.columns as usize)?;
-        let (mode, planes) = (binding.mode(), texels.ranges.len());
+        binding.validate(mesh.vertices.len(), texels.columns() as usize)?;
+        let (mode, planes, frames) = (binding.mode(), texels.ranges().len(), *frames as usize);
         require!(planes == mode.planes(), "a {} bake cannot have {planes} texel planes", mode.name());
-        require!(texels.ranges.iter().all(|range| range.step().is_finite()), "a texel range is not finite");
-        let (count, per_frame) = (texels.data.len(), texels.per_frame());
-        require!(count.is_multiple_of(per_frame), "{count} texels are not a whole number of frames of {per_frame}");
-        let frames = count / per_frame;
+        require!(
+            texels.frames() as usize <= frames,
+            "the bake has {frames} frames, but texels for {}",
+            texels.frames()
+        );
+        let shape = |texels: &Texels| (texels.columns(), texels.frames(), texels.ranges().len());
+        let wanted = (mode == Mode::Soft && *normals == Normals::Separate).then(|| shape(texels));
+        let are_integers =
+            normal_texels.iter().all(|normals| matches!(normals.encoding(), Encoding::U8 | Encoding::U16));
+        require!(
+            normal_texels.as_ref().map(shape) == wanted && are_integers,
+            "the normals' texture does not go with the positions'"
+        );
         require!((1..=MAX_FRAMES).contains(&frames), "there are {frames} frames; a bake holds 1 to {MAX_FRAMES}");
         require!(
             (1..=MAX_CLIPS).contains(&clips.len()),
@@ -109,6 +132,16 @@ impl Bake {
         &self.0.texels
     }
 
+    /// Where normals come from.
+    pub fn normals(&self) -> Normals {
+        self.0.normals
+    }
+
+    /// A soft bake's separate normals.
+    pub fn normal_texels(&self) -> Option<&Texels> {
+        self.0.normal_texels.as_ref()
+    }
+
     /// The clips; there is at least one.
     pub fn clips(&self) -> &[Clip] {
         &self.0.clips
@@ -121,12 +154,12 @@ impl Bake {
 
     /// The length of the timeline.
     pub fn frame_count(&self) -> u32 {
-        (self.0.texels.data.len() / self.0.texels.per_frame()) as u32
+        self.0.frames
     }
 
     /// The size of the animation, without the mesh.
     pub fn texel_bytes(&self) -> usize {
-        size_of_val(&self.0.texels.data[..])
+        self.0.texels.bytes().len() + self.normal_texels().map_or(0, |normals| normals.bytes().len())
     }
 
     /// The box around every clip.
@@ -136,8 +169,6 @@ impl Bake {
 
     /// The shape of the texture, within both the bake's own limit and `device_limit`.
     pub fn layout(&self, device_limit: u32) -> Result<Layout, InvalidData> {
-        let Texels { columns, ranges, .. } = &self.0.texels;
-        let max_side = device_limit.clamp(*TEXTURE_LIMITS.start(), self.0.max_texture);
-        Layout::new(*columns, ranges.len() as u32, self.frame_count(), max_side)
+        self.0.texels.layout(device_limit.clamp(*TEXTURE_LIMITS.start(), self.0.max_texture))
     }
 }

@@ -1,106 +1,133 @@
-//! The animation's numbers, as 16-bit integers remapped into bounds taken over all frames.
+//! One texture's worth of a bake.
 
-use glam::{Vec2, Vec2Swizzles, Vec3, Vec3Swizzles, Vec4};
+use glam::{UVec4, Vec3, Vec4};
+use image::{Rgba, RgbaImage};
 use serde::{Deserialize, Serialize};
 
-/// One RGBA texel.
-pub type Texel = [u16; 4];
+use super::{Encoding, FramePair, Layout};
+use crate::{Bounds, InvalidData, invalid::require};
 
-/// The values that a texel's 0 and 65,535 stand for, channel by channel.
+/// The most texels that a column may have in a frame.
+pub(crate) const MAX_PLANES: usize = 3;
+
+/// How one plane's stored numbers become values: `offset + stored * scale`, channel by channel.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TexelRange {
-    /// The value of 0.
-    pub min: Vec4,
-    /// The value of 65,535.
-    pub max: Vec4,
+    /// The value of a stored 0.
+    pub offset: Vec4,
+    /// How much each stored 1 adds.
+    pub scale: Vec4,
 }
 
-impl TexelRange {
-    /// The texel nearest to `value`. A channel with no extent stores 0.
-    pub fn encode(&self, value: Vec4) -> Texel {
-        let step = self.step();
-        let steps = Vec4::select(step.cmpgt(Vec4::ZERO), (value - self.min) / step, Vec4::ZERO);
-        (steps + 0.5).to_array().map(|channel| channel as u16)
-    }
-
-    /// The value that `texel` stands for.
-    pub fn decode(&self, texel: Texel) -> Vec4 {
-        self.min + Vec4::from_array(texel.map(f32::from)) * self.step()
-    }
-
-    pub(crate) fn step(&self) -> Vec4 {
-        (self.max - self.min) / f32::from(u16::MAX)
-    }
-}
-
-/// Every frame of a bake, with no padding: frame by frame, column by column, plane by plane.
+/// Texels with no padding: frame by frame, column by column, plane by plane.
 ///
 /// A column is what moves (a vertex, piece or joint), and has one texel in each plane.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Texels {
-    /// How many things move.
-    pub columns: u32,
-    /// The range of each plane.
-    pub ranges: Vec<TexelRange>,
-    /// The texels.
-    pub data: Vec<Texel>,
+    encoding: Encoding,
+    columns: u32,
+    frames: u32,
+    ranges: Vec<TexelRange>,
+    bytes: Vec<u8>,
 }
 
 impl Texels {
-    /// How many texels one frame takes.
-    pub fn per_frame(&self) -> usize {
-        self.columns as usize * self.ranges.len()
+    /// From each texel's codes, with a range for each plane.
+    pub fn new(
+        encoding: Encoding,
+        columns: u32,
+        ranges: Vec<TexelRange>,
+        codes: impl IntoIterator<Item = UVec4>,
+    ) -> Result<Self, InvalidData> {
+        let mut bytes = Vec::new();
+        codes.into_iter().for_each(|codes| encoding.write(codes, &mut bytes));
+        Self::from_bytes(encoding, columns, ranges, bytes)
     }
 
-    pub(crate) fn raw(&self, frame: u32, column: usize, plane: usize) -> Texel {
-        self.data[frame as usize * self.per_frame() + column * self.ranges.len() + plane]
+    pub(super) fn from_bytes(
+        encoding: Encoding,
+        columns: u32,
+        ranges: Vec<TexelRange>,
+        bytes: Vec<u8>,
+    ) -> Result<Self, InvalidData> {
+        require!(
+            columns > 0 && (1..=MAX_PLANES).contains(&ranges.len()),
+            "a texture cannot have {columns} columns and {} planes",
+            ranges.len()
+        );
+        require!(
+            ranges.iter().all(|range| range.offset.is_finite() && range.scale.is_finite()),
+            "a texel range is not finite"
+        );
+        let (length, per_frame) = (bytes.len(), columns as usize * ranges.len() * encoding.texel_bytes());
+        require!(
+            length > 0 && length.is_multiple_of(per_frame),
+            "{length} bytes of texels are not a whole number of frames of {per_frame}"
+        );
+        Ok(Self { encoding, columns, frames: u32::try_from(length / per_frame).unwrap_or(u32::MAX), ranges, bytes })
     }
 
-    pub(crate) fn value(&self, frame: u32, column: usize, plane: usize) -> Vec4 {
-        self.ranges[plane].decode(self.raw(frame, column, plane))
-    }
-}
-
-/// Packs a unit vector into two signed bytes, to within one degree, by folding it onto an octahedron.
-pub fn pack_normal(normal: Vec3) -> u16 {
-    let on_octahedron = normal / normal.abs().element_sum().max(f32::MIN_POSITIVE);
-    let flat = fold(on_octahedron.xy(), on_octahedron.z);
-    u16::from_le_bytes((flat * 127.0).round().to_array().map(|part| (part as i8).cast_unsigned()))
-}
-
-/// Undoes [`pack_normal`]. Twin of `unpack_normal` in `deform_soft.wgsl`.
-pub(crate) fn unpack_normal(packed: u16) -> Vec3 {
-    let flat = Vec2::from_array(packed.to_le_bytes().map(|byte| f32::from(byte.cast_signed()))) / 127.0;
-    let z = 1.0 - flat.abs().element_sum();
-    fold(flat, z).extend(z).normalize()
-}
-
-/// Mirrors the octahedron's far half over its edges. Doing so twice changes nothing.
-fn fold(flat: Vec2, z: f32) -> Vec2 {
-    if z >= 0.0 { flat } else { (1.0 - flat.yx().abs()) * flat.signum() }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn packed_normals_are_within_a_degree_and_axes_are_exact() {
-        for axis in Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]) {
-            assert_eq!(unpack_normal(pack_normal(axis)), axis);
-        }
-        for index in 0..5000 {
-            let (y, around) = (index as f32 / 2500.0 - 1.0, Vec2::from_angle(index as f32 * 2.4));
-            let normal = (around * (1.0 - y * y).sqrt()).extend(y).xzy();
-            assert!(unpack_normal(pack_normal(normal)).angle_between(normal).to_degrees() < 1.0);
-        }
+    /// How the numbers are stored.
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
     }
 
-    #[test]
-    fn a_channel_with_no_extent_decodes_exactly() {
-        let range = TexelRange { min: Vec4::new(-1.0, 3.0, 0.0, 0.0), max: Vec4::new(1.0, 3.0, 0.0, 0.0) };
-        let decoded = range.decode(range.encode(Vec4::new(0.3, 3.0, 0.0, 0.0)));
-        assert!((decoded.x - 0.3).abs() < 1.6e-5);
-        assert_eq!((decoded.y, decoded.z), (3.0, 0.0));
+    /// How many things move.
+    pub fn columns(&self) -> u32 {
+        self.columns
+    }
+
+    /// How many frames are stored. Later frames of the timeline repeat the last of them.
+    pub fn frames(&self) -> u32 {
+        self.frames
+    }
+
+    /// The range of each plane.
+    pub fn ranges(&self) -> &[TexelRange] {
+        &self.ranges
+    }
+
+    /// The texels as they are stored.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// A picture of the first three channels, with planes side by side and time running down.
+    pub fn preview(&self, max_side: u32) -> RgbaImage {
+        let (across, down) = (self.columns * self.ranges.len() as u32, self.frames);
+        let (width, height) = (across.min(max_side), down.min(max_side));
+        let place = |x: u32| (u64::from(x) * u64::from(across) / u64::from(width)) as usize;
+        let plane_at = |x: u32| place(x) / self.columns as usize;
+        let value =
+            |x: u32, y: u32| self.value(y * down / height, place(x) % self.columns as usize, plane_at(x)).truncate();
+        let extents = (0..self.ranges.len()).map(|plane| {
+            Bounds::around(
+                (0..width).filter(|&x| plane_at(x) == plane).flat_map(|x| (0..height).map(move |y| value(x, y))),
+            )
+        });
+        let extents: Vec<Bounds> = extents.collect();
+        RgbaImage::from_fn(width, height, |x, y| {
+            let extent = extents[plane_at(x)];
+            let color: Vec3 = (value(x, y) - extent.min) / extent.size() * 255.0;
+            Rgba(color.extend(255.0).to_array().map(|channel| channel as u8))
+        })
+    }
+
+    pub(crate) fn layout(&self, max_side: u32) -> Result<Layout, InvalidData> {
+        Layout::new(self.columns, self.ranges.len() as u32, self.frames, max_side)
+    }
+
+    pub(super) fn codes(&self, frame: u32, column: usize, plane: usize) -> UVec4 {
+        let texel = (frame.min(self.frames - 1) as usize * self.columns as usize + column) * self.ranges.len() + plane;
+        self.encoding.read(&self.bytes[texel * self.encoding.texel_bytes()..])
+    }
+
+    pub(super) fn value(&self, frame: u32, column: usize, plane: usize) -> Vec4 {
+        self.ranges[plane].offset
+            + self.encoding.numbers_of(self.codes(frame, column, plane)) * self.ranges[plane].scale
+    }
+
+    pub(super) fn blended(&self, frames: FramePair, column: usize, plane: usize) -> Vec4 {
+        self.value(frames.from, column, plane).lerp(self.value(frames.to, column, plane), frames.blend)
     }
 }

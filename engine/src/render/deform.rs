@@ -1,16 +1,11 @@
 //! The ways to move a vertex, and the vertex stream and texels that each reads.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec3, Vec4};
-use wgpu::{BindingResource, BufferUsages, vertex_attr_array};
+use glam::Vec3;
+use wgpu::{BufferUsages, vertex_attr_array};
 
-use super::{
-    RenderError,
-    context::{Context, UPLOADED, array_view, describe_texture},
-    pipelines::Layouts,
-    shaders,
-};
-use crate::{Bake, Binding, Layout, Mesh, SkinVertex, Texel};
+use super::{RenderError, context::Context, pipelines::Layouts, shaders, vat_textures};
+use crate::{Bake, Binding, Encoding, Mesh, Normals, STILL, SkinVertex};
 
 /// Which `deform_*.wgsl` a draw uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,16 +28,15 @@ struct ColumnVertex {
     pivot: Vec3,
 }
 
-/// Twin of `Vat` in `vat.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct VatUniform {
-    minimum: [Vec4; 3],
-    step: [Vec4; 3],
-    width: u32,
-    rows_per_frame: u32,
-    page_shift: u32,
-    padding: u32,
+/// What is compiled into a bake's shader, besides its mode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Decoding {
+    pub encoding: Encoding,
+    pub normals: Normals,
+}
+
+impl Decoding {
+    const PLAIN: Self = Self { encoding: Encoding::U16, normals: Normals::Packed };
 }
 
 impl Deform {
@@ -72,6 +66,7 @@ impl Deform {
 /// A [`Deform`] with its data on the GPU.
 pub struct DeformData {
     pub deform: Deform,
+    pub decoding: Decoding,
     pub stream: wgpu::Buffer,
     /// Its bake's texels. Those without any bind the frame's joint texture instead.
     pub texels: Option<wgpu::BindGroup>,
@@ -79,27 +74,42 @@ pub struct DeformData {
 
 impl DeformData {
     pub fn still(context: &Context, mesh: &Mesh) -> Self {
-        Self { deform: Deform::Still, stream: column_stream(context, mesh, |_| (Vec3::ZERO, [0; 2])), texels: None }
+        Self {
+            deform: Deform::Still,
+            decoding: Decoding::PLAIN,
+            stream: column_stream(context, mesh, |_| (Vec3::ZERO, [0; 2])),
+            texels: None,
+        }
     }
 
-    pub fn skinned(context: &Context, skin: &[SkinVertex]) -> Self {
-        Self { deform: Deform::Skinned, stream: context.buffer_of("skin", skin, BufferUsages::VERTEX), texels: None }
+    pub fn skinned(context: &Context, skin: &[SkinVertex], normals: Normals) -> Self {
+        Self {
+            deform: Deform::Skinned,
+            decoding: Decoding { normals, ..Decoding::PLAIN },
+            stream: context.buffer_of("skin", skin, BufferUsages::VERTEX),
+            texels: None,
+        }
     }
 
     pub fn baked(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<Self, RenderError> {
         let layout = bake.layout(context.device.limits().max_texture_dimension_2d)?;
-        let locate = |column: u32| layout.locate(column * bake.texels().ranges.len() as u32);
+        let locate = |column: u32| {
+            if column == STILL { [u16::MAX; 2] } else { layout.locate(column * bake.texels().ranges().len() as u32) }
+        };
         let (deform, stream) = match bake.binding() {
-            Binding::Soft => {
-                (Deform::Soft, column_stream(context, bake.mesh(), |vertex| (Vec3::ZERO, locate(vertex as u32))))
+            Binding::Soft { columns } => {
+                (Deform::Soft, column_stream(context, bake.mesh(), |vertex| (Vec3::ZERO, locate(columns[vertex]))))
             }
             Binding::Rigid { pieces, pivots } => {
-                let column = |vertex: usize| (pivots[pieces[vertex] as usize], locate(pieces[vertex]));
+                let column = |vertex: usize| {
+                    (pivots.get(pieces[vertex] as usize).copied().unwrap_or_default(), locate(pieces[vertex]))
+                };
                 (Deform::Rigid, column_stream(context, bake.mesh(), column))
             }
             Binding::Bone { skin } => (Deform::Bone, context.buffer_of("skin", skin, BufferUsages::VERTEX)),
         };
-        Ok(Self { deform, stream, texels: Some(upload_texels(context, layouts, bake, &layout)) })
+        let decoding = Decoding { encoding: bake.texels().encoding(), normals: bake.normals() };
+        Ok(Self { deform, decoding, stream, texels: Some(vat_textures::upload(context, layouts, bake, &layout)) })
     }
 }
 
@@ -110,33 +120,4 @@ fn column_stream(context: &Context, mesh: &Mesh, column: impl Fn(usize) -> (Vec3
         ColumnVertex { position: vertex.position, normal: vertex.normal, texel, pivot }
     });
     context.buffer_of("vertices", &vertices.collect::<Vec<ColumnVertex>>(), BufferUsages::VERTEX)
-}
-
-fn upload_texels(context: &Context, layouts: &Layouts, bake: &Bake, layout: &Layout) -> wgpu::BindGroup {
-    let texels = bake.texels();
-    let size = [layout.width, layout.height, layout.pages];
-    let texture =
-        context.device.create_texture(&describe_texture("vat", size, wgpu::TextureFormat::Rgba16Uint, UPLOADED));
-    let padded_frame = (layout.width * layout.rows_per_frame) as usize;
-    let mut page: Vec<Texel> = Vec::new();
-    for (layer, frames) in (0..).zip(texels.data.chunks(texels.per_frame() * layout.frames_per_page as usize)) {
-        page.clear();
-        for frame in frames.chunks(texels.per_frame()) {
-            page.extend_from_slice(frame);
-            page.resize(page.len().next_multiple_of(padded_frame), Texel::default());
-        }
-        context.write_rows(&texture, layer, 0, &page);
-    }
-
-    let mut uniform = VatUniform {
-        width: layout.width,
-        rows_per_frame: layout.rows_per_frame,
-        page_shift: layout.page_shift(),
-        ..VatUniform::zeroed()
-    };
-    for (plane, range) in texels.ranges.iter().enumerate() {
-        (uniform.minimum[plane], uniform.step[plane]) = (range.min, range.step());
-    }
-    let uniform = context.buffer_of("vat", &[uniform], BufferUsages::UNIFORM);
-    context.bind(&layouts.vat, [BindingResource::TextureView(&array_view(&texture)), uniform.as_entire_binding()])
 }

@@ -57,7 +57,7 @@ impl GpuAsset {
             Asset::Baked(bake) => vec![Deformer { tier: Tier::Prop, data: DeformData::baked(context, layouts, bake)? }],
             Asset::Character { bake, rig } => vec![
                 Deformer { tier: Tier::Vat, data: DeformData::baked(context, layouts, bake)? },
-                Deformer { tier: Tier::Skinned, data: DeformData::skinned(context, &rig.skin) },
+                Deformer { tier: Tier::Skinned, data: DeformData::skinned(context, &rig.skin, bake.normals()) },
             ],
         };
         let (parts, indices) = split_into_parts(context, layouts, mesh);

@@ -17,6 +17,7 @@ mod shaders;
 mod shot;
 mod surface;
 mod uniforms;
+mod vat_textures;
 
 use glam::UVec2;
 use hecs::World;

@@ -4,7 +4,14 @@ use std::collections::HashMap;
 
 use wgpu::{BindingType, CompareFunction, ShaderStages, TextureFormat, TextureSampleType, TextureViewDimension};
 
-use super::{Quality, buckets::VISIBLE_BYTES, context::Context, deform::Deform, shaders, surface::SURFACE_STREAM};
+use super::{
+    Quality,
+    buckets::VISIBLE_BYTES,
+    context::Context,
+    deform::{Decoding, Deform, DeformData},
+    shaders,
+    surface::SURFACE_STREAM,
+};
 use crate::Material;
 
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
@@ -43,6 +50,7 @@ impl Layouts {
         let exact = texture(TextureSampleType::Float { filterable: false }, D2);
         let filtered = texture(TextureSampleType::Float { filterable: true }, D2);
         let shadow_maps = texture(TextureSampleType::Depth, D2Array);
+        let codes = (vertex, texture(TextureSampleType::Uint, D2Array));
         let comparison = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
         let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
         Self {
@@ -51,7 +59,7 @@ impl Layouts {
                 &[(vertex, uniform), (both, uniform), (fragment, shadow_maps), (fragment, comparison), (vertex, exact)],
             ),
             cascade: context.layout("cascade", &[(vertex, uniform)]),
-            vat: context.layout("vat", &[(vertex, texture(TextureSampleType::Uint, D2Array)), (vertex, uniform)]),
+            vat: context.layout("vat", &[codes, codes, codes, (vertex, uniform)]),
             joints: context.layout("joints", &[(vertex, exact)]),
             material: context.layout("material", &[(fragment, filtered), (fragment, sampler), (fragment, uniform)]),
         }
@@ -87,13 +95,14 @@ impl Shading {
 pub struct PipelineKey {
     pass: Pass,
     deform: Deform,
+    decoding: Decoding,
     shading: Shading,
 }
 
 impl PipelineKey {
-    pub fn new(pass: Pass, deform: Deform, mut shading: Shading) -> Self {
+    pub fn new(pass: Pass, data: &DeformData, mut shading: Shading) -> Self {
         shading.textured &= pass == Pass::Color || shading.cutout;
-        Self { pass, deform, shading }
+        Self { pass, deform: data.deform, decoding: data.decoding, shading }
     }
 }
 
@@ -144,14 +153,16 @@ impl Pipelines {
     }
 
     fn build(&self, context: &Context, module: &wgpu::ShaderModule, key: PipelineKey) -> wgpu::RenderPipeline {
-        let (PipelineKey { pass, deform, shading }, layouts) = (key, &self.layouts);
+        let (PipelineKey { pass, deform, decoding, shading }, layouts) = (key, &self.layouts);
         let constants = [
             ("TEXTURED", shading.textured),
             ("CUTOUT", shading.cutout),
             ("DOUBLE_SIDED", shading.double_sided),
             ("SOFT_SHADOWS", self.quality.soft_shadows),
         ];
-        let constants = constants.map(|(name, on)| (name, f64::from(on)));
+        let choices = [("ENCODING", decoding.encoding as u8), ("NORMALS", decoding.normals as u8)];
+        let constants = constants.into_iter().map(|(name, on)| (name, u8::from(on))).chain(choices);
+        let constants: Vec<(&str, f64)> = constants.map(|(name, value)| (name, value.into())).collect();
         let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
         let (vertex, fragment, targets, depth_stencil) = match pass {
             Pass::Shadow => (

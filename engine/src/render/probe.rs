@@ -45,7 +45,7 @@ impl Renderer {
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
         let descriptor = describe_texture("probe", [PROBE_SIDE, PROBE_SIDE, 1], PROBE_FORMAT, usage);
         let targets = [(); 2].map(|()| plain_view(&context.device.create_texture(&descriptor)));
-        let deform = scene.asset(bucket).deform_data(bucket.tier).deform;
+        let deform = scene.asset(bucket).deform_data(bucket.tier);
 
         let mut encoder = context.device.create_command_encoder(&Default::default());
         let color_attachments = &targets.each_ref().map(|target| Some(cleared(target)));

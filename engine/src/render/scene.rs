@@ -59,7 +59,7 @@ impl Scene {
                 let (asset, pass) = (self.asset(bucket), if bucket.view == 0 { Pass::Color } else { Pass::Shadow });
                 pipelines.mesh(
                     context,
-                    PipelineKey::new(pass, asset.deform_data(bucket.tier).deform, asset.parts[draw.part].shading),
+                    PipelineKey::new(pass, asset.deform_data(bucket.tier), asset.parts[draw.part].shading),
                 )
             });
             self.draw_pipelines = Some(draw_pipelines.collect());

@@ -115,6 +115,11 @@ impl Stage {
         find_asset(&self.assets, id)
     }
 
+    /// Every asset on the stage.
+    pub fn assets(&self) -> impl Iterator<Item = (AssetId, &Asset)> {
+        self.assets.iter().flatten().map(|staged| (staged.id, &staged.asset))
+    }
+
     /// Spawns an entity with the components of `instance`, and the game's own `extra` ones.
     ///
     /// # Panics

@@ -1,12 +1,17 @@
 //! The street plan, in metres: a plaza at the origin, and square rings of blocks around it.
 
+use std::f32::consts::FRAC_PI_2;
+
 use glam::{IVec2, Vec3};
+use ovation_engine::Placement;
 
 /// From the middle of one road to the middle of the next.
 pub const BLOCK_PITCH: f32 = 64.0;
 /// From a block's middle to its walls, and to its kerb.
 pub const WALL: f32 = 20.0;
 pub const KERB: f32 = 26.0;
+/// The pavement is at height 0, and the road this far below it.
+pub const KERB_HEIGHT: f32 = 0.12;
 /// The plaza takes the place of four blocks.
 pub const PLAZA_KERB: f32 = KERB + BLOCK_PITCH / 2.0;
 /// The radius of the open ground around the props.
@@ -30,6 +35,15 @@ pub fn block_center(block: u32) -> Vec3 {
     let on_first_side = IVec2::new(2 * (place / 4) as i32 + 1 - 2 * ring as i32, 2 * ring as i32 + 1);
     let doubled = (0..place % 4).fold(on_first_side, |doubled, _| doubled.perp()).as_vec2();
     Vec3::new(doubled.x, 0.0, doubled.y) * BLOCK_PITCH / 2.0
+}
+
+/// Places in the middle of the roads, facing across them, from the plaza outwards.
+pub fn road_spots() -> impl Iterator<Item = Placement> {
+    (0..).flat_map(|block| {
+        [(Vec3::Z, 0.0), (Vec3::X, FRAC_PI_2)].map(|(side, yaw)| {
+            Placement::at(block_center(block) + side * BLOCK_PITCH / 2.0 - Vec3::Y * KERB_HEIGHT, yaw)
+        })
+    })
 }
 
 #[cfg(test)]

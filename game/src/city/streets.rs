@@ -4,11 +4,10 @@ use glam::{Quat, Vec2, Vec3};
 use ovation_tools::Sketch;
 
 use super::{
-    layout::{BLOCK_PITCH, KERB},
+    layout::{BLOCK_PITCH, KERB, KERB_HEIGHT},
     textures::{GROUND, PAVING, PAVING_TILE, PLAIN, rgb},
 };
 
-const KERB_HEIGHT: f32 = 0.12;
 const KERB_WIDTH: f32 = 0.25;
 const HALF_ROAD: f32 = BLOCK_PITCH / 2.0 - KERB;
 /// Markings float this far above the road, which the depth buffer can still tell apart from the air.

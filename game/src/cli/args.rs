@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum, value_parser};
-use ovation_engine::{Mode, TEXTURE_LIMITS, Tick};
+use ovation_engine::{Encoding, Mode, Normals, TEXTURE_LIMITS, Tick};
 use ovation_tools::{EncodeSettings, MAX_PIECES, Pattern};
 
 use super::values::{self, named, within};
@@ -26,6 +26,8 @@ pub struct Args {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Look at a bake
+    View(ViewerArgs),
     /// Make a .vat.glb file
     #[command(subcommand)]
     Bake(Source),
@@ -52,6 +54,9 @@ pub struct CityArgs {
     /// Read settings from this file; flags override it
     #[arg(long, value_name = "FILE.toml")]
     pub config: Option<PathBuf>,
+    /// Put this mesh, recipe or bake in the plaza, as dropping it on the window does
+    #[arg(long, value_name = "FILE")]
+    pub load: Option<PathBuf>,
     /// Colour people by tier: red if skinned, then green to violet by level of detail
     #[arg(long)]
     pub tint_lod: bool,
@@ -61,6 +66,20 @@ pub struct CityArgs {
     /// Demolish the plaza's wall at this time; may be repeated
     #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
     pub demolish_at: Vec<f64>,
+}
+
+#[derive(clap::Args)]
+pub struct ViewerArgs {
+    /// A .vat.glb file
+    pub file: PathBuf,
+    /// The clip to start with, by name or index
+    #[arg(long, value_name = "C")]
+    pub clip: Option<String>,
+    /// How many to show, each at its own phase
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = within(1..=MAX_PEOPLE))]
+    pub instances: u32,
+    #[command(flatten)]
+    pub view: ViewArgs,
 }
 
 #[derive(clap::Args)]
@@ -123,7 +142,7 @@ pub struct ModelArgs {
     /// A .glb or .gltf file
     pub model: PathBuf,
     /// What gets a column of texels: a vertex, a joint or a part [default: soft or bone, by size]
-    #[arg(long, value_parser = named(&[(Mode::Soft, "soft"), (Mode::Bone, "bone"), (Mode::Rigid, "rigid")]))]
+    #[arg(long, value_parser = named([Mode::Soft, Mode::Bone, Mode::Rigid].map(|mode| (mode, mode.name()))))]
     pub mode: Option<Mode>,
     /// Bake only this clip, by name or index; may be repeated
     #[arg(long, value_name = "C")]
@@ -143,7 +162,7 @@ pub struct ShatterArgs {
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u32,
     /// Where the cracks go
-    #[arg(long, default_value = "stone", value_parser = named(Pattern::ALL))]
+    #[arg(long, default_value = "stone", value_parser = named(Pattern::ALL.iter().copied()))]
     pub pattern: Pattern,
     /// How hard it is hit, where 1 suits its size
     #[arg(long, default_value_t = 1.0, value_parser = within(0.01_f32..=10.0))]
@@ -168,6 +187,15 @@ pub struct EncodeArgs {
     /// Frames stored each second [default: the recipe's, or 30]
     #[arg(long, value_name = "N", value_parser = within(1.0_f32..=240.0))]
     fps: Option<f32>,
+    /// How each number is stored [default: the recipe's, or u16]
+    #[arg(long, value_parser = named(Encoding::ALL.iter().map(|&encoding| (encoding, encoding.name()))))]
+    encoding: Option<Encoding>,
+    /// Where normals come from [default: the recipe's, or packed; separate with u8]
+    #[arg(long, value_parser = named(Normals::ALL.iter().map(|&normals| (normals, normals.name()))))]
+    normals: Option<Normals>,
+    /// Choose the smallest encoding and frame rate that stay this close to every recorded frame
+    #[arg(long, value_name = "METRES", value_parser = within(0.0_f32..=1e6))]
+    max_error: Option<f32>,
     /// The longest side that the texture may have [default: the recipe's, or 8192]
     #[arg(long, value_name = "N", value_parser = within(TEXTURE_LIMITS))]
     max_texture: Option<u32>,
@@ -176,6 +204,9 @@ pub struct EncodeArgs {
 impl EncodeArgs {
     pub fn apply_to(&self, mut settings: EncodeSettings) -> EncodeSettings {
         settings.fps = self.fps.unwrap_or(settings.fps);
+        settings.encoding = self.encoding.or(settings.encoding);
+        settings.normals = self.normals.or(settings.normals);
+        settings.max_error = self.max_error.or(settings.max_error);
         settings.max_texture = self.max_texture.unwrap_or(settings.max_texture);
         settings
     }

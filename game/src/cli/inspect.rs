@@ -1,11 +1,11 @@
 //! `ovation info` and `ovation pose`.
 
-use std::fs;
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::HumanBytes;
-use ovation_engine::{Bake, FramePair};
-use ovation_tools::{Model, find_clip, to_obj};
+use ovation_engine::{Bake, Encoding, FramePair, Normals};
+use ovation_tools::{EncodeOptions, Model, find_clip, to_obj};
 use serde_json::{Value, json};
 
 use super::{
@@ -17,36 +17,49 @@ use super::{
 pub fn describe_size(bake: &Bake) -> String {
     let (mode, frames, bytes) =
         (bake.binding().mode().name(), bake.frame_count(), HumanBytes(bake.texel_bytes() as u64));
-    format!("{mode}, {frames} frames, {bytes} of texels, error at most {:.3} mm", 1000.0 * bake.error().max_position)
+    format!(
+        "{mode}, {}, {frames} frames, {bytes} of texels, error at most {:.3} mm",
+        bake.texels().encoding().name(),
+        1000.0 * bake.error().max_position
+    )
 }
 
 pub fn info(args: &InfoArgs) -> Result<()> {
     let bake = Bake::load(&args.bake)?;
     let (mesh, layout) = (bake.mesh(), bake.layout(u32::MAX)?);
     let levels: Vec<usize> = mesh.levels().map(|(triangles, _)| triangles.len()).collect();
+    let costs = Encoding::ALL.iter().map(|&encoding| (encoding.name(), bytes_as(&bake, encoding)));
     if args.json {
         let summary: Value = json!({
             "mode": bake.binding().mode(),
+            "encoding": bake.texels().encoding(),
+            "normals": bake.normals(),
             "vertices": mesh.vertices.len(),
             "triangles": mesh.triangles.len(),
             "lod_triangles": levels,
-            "columns": bake.texels().columns,
+            "columns": bake.texels().columns(),
             "frames": bake.frame_count(),
+            "stored_frames": bake.texels().frames(),
             "clips": bake.clips(),
             "texture": { "width": layout.width, "height": layout.height, "pages": layout.pages },
             "texel_bytes": bake.texel_bytes(),
+            "texel_bytes_by_encoding": costs.collect::<BTreeMap<&str, usize>>(),
             "max_error": bake.error().max_position,
+            "p99_error": bake.error().p99_position,
             "max_normal_error_degrees": bake.error().max_normal_degrees,
         });
         say(format_args!("{summary:#}"));
         return Ok(());
     }
     say(format_args!("bake       {}", describe_size(&bake)));
-    say(format_args!("normals    within {:.2} degrees", bake.error().max_normal_degrees));
+    let costs: Vec<String> = costs.map(|(name, bytes)| format!("{name} {}", HumanBytes(bytes as u64))).collect();
+    say(format_args!("error      99% of vertices within {:.3} mm", 1000.0 * bake.error().p99_position));
+    say(format_args!("normals    {}, within {:.2} degrees", bake.normals().name(), bake.error().max_normal_degrees));
+    say(format_args!("encodings  {}", costs.join(", ")));
     say(format_args!("mesh       {} vertices; triangles at each level of detail: {levels:?}", mesh.vertices.len()));
     say(format_args!(
         "texture    {} columns in {} x {} x {}",
-        bake.texels().columns,
+        bake.texels().columns(),
         layout.width,
         layout.height,
         layout.pages
@@ -58,13 +71,19 @@ pub fn info(args: &InfoArgs) -> Result<()> {
     Ok(())
 }
 
+/// Another encoding is priced with its own default for normals, unless the bake does without.
+fn bytes_as(bake: &Bake, encoding: Encoding) -> usize {
+    let mut options = EncodeOptions::default();
+    options.normals =
+        Some(bake.normals()).filter(|&normals| normals == Normals::None || encoding == bake.texels().encoding());
+    options.bytes_as(bake, encoding)
+}
+
 pub fn pose(args: &PoseArgs) -> Result<()> {
     refuse_to_overwrite(&args.file, &args.output)?;
     let name = || args.file.display().to_string();
-    let bytes = fs::read(&args.file).with_context(name)?;
-    // By name too, so that a damaged bake is refused rather than read as its rest mesh.
-    let text = if Bake::is_glb_of_bake(&bytes) || name().to_lowercase().ends_with(".vat.glb") {
-        pose_bake(&Bake::from_glb(&bytes).with_context(name)?, args).with_context(name)?
+    let text = if Bake::is_at(&args.file) {
+        pose_bake(&Bake::load(&args.file)?, args).with_context(name)?
     } else {
         let model = Model::load(&args.file)?;
         warn(&args.file, &model.warnings);

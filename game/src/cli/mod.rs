@@ -19,6 +19,7 @@ use crate::{
     config::Config,
     demo::{Cue, Demo},
     play,
+    viewer::Viewer,
 };
 
 /// Does what a command line says; its first word is the program's name.
@@ -34,6 +35,8 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Exit
     };
     let outcome = match args.command {
         None => play_city(&args.city, &args.view),
+        Some(Command::View(args)) => Viewer::open(&args.file, args.clip.as_deref(), args.instances)
+            .and_then(|mut viewer| play::run(&mut viewer, &args.view)),
         Some(Command::Bake(source)) => bake::run(&source),
         Some(Command::Info(info)) => inspect::info(&info),
         Some(Command::Pose(pose)) => inspect::pose(&pose),
@@ -57,6 +60,7 @@ fn play_city(city: &CityArgs, view: &ViewArgs) -> Result<()> {
     }
     let mut demo = Demo::new(&config, view.start())?;
     demo.tint_tiers = city.tint_lod;
+    city.load.iter().for_each(|path| demo.load(path.clone()));
     city.applause_at.iter().for_each(|&seconds| demo.cue(seconds, Cue::Applause));
     city.demolish_at.iter().for_each(|&seconds| demo.cue(seconds, Cue::Demolition));
     play::run(&mut demo, view)

@@ -19,9 +19,12 @@ pub fn within<T: FromStr + PartialOrd + Display + Clone>(
     }
 }
 
-pub fn named<T: Copy + Send + Sync>(choices: &'static [(T, &'static str)]) -> impl TypedValueParser<Value = T> {
+pub fn named<T: Copy + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (T, &'static str)>,
+) -> impl TypedValueParser<Value = T> {
+    let choices: Vec<(T, &str)> = choices.into_iter().collect();
     PossibleValuesParser::new(choices.iter().map(|(_, name)| *name))
-        .map(|given| choices.iter().find(|(_, name)| *name == given).expect("clap checked the name").0)
+        .map(move |given| choices.iter().find(|(_, name)| *name == given).expect("clap checked the name").0)
 }
 
 pub fn size(text: &str) -> Result<[u32; 2], String> {

@@ -1,10 +1,10 @@
 //! The characters that people are instances of, and the colours that they wear.
 
-use std::{collections::BTreeMap, ops::Range};
+use std::ops::Range;
 
 use anyhow::{Context, Result};
 use ovation_engine::{AssetId, Stage, TINT_SLOTS, Tints};
-use ovation_tools::{Character, CharacterOptions, Model, PeopleSettings, Role, Traits};
+use ovation_tools::{Character, CharacterOptions, Model, PeopleSettings, Traits};
 use rand::RngExt;
 
 use crate::{
@@ -31,7 +31,7 @@ impl Cast {
     pub fn new(stage: &mut Stage, config: &Config) -> Result<Self> {
         let people = PeopleSettings::built_in();
         let characters: Vec<Character> = if config.characters.is_empty() {
-            let mut options = options_with(&config.clips);
+            let mut options = shared_options(config);
             let characters = people.figures.iter().map(|figure| {
                 options.height = figure.height;
                 Character::new(figure.model()?, &options)
@@ -70,14 +70,14 @@ impl Cast {
     }
 }
 
-fn options_with(clips: &BTreeMap<Role, String>) -> CharacterOptions {
+fn shared_options(config: &Config) -> CharacterOptions {
     let mut options = CharacterOptions::default();
-    options.clips.clone_from(clips);
+    (options.clips, options.mode) = (config.clips.clone(), config.crowd.mode);
     options
 }
 
 fn load(settings: &CharacterConfig, config: &Config) -> Result<Character> {
-    let mut options = options_with(&config.clips);
+    let mut options = shared_options(config);
     options.clips.extend(settings.clips.clone());
     options.height = settings.height.unwrap_or(options.height);
     options.yaw = settings.turn.to_radians();

@@ -1,10 +1,20 @@
 //! The egui panels.
 
+mod bake;
 mod crowd;
+mod files;
+mod recipe;
+mod recorder;
+mod timeline;
 
-use egui::{Align2, Color32, Context, Grid, LayerId, RichText, Stroke, Window};
+use egui::{Align2, Color32, ComboBox, Context, Grid, LayerId, RichText, Stroke, Ui, Window};
 
-pub use self::crowd::crowd;
+pub use self::{
+    bake::{playback, texture},
+    crowd::crowd,
+    files::Files,
+    recorder::recorder,
+};
 
 /// The gap between a panel and the window's edge, in points.
 const MARGIN: f32 = 8.0;
@@ -14,9 +24,16 @@ fn panel(ui: &Context, title: &'static str, corner: Align2) -> Window<'static> {
     Window::new(title).anchor(corner, -corner.to_sign() * MARGIN).resizable(false).frame(frame)
 }
 
+fn choice<T: Copy + PartialEq>(ui: &mut Ui, id: &str, value: &mut T, choices: &[(T, &str)]) {
+    let chosen = choices.iter().find(|(choice, _)| choice == value).map_or("", |(_, name)| name);
+    ComboBox::from_id_salt(id).width(60.0).truncate().selected_text(chosen).show_ui(ui, |ui| {
+        choices.iter().for_each(|&(choice, name)| _ = ui.selectable_value(value, choice, name));
+    });
+}
+
 /// Lists each key and what it does.
 pub fn keys(ui: &Context, keys: &[(&str, &str)]) {
-    panel(ui, "Keys", Align2::LEFT_BOTTOM).show(ui, |ui| {
+    panel(ui, "Keys", Align2::LEFT_BOTTOM).default_width(160.0).show(ui, |ui| {
         Grid::new("keys").min_row_height(0.0).show(ui, |ui| {
             for (key, action) in keys {
                 ui.label(RichText::new(*key).strong());

@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{Bake, Bounds, Placement, Repeat, Stage, Tick};
+use ovation_engine::{Bake, Bounds, Mode, Placement, Repeat, Stage, Tick};
 use ovation_tools::{Hit, Obstacle, ObstacleShape, Recipe, Shatter, Simulation, Target};
 
 use super::{
+    comparison::Comparison,
     job::{Delivery, Job},
     recorder::{self, Baked},
 };
@@ -14,43 +15,74 @@ use crate::{
     play::Set,
 };
 
-/// Props are never turned or scaled, so a prop's space differs from the world's by its position alone.
+/// A prop with a recipe is never turned or scaled, so its space differs from the world's by its position alone.
 pub struct Prop {
     pub name: String,
-    pub recipe: Recipe,
-    pub places: Vec<Placement>,
+    /// What to record next. A bake that was loaded has none.
+    pub recipe: Option<Recipe>,
     /// What is on show: the object intact, or the latest bake.
     pub exhibit: Option<Exhibit>,
     /// Warnings from the latest recording, or why it failed.
     pub notes: Vec<String>,
+    pub comparison: Option<Comparison>,
+    /// Where it belongs, before any copies are stamped.
+    places: Vec<Placement>,
     /// The surface to aim at, and the box around it, if it can be broken.
     body: Option<(Target, Bounds)>,
-    job: Option<Job<Baked>>,
-    /// Whether `exhibit` shows the start of what `job` is recording.
-    is_streaming: bool,
+    recording: Option<Recording>,
+    /// The recipe that made the bake on show, if that was recorded to its end.
+    finished: Option<Recipe>,
+    /// A bake that is ready to go on show.
+    waiting: Option<Bake>,
+}
+
+struct Recording {
+    job: Job<Baked>,
+    recipe: Recipe,
+    /// Whether the start of it is on show already.
+    is_playing: bool,
 }
 
 impl Prop {
     /// Something that breaks stands intact. Anything else starts recording at once.
-    pub fn new(set: &mut Set, name: &str, recipe: Recipe, places: Vec<Placement>) -> Result<Self> {
-        let mut prop = Self {
-            name: name.to_owned(),
-            recipe,
-            places,
-            exhibit: None,
-            notes: Vec::new(),
-            body: None,
-            job: None,
-            is_streaming: false,
-        };
+    pub fn of_recipe(name: &str, recipe: Recipe, places: Vec<Placement>) -> Result<Self> {
+        let mut prop = Self { recipe: Some(recipe), ..Self::empty(name, places) };
         let Some(shatter) = prop.shatter() else {
             prop.record();
             return Ok(prop);
         };
         let (mesh, notes) = shatter.object()?;
-        (prop.body, prop.notes) = (Some((Target::new(&mesh)?, mesh.bounds())), notes);
-        prop.show(set, recorder::intact(mesh)?, Transport::from_start(Repeat::Clamp), Tick(0))?;
-        Ok(prop)
+        Ok(Self {
+            body: Some((Target::new(&mesh)?, mesh.bounds())),
+            notes,
+            waiting: Some(recorder::intact(mesh)?),
+            ..prop
+        })
+    }
+
+    pub fn of_bake(name: &str, bake: Bake, place: Placement) -> Self {
+        Self { waiting: Some(bake), ..Self::empty(name, vec![place]) }
+    }
+
+    fn empty(name: &str, places: Vec<Placement>) -> Self {
+        let (name, notes) = (name.to_owned(), Vec::new());
+        Self {
+            name,
+            recipe: None,
+            exhibit: None,
+            notes,
+            comparison: None,
+            places,
+            body: None,
+            recording: None,
+            finished: None,
+            waiting: None,
+        }
+    }
+
+    pub fn remove(mut self, set: &mut Set) {
+        self.compare(set, false);
+        self.exhibit.into_iter().for_each(|exhibit| exhibit.remove(set));
     }
 
     pub fn position(&self) -> Vec3 {
@@ -58,7 +90,7 @@ impl Prop {
     }
 
     pub fn shatter(&mut self) -> Option<&mut Shatter> {
-        match &mut self.recipe.simulation {
+        match &mut self.recipe.as_mut()?.simulation {
             Simulation::Shatter(shatter) => Some(shatter),
             _ => None,
         }
@@ -66,7 +98,59 @@ impl Prop {
 
     /// Starts recording its recipe, and cancels any recording that is under way.
     pub fn record(&mut self) {
-        (self.job, self.is_streaming) = (Some(recorder::record(self.recipe.clone())), false);
+        self.recording = self.recipe.clone().map(|recipe| Recording {
+            job: recorder::record(recipe.clone()),
+            recipe,
+            is_playing: false,
+        });
+    }
+
+    /// Whatever has been delivered stays on show.
+    pub fn cancel(&mut self) {
+        if self.recording.take().is_some() {
+            self.notes = vec!["cancelled".to_owned()];
+        }
+    }
+
+    /// How far the recording has got, if one is under way.
+    pub fn progress(&self) -> Option<f32> {
+        self.recording.as_ref().map(|recording| recording.job.progress())
+    }
+
+    /// Whether the bake on show is a whole one, rather than the object intact or part of a recording.
+    pub fn has_finished_bake(&self) -> bool {
+        self.finished.is_some() || self.recipe.is_none()
+    }
+
+    pub fn can_compare(&self) -> bool {
+        self.finished.is_some()
+    }
+
+    /// Shows or hides the exact simulated frames beside the bake.
+    pub fn compare(&mut self, set: &mut Set, is_on: bool) {
+        self.comparison.take().into_iter().for_each(|comparison| comparison.remove(set));
+        if let (true, Some(recipe), Some(exhibit)) = (is_on, &self.finished, &self.exhibit) {
+            let towards_the_middle = if self.position().x < 0.0 { Vec3::X } else { Vec3::NEG_X };
+            let width = exhibit.bake(&set.stage).mesh().bounds().size().x;
+            self.comparison = Some(Comparison::new(recipe, self.position() + towards_the_middle * (width + 1.0)));
+        }
+    }
+
+    pub fn is_stamped(&self) -> bool {
+        self.exhibit.as_ref().is_some_and(|exhibit| exhibit.places().len() > self.places.len())
+    }
+
+    /// Replaces its copies with one on each of `spots`.
+    pub fn stamp(&mut self, set: &mut Set, spots: impl IntoIterator<Item = Placement>) {
+        let Some(exhibit) = &mut self.exhibit else { return };
+        let Placement { position, scale, .. } = self.places[0];
+        // A loaded bake need not be centred on its origin.
+        let middle = exhibit.bake(&set.stage).mesh().bounds().center() * scale;
+        let shift = (-middle).with_y(position.y);
+        let places =
+            spots.into_iter().map(|spot| Placement { position: spot.position + spot.rotation * shift, scale, ..spot });
+        exhibit.keep_copies(set, self.places.len());
+        exhibit.add_copies(set, &places.collect::<Vec<Placement>>());
     }
 
     /// Whether it is a breakable thing, showing whole.
@@ -92,7 +176,7 @@ impl Prop {
 
     /// Plays its fall backwards.
     pub fn rebuild(&mut self, set: &mut Set, now: Tick) {
-        if let Some(exhibit) = self.exhibit.as_mut().filter(|_| self.body.is_some()) {
+        if let Some(exhibit) = self.exhibit.as_mut().filter(|exhibit| is_a_fall(exhibit.bake(&set.stage))) {
             let transport = Transport {
                 speed: -2.0,
                 is_paused: false,
@@ -103,32 +187,44 @@ impl Prop {
         }
     }
 
-    /// Shows what the recorder has delivered, waiting for all of it if `wait`. Returns whether a fall began.
-    pub fn receive(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<bool> {
-        let Some(delivery) = self.job.as_ref().and_then(|job| if wait { Some(job.wait()) } else { job.poll() }) else {
-            return Ok(false);
-        };
-        if !matches!(delivery, Ok(Delivery::Partial(_))) {
-            self.job = None;
+    /// Shows what is ready, waiting for the end of any recording if `wait`. Returns whether a fall began.
+    pub fn update(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<bool> {
+        if let Some(bake) = self.waiting.take() {
+            self.show(set, bake, None, now)?;
         }
-        let (Delivery::Partial(baked) | Delivery::Final(baked)) = delivery?;
-        let goes_on = std::mem::replace(&mut self.is_streaming, true);
-        // If playback caught up with the recorder it held the last frame, and goes on from there.
-        let transport = match &self.exhibit {
-            Some(exhibit) if goes_on => exhibit.transport(&set.stage, now),
-            _ => Transport::from_start(if self.body.is_some() { Repeat::Clamp } else { Repeat::Loop }),
-        };
-        self.notes = baked.warnings;
-        self.show(set, baked.bake, transport, now)?;
-        Ok(!goes_on && self.body.is_some())
+        let has_fallen = self.receive(set, now, wait)?;
+        if let Some((comparison, exhibit)) = self.comparison.as_mut().zip(self.exhibit.as_ref()) {
+            comparison.follow(set, exhibit.transport(&set.stage, now).seconds, now)?;
+        }
+        Ok(has_fallen)
     }
 
-    fn show(&mut self, set: &mut Set, bake: Bake, transport: Transport, now: Tick) -> Result<()> {
+    fn receive(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<bool> {
+        let Some(recording) = &mut self.recording else { return Ok(false) };
+        let Some(delivery) = (if wait { Some(recording.job.wait()) } else { recording.job.poll() }) else {
+            return Ok(false);
+        };
+        let was_playing = std::mem::replace(&mut recording.is_playing, true);
+        let ended = self.recording.take_if(|_| !matches!(delivery, Ok(Delivery::Partial(_))));
+        let (Delivery::Partial(baked) | Delivery::Final(baked)) = delivery?;
+        (self.finished, self.notes) = (ended.map(|recording| recording.recipe), baked.warnings);
+        // If playback caught up with the recorder it held the last frame, and goes on from there.
+        let transport = self.exhibit.as_ref().filter(|_| was_playing).map(|exhibit| exhibit.transport(&set.stage, now));
+        self.show(set, baked.bake, transport, now)?;
+        Ok(!was_playing && self.body.is_some())
+    }
+
+    fn show(&mut self, set: &mut Set, bake: Bake, transport: Option<Transport>, now: Tick) -> Result<()> {
+        let transport =
+            transport.unwrap_or(Transport::from_start(if is_a_fall(&bake) { Repeat::Clamp } else { Repeat::Loop }));
         let places = self.exhibit.as_ref().map_or_else(|| self.places.clone(), Exhibit::places);
-        if let Some(old) = self.exhibit.take() {
-            old.remove(set);
-        }
+        self.compare(set, false);
+        self.exhibit.take().into_iter().for_each(|old| old.remove(set));
         self.exhibit = Some(Exhibit::new(set, bake, &places, transport, now)?);
         Ok(())
     }
+}
+
+fn is_a_fall(bake: &Bake) -> bool {
+    bake.binding().mode() == Mode::Rigid
 }

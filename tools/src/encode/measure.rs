@@ -1,78 +1,157 @@
-//! Decodes a new bake and compares it with its recording, for its error and its clips' bounds.
+//! Decodes a new bake and compares it with every frame of its recording, for its error and its clips' bounds.
 
 use glam::{Mat3, Vec3};
-use ovation_engine::{Bake, Bounds, FramePair, MeasuredError, PiecePose, PosedVertex, Vertex};
+use ovation_engine::{Bake, Binding, Bounds, FramePair, MeasuredError, PiecePose, PosedVertex, STILL, Vertex};
 use rayon::prelude::*;
 
 use crate::{Frames, Recording, Result};
 
-/// The worst differences found so far, as distances: between positions, and between unit normals.
-#[derive(Clone, Copy, Default)]
-struct Worst {
-    position: f32,
-    normal: f32,
+/// Distances are counted in bins about 3% wide, by the top bits of their floats.
+const BIN_SHIFT: u32 = 18;
+
+/// Differences as distances: between positions, and between unit normals.
+struct Tally {
+    worst_position: f32,
+    worst_normal: f32,
+    bins: Vec<u64>,
 }
 
-impl Worst {
-    fn compare(&mut self, decoded: PosedVertex, recorded: PosedVertex) {
-        self.position = self.position.max(decoded.position.distance(recorded.position));
-        self.normal = self.normal.max(decoded.normal.distance(recorded.normal));
+impl Tally {
+    fn new() -> Self {
+        Self { worst_position: 0.0, worst_normal: 0.0, bins: vec![0; 1 << (31 - BIN_SHIFT)] }
+    }
+
+    /// `weight` is how many vertices this one stands for in the percentile.
+    fn compare(&mut self, decoded: PosedVertex, recorded: PosedVertex, weight: usize) {
+        let distance = decoded.position.distance(recorded.position).abs();
+        self.worst_position = self.worst_position.max(distance);
+        self.worst_normal = self.worst_normal.max(decoded.normal.distance(recorded.normal));
+        self.bins[(distance.to_bits() >> BIN_SHIFT) as usize] += weight as u64;
+    }
+
+    fn merge(mut self, other: Self) -> Self {
+        self.bins.iter_mut().zip(other.bins).for_each(|(count, more)| *count += more);
+        Self {
+            worst_position: self.worst_position.max(other.worst_position),
+            worst_normal: self.worst_normal.max(other.worst_normal),
+            ..self
+        }
+    }
+
+    fn error(&self) -> MeasuredError {
+        let mut uncounted = (99 * self.bins.iter().sum::<u64>()).div_ceil(100);
+        let bin = self.bins.iter().position(|&count| {
+            uncounted = uncounted.saturating_sub(count);
+            uncounted == 0
+        });
+        let mut error = MeasuredError::default();
+        error.max_position = self.worst_position;
+        error.p99_position = bin
+            .filter(|&bin| bin > 0)
+            .map_or(0.0, |bin| f32::from_bits((bin as u32 + 1) << BIN_SHIFT).min(self.worst_position));
+        error.max_normal_degrees = 2.0 * (self.worst_normal / 2.0).min(1.0).asin().to_degrees();
+        error
     }
 }
+
+/// A recorded frame, and the same moment in the bake, which may have fewer frames.
+type Moment = (usize, FramePair);
 
 pub fn with_measurements(bake: Bake, recording: &Recording) -> Result<Bake> {
-    let frames: Vec<(Bounds, Worst)> = match &recording.frames {
-        Frames::Rigid { pieces, pivots, poses } => measure_pieces(&bake, pieces, pivots, poses),
-        _ => (0..bake.frame_count()).into_par_iter().map(|frame| measure_vertices(&bake, recording, frame)).collect(),
-    };
-    let worst = |part: fn(&Worst) -> f32| frames.iter().map(|(_, worst)| part(worst)).fold(0.0, f32::max);
-    let mut parts = bake.into_parts();
-    parts.error = MeasuredError {
-        max_position: worst(|worst| worst.position),
-        max_normal_degrees: 2.0 * (worst(|worst| worst.normal) / 2.0).min(1.0).asin().to_degrees(),
-    };
-    for clip in &mut parts.clips {
-        let own = frames.iter().skip(clip.first_frame as usize).take(clip.frame_count as usize);
-        clip.bounds = own.map(|(bounds, _)| *bounds).reduce(Bounds::union).unwrap_or_default();
+    let (mut tally, mut bounds) = (Tally::new(), Vec::new());
+    for (recorded, baked) in recording.clips.iter().zip(bake.clips()) {
+        let intervals = (recorded.frame_count - u32::from(!recorded.wraps)).max(1);
+        let moments = (0..recorded.frame_count).map(|frame| {
+            let is_stored = baked.frame_count == recorded.frame_count;
+            let pair = if is_stored {
+                FramePair::on(baked.first_frame + frame)
+            } else {
+                baked.frames_at(frame as f32 / intervals as f32)
+            };
+            ((recorded.first_frame + frame) as usize, pair)
+        });
+        let moments: Vec<Moment> = moments.collect();
+        let (more, clip_bounds) = match &recording.frames {
+            Frames::Rigid { pieces, pivots, poses } => {
+                measure_pieces(&bake, &gather(&bake, recording, pieces, pivots), poses, &moments)
+            }
+            _ => measure_vertices(&bake, recording, &moments),
+        };
+        tally = tally.merge(more);
+        bounds.push(clip_bounds);
     }
+    let mut parts = bake.into_parts();
+    parts.error = tally.error();
+    parts.clips.iter_mut().zip(bounds).for_each(|(clip, bounds)| clip.bounds = bounds);
     Ok(Bake::new(parts)?)
 }
 
-fn measure_vertices(bake: &Bake, recording: &Recording, frame: u32) -> (Bounds, Worst) {
-    let decoded = bake.decode(FramePair::on(frame));
-    let mut worst = Worst::default();
-    for (&decoded, recorded) in decoded.iter().zip(recording.frame(frame as usize)) {
-        worst.compare(decoded, recorded);
-    }
-    (Bounds::around(decoded.iter().map(|vertex| vertex.position)), worst)
+fn measure_vertices(bake: &Bake, recording: &Recording, moments: &[Moment]) -> (Tally, Bounds) {
+    let batches = moments.par_chunks(16).map(|moments| {
+        let mut tally = Tally::new();
+        let boxes = moments.iter().map(|&(frame, pair)| {
+            let decoded = bake.decode(pair);
+            decoded
+                .iter()
+                .zip(recording.frame(frame))
+                .for_each(|(&decoded, recorded)| tally.compare(decoded, recorded, 1));
+            Bounds::around(decoded.iter().map(|vertex| vertex.position))
+        });
+        let bounds = boxes.reduce(Bounds::union).unwrap_or_default();
+        (tally, bounds)
+    });
+    batches.reduce_with(|a, b| (a.0.merge(b.0), a.1.union(b.1))).expect("a clip has a frame")
 }
 
-/// Finds the same worst error as visiting every vertex would, but skips the pieces that cannot beat it.
-fn measure_pieces(bake: &Bake, pieces: &[u32], pivots: &[Vec3], poses: &[PiecePose]) -> Vec<(Bounds, Worst)> {
-    let mut members: Vec<Vec<&Vertex>> = vec![Vec::new(); pivots.len()];
-    let mut radii = vec![0.0_f32; pivots.len()];
-    for (vertex, piece) in bake.mesh().vertices.iter().zip(pieces.iter().map(|&piece| piece as usize)) {
-        members[piece].push(vertex);
-        radii[piece] = radii[piece].max(vertex.position.distance(pivots[piece]));
+#[derive(Default)]
+struct Piece<'a> {
+    vertices: Vec<&'a Vertex>,
+    pivot: Vec3,
+    radius: f32,
+    /// Its column in the bake, unless it never moves.
+    column: Option<usize>,
+}
+
+fn gather<'a>(bake: &Bake, recording: &'a Recording, vertex_pieces: &[u32], pivots: &[Vec3]) -> Vec<Piece<'a>> {
+    let Binding::Rigid { pieces: columns, .. } = bake.binding() else {
+        unreachable!("a rigid recording makes a rigid bake")
+    };
+    let mut pieces: Vec<Piece> = pivots.iter().map(|&pivot| Piece { pivot, ..Piece::default() }).collect();
+    for ((vertex, &piece), &column) in recording.mesh.vertices.iter().zip(vertex_pieces).zip(columns) {
+        let Some(piece) = pieces.get_mut(piece as usize) else { continue };
+        piece.vertices.push(vertex);
+        piece.radius = piece.radius.max(vertex.position.distance(piece.pivot));
+        piece.column = (column != STILL).then_some(column as usize);
     }
-    let mut worst = Worst::default();
-    let frames = (0..).zip(poses.chunks(pivots.len())).map(|(frame, poses)| {
-        let boxes = poses.iter().enumerate().map(|(piece, recorded)| {
-            let (decoded, pivot, radius) = (bake.piece_pose(FramePair::on(frame), piece), pivots[piece], radii[piece]);
+    pieces
+}
+
+/// Finds the same worst error as visiting every vertex would, but skips the pieces that cannot beat
+/// it. The percentile is taken from one vertex of each piece in each frame.
+fn measure_pieces(bake: &Bake, pieces: &[Piece], poses: &[PiecePose], moments: &[Moment]) -> (Tally, Bounds) {
+    let (mut tally, mut bounds) =
+        (Tally::new(), Bounds::around(bake.decode(moments[0].1).iter().map(|vertex| vertex.position)));
+    for &(frame, pair) in moments {
+        for (piece, recorded) in
+            pieces.iter().zip(&poses[frame * pieces.len()..]).filter(|(piece, _)| !piece.vertices.is_empty())
+        {
+            let decoded = piece.column.map_or(*recorded, |column| bake.piece_pose(pair, column));
             let difference = Mat3::from_quat(decoded.rotation) - Mat3::from_quat(recorded.rotation);
             // For two rotations, this is the furthest that they put any unit vector apart.
             let turn = (difference.to_cols_array().iter().map(|entry| entry * entry).sum::<f32>() / 2.0).sqrt();
             let stretch = turn * recorded.scale.abs() + (decoded.scale - recorded.scale).abs();
-            if decoded.offset.distance(recorded.offset) + stretch * radius > worst.position || turn > worst.normal {
-                for vertex in &members[piece] {
-                    worst.compare(decoded.apply(vertex, pivot), recorded.apply(vertex, pivot));
-                }
+            let may_be_worst = decoded.offset.distance(recorded.offset) + stretch * piece.radius > tally.worst_position
+                || turn > tally.worst_normal;
+            let sampled = std::iter::once((piece.vertices[frame % piece.vertices.len()], piece.vertices.len()));
+            for (vertex, weight) in
+                sampled.chain(piece.vertices.iter().take_while(|_| may_be_worst).map(|&vertex| (vertex, 0)))
+            {
+                tally.compare(decoded.apply(vertex, piece.pivot), recorded.apply(vertex, piece.pivot), weight);
             }
             // A sphere, because a piece swings beyond its two poses as it turns from one to the next.
-            let (center, reach) = (pivot + decoded.offset, radius * decoded.scale.abs());
-            Bounds { min: center - reach, max: center + reach }
-        });
-        (boxes.reduce(Bounds::union).unwrap_or_default(), worst)
-    });
-    frames.collect()
+            let (center, reach) = (piece.pivot + decoded.offset, piece.radius * decoded.scale.abs());
+            bounds = bounds.union(Bounds { min: center - reach, max: center + reach });
+        }
+    }
+    (tally, bounds)
 }

@@ -1,7 +1,7 @@
 //! Samples a model's animations into a recording, in any mode that can hold them.
 
 use glam::{Affine3A, Mat3, Quat, Vec3};
-use ovation_engine::{Bounds, Clip, MAX_FRAMES, Mode, PiecePose, Pose, Texel};
+use ovation_engine::{Bounds, Clip, Encoding, MAX_FRAMES, Mode, PiecePose, Pose};
 use rayon::prelude::*;
 
 use super::Model;
@@ -59,7 +59,7 @@ impl Model {
         let [soft_texels, bone_texels] =
             [self.mesh.vertices.len(), 3 * self.rig.joints.len()].map(|columns| columns * moments.len());
         let soft_is_best =
-            has_morphs || soft_texels * size_of::<Texel>() <= SOFT_BUDGET_BYTES || soft_texels <= bone_texels;
+            has_morphs || soft_texels * Encoding::U16.texel_bytes() <= SOFT_BUDGET_BYTES || soft_texels <= bone_texels;
         let mode = options.mode.unwrap_or(if soft_is_best { Mode::Soft } else { Mode::Bone });
         ensure!(mode == Mode::Soft || !has_morphs, "its morph targets are animated, which only a soft bake can hold");
         let texels = if mode == Mode::Soft { soft_texels } else { bone_texels };

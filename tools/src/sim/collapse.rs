@@ -52,6 +52,9 @@ struct Blow {
 }
 
 impl Collapse {
+    /// The name of the clip that it records.
+    pub const CLIP_NAME: &str = "shatter";
+
     /// Sets the scene as `settings` say. Those that describe the object and its cracks are not read.
     pub fn new(fracture: Fracture, settings: &Shatter) -> Self {
         let bounds = fracture.mesh.bounds();
@@ -108,7 +111,7 @@ impl Collapse {
         let frame_seconds = f64::from(fps).recip();
         let (mesh, vertex_pieces) = (std::mem::take(&mut self.mesh), std::mem::take(&mut self.vertex_pieces));
         let mut recorder = RigidRecorder::new(mesh, vertex_pieces, self.pivots.clone());
-        recorder.begin_clip("shatter", frame_seconds, self.poses());
+        recorder.begin_clip(Self::CLIP_NAME, frame_seconds, self.poses());
         loop {
             let goes_on = self.step();
             let poses: Vec<PiecePose> = self.poses().collect();

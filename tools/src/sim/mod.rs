@@ -21,8 +21,9 @@ pub use self::{
 };
 use crate::{Error, Recording, Result};
 
-/// The length of one step, in seconds: rapier's default.
-const STEP_SECONDS: f64 = 1.0 / 60.0;
+/// How often every simulation is stepped, whatever rate it is recorded at.
+pub const STEPS_PER_SECOND: f32 = 60.0;
+const STEP_SECONDS: f64 = 1.0 / STEPS_PER_SECOND as f64;
 
 /// Named, rather than rand's default, so that a seed means the same in every release.
 pub(crate) type Random = rand::rngs::Xoshiro256PlusPlus;

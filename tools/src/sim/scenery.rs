@@ -1,7 +1,7 @@
 //! What a simulation can bump into but not move.
 
 use glam::{Quat, Vec3};
-use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, Pose, SharedShape};
+use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, Pose};
 use serde::{Deserialize, Serialize};
 
 use crate::settings;
@@ -37,6 +37,8 @@ pub enum ObstacleShape {
 }
 
 pub(super) const FRICTION: f32 = 0.7;
+const GROUND_REACH: f32 = 500.0;
+const GROUND_DEPTH: f32 = 5.0;
 
 /// Maps a bake's space to the simulation's, where the ground is at height 0 and sizes suit the solver.
 #[derive(Clone, Copy)]
@@ -57,7 +59,10 @@ impl Space {
 pub(super) fn world(obstacles: &[Obstacle], space: Space) -> PhysicsWorld {
     let mut world = PhysicsWorld::new();
     world.integration_parameters.dt = super::STEP_SECONDS as f32;
-    world.insert_collider(ColliderBuilder::new(SharedShape::halfspace(Vec3::Y)).friction(FRICTION), None);
+    // Not a half-space: against that, parry tests only a hull's most level face, and sharp corners sink in.
+    let ground =
+        ColliderBuilder::cuboid(GROUND_REACH, GROUND_DEPTH, GROUND_REACH).translation(Vec3::NEG_Y * GROUND_DEPTH);
+    world.insert_collider(ground.friction(FRICTION), None);
     for obstacle in obstacles {
         let half = obstacle.size * space.scale / 2.0;
         let collider = match obstacle.shape {

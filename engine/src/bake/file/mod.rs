@@ -40,6 +40,12 @@ pub enum BakeFileError {
 }
 
 impl Bake {
+    /// Whether a file claims to be a bake rather than a model, by its name or its contents. It may be damaged.
+    pub fn is_at(path: &Path) -> bool {
+        path.to_string_lossy().to_lowercase().ends_with(".vat.glb")
+            || fs::read(path).is_ok_and(|file| Self::is_glb_of_bake(&file))
+    }
+
     /// Reads a `.vat.glb` file.
     pub fn load(path: &Path) -> Result<Self, BakeFileError> {
         let bytes = fs::read(path).map_err(|cause| BakeFileError::Io { path: path.into(), cause })?;

@@ -9,13 +9,12 @@ use serde_json::Value;
 
 use super::{
     FORMAT_VERSION, checksum,
-    schema::{BindingViews, EXTENSION, Extension, MaterialExtension},
+    schema::{BindingViews, EXTENSION, Extension, MaterialExtension, TexelsView},
 };
 use crate::{Bake, BakeParts, Binding, InvalidData, Lod, Material, Mesh, Texels, Texture, Wrap, invalid::require};
 
 impl Bake {
-    /// Whether `file` claims to be a bake, rather than some other glTF. It may still be damaged.
-    pub fn is_glb_of_bake(file: &[u8]) -> bool {
+    pub(super) fn is_glb_of_bake(file: &[u8]) -> bool {
         Document::open(file).is_ok_and(|document| document.root["extensions"][EXTENSION].is_object())
     }
 
@@ -32,27 +31,23 @@ impl Bake {
         checksum::verify(file)?;
         let extension: Extension = parse(extension, EXTENSION)?;
 
-        let bake = Self::new(BakeParts {
+        Self::new(BakeParts {
             mesh: document.mesh(&extension)?,
             binding: match extension.binding {
-                BindingViews::Soft => Binding::Soft,
+                BindingViews::Soft { columns } => Binding::Soft { columns: document.items(columns)? },
                 BindingViews::Rigid { pieces, pivots } => {
                     Binding::Rigid { pieces: document.items(pieces)?, pivots: document.items(pivots)? }
                 }
                 BindingViews::Bone { skin } => Binding::Bone { skin: document.items(skin)? },
             },
-            texels: Texels {
-                columns: extension.columns,
-                ranges: extension.ranges,
-                data: document.items(extension.texels)?,
-            },
+            texels: document.texels(extension.texels)?,
+            normals: extension.normals,
+            normal_texels: extension.normal_texels.map(|view| document.texels(view)).transpose()?,
+            frames: extension.frames,
             clips: extension.clips,
             max_texture: extension.max_texture,
             error: extension.error,
-        })?;
-        let (stated, found) = (extension.frames, bake.frame_count());
-        require!(stated == found, "the bake says it has {stated} frames, but has texels for {found}");
-        Ok(bake)
+        })
     }
 }
 
@@ -92,6 +87,10 @@ impl<'a> Document<'a> {
         let bytes = bytes.ok_or_else(|| InvalidData(format!("buffer view {view} runs past the end of the file")))?;
         require!(length.is_multiple_of(size_of::<T>()), "buffer view {view} ends part-way through an item");
         Ok(bytemuck::pod_collect_to_vec(bytes))
+    }
+
+    fn texels(&self, stored: TexelsView) -> Result<Texels, InvalidData> {
+        Texels::from_bytes(stored.encoding, stored.columns, stored.ranges, self.items(stored.view)?)
     }
 
     fn mesh(&self, extension: &Extension) -> Result<Mesh, InvalidData> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Clip, MeasuredError, TexelRange};
+use crate::{Clip, Encoding, MeasuredError, Normals, TexelRange};
 
 pub const EXTENSION: &str = "OVATION_vat";
 
@@ -13,14 +13,12 @@ pub struct Extension {
     pub checksum: String,
     #[serde(flatten)]
     pub binding: BindingViews,
-    pub encoding: Encoding,
     pub normals: Normals,
     pub vertices: usize,
     pub levels: Vec<Level>,
-    pub texels: usize,
-    pub columns: u32,
+    pub texels: TexelsView,
+    pub normal_texels: Option<TexelsView>,
     pub frames: u32,
-    pub ranges: Vec<TexelRange>,
     pub max_texture: u32,
     pub clips: Vec<Clip>,
     pub error: MeasuredError,
@@ -29,21 +27,17 @@ pub struct Extension {
 #[derive(Serialize, Deserialize)]
 #[serde(tag = "mode", rename_all = "lowercase")]
 pub enum BindingViews {
-    Soft,
+    Soft { columns: usize },
     Rigid { pieces: usize, pivots: usize },
     Bone { skin: usize },
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Encoding {
-    U16,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Normals {
-    Packed,
+pub struct TexelsView {
+    pub view: usize,
+    pub encoding: Encoding,
+    pub columns: u32,
+    pub ranges: Vec<TexelRange>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -8,9 +8,9 @@ use serde_json::{Value, json};
 
 use super::{
     FORMAT_VERSION, checksum,
-    schema::{BindingViews, EXTENSION, Encoding, Extension, Level, MaterialExtension, Normals},
+    schema::{BindingViews, EXTENSION, Extension, Level, MaterialExtension, TexelsView},
 };
-use crate::{Bake, Binding, InvalidData, Material, Mesh, Texture, Vertex, Wrap, invalid::require};
+use crate::{Bake, Binding, InvalidData, Material, Mesh, Texels, Texture, Vertex, Wrap, invalid::require};
 
 impl Bake {
     /// The contents of this bake's `.vat.glb` file. The same bake always gives the same bytes.
@@ -81,12 +81,20 @@ impl<'a> Document<'a> {
         self.accessors.len() - 1
     }
 
+    fn add_texels(&mut self, texels: &Texels) -> TexelsView {
+        TexelsView {
+            view: self.add_view(texels.bytes()),
+            encoding: texels.encoding(),
+            columns: texels.columns(),
+            ranges: texels.ranges().to_vec(),
+        }
+    }
+
     fn add_bake(&mut self, bake: &Bake) -> Extension {
         Extension {
             version: FORMAT_VERSION,
             checksum: checksum::BLANK.to_owned(),
-            encoding: Encoding::U16,
-            normals: Normals::Packed,
+            normals: bake.normals(),
             vertices: self.add_view(&bake.mesh().vertices),
             levels: bake
                 .mesh()
@@ -94,16 +102,15 @@ impl<'a> Document<'a> {
                 .map(|(triangles, error)| Level { triangles: self.add_view(triangles), error })
                 .collect(),
             binding: match bake.binding() {
-                Binding::Soft => BindingViews::Soft,
+                Binding::Soft { columns } => BindingViews::Soft { columns: self.add_view(columns) },
                 Binding::Rigid { pieces, pivots } => {
                     BindingViews::Rigid { pieces: self.add_view(pieces), pivots: self.add_view(pivots) }
                 }
                 Binding::Bone { skin } => BindingViews::Bone { skin: self.add_view(skin) },
             },
-            texels: self.add_view(&bake.texels().data),
-            columns: bake.texels().columns,
+            texels: self.add_texels(bake.texels()),
+            normal_texels: bake.normal_texels().map(|normals| self.add_texels(normals)),
             frames: bake.frame_count(),
-            ranges: bake.texels().ranges.clone(),
             max_texture: bake.0.max_texture,
             clips: bake.clips().to_vec(),
             error: bake.error(),

@@ -4,6 +4,9 @@
 override TEXTURED: bool = false;
 override CUTOUT: bool = false;
 override DOUBLE_SIDED: bool = false;
+// `vat.wgsl` names their values. With `NORMALS` at 0 there are none, and triangles are lit flat.
+override ENCODING: u32 = 2u;
+override NORMALS: u32 = 1u;
 
 @group(0) @binding(0) var<uniform> view: View;
 @group(0) @binding(4) var palette: texture_2d<f32>;
@@ -97,12 +100,13 @@ fn color_vertex(source: Source, surface: Surface, instance: Instance) -> Varying
 @fragment
 fn color_fragment(in: Varyings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let color: vec4f = albedo(in.color, in.uv);
+    let facet: vec3f = cross(dpdy(in.position), dpdx(in.position));
     if CUTOUT {
         if color.a < alpha_cutoff.x {
             discard;
         }
     }
-    let normal: vec3f = normalize(select(in.normal, -in.normal, DOUBLE_SIDED && !front));
+    let normal: vec3f = normalize(select(select(in.normal, -in.normal, DOUBLE_SIDED && !front), facet, NORMALS == 0u));
     return vec4f(shade(color.rgb, in.position, normal), 1.0);
 }
 

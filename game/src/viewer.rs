@@ -1,0 +1,167 @@
+//! `ovation view`: one bake on a floor, at its own size and place.
+
+use std::{collections::BTreeMap, path::Path};
+
+use anyhow::{Context, Result};
+use glam::{Vec3, Vec4};
+use ovation_engine::{Asset, Bake, Bounds, Clip, Instance, Material, Placement, Repeat, Shot, Tick};
+use ovation_tools::{Collapse, Role, Sketch, find_clip};
+use winit::keyboard::KeyCode;
+
+use crate::{
+    exhibit::{Exhibit, Transport},
+    panels,
+    play::{FrameStats, Input, Set, Show, Steering, Viewpoint},
+};
+
+const KEYS: &[(&str, &str)] = &[
+    ("drag", "orbit"),
+    ("wheel", "zoom"),
+    ("Space", "pause"),
+    ("Left, Right", "step a frame"),
+    ("H", "hide panels"),
+    ("Esc", "quit"),
+];
+
+pub struct Viewer {
+    set: Set,
+    exhibit: Exhibit,
+    /// The box that the camera frames.
+    subject: Bounds,
+    /// The diagonal of one instance's share of it.
+    size: f32,
+    texture: Option<egui::TextureHandle>,
+    notes: Vec<String>,
+}
+
+impl Viewer {
+    pub fn open(path: &Path, clip: Option<&str>, instances: u32) -> Result<Self> {
+        let bake = Bake::load(path)?;
+        let clip = clip.map(|clip| find_clip(bake.clips().iter().map(|clip| clip.name.as_str()), clip));
+        let clip = clip.transpose().with_context(|| path.display().to_string())?.unwrap_or(0);
+        let (action, lowest) = survey(&bake, clip);
+        let size = action.size().length().max(1e-6);
+        // In rows that run away from the camera, with the first at the bake's own place.
+        let (columns, pitch) =
+            ((instances as f32).sqrt().ceil() as u32, 1.1 * action.size().with_y(0.3 * size).max_element());
+        let places = (0..instances)
+            .map(|nth| Placement::at(Vec3::new((nth % columns) as f32, 0.0, -((nth / columns) as f32)) * pitch, 0.0));
+        let places: Vec<Placement> = places.collect();
+        let subject =
+            Bounds::around(places.iter().flat_map(|place| [action.min + place.position, action.max + place.position]));
+
+        let mut set = Set::default();
+        // Holding the last frame makes `--time` past the end show how a fall came out.
+        let repeat = if bake.clips()[clip].name == Collapse::CLIP_NAME { Repeat::Clamp } else { Repeat::Loop };
+        let exhibit =
+            Exhibit::new(&mut set, bake, &places, Transport { clip, ..Transport::from_start(repeat) }, Tick(0))?;
+        add_floor(&mut set, subject.center().with_y(lowest - 1e-3 * size), subject.size().length().max(size))?;
+        Ok(Self { set, exhibit, subject, size, texture: None, notes: Vec::new() })
+    }
+
+    fn change_transport(&mut self, now: Tick, change: impl FnOnce(&mut Transport, &Clip)) {
+        let mut transport = self.exhibit.transport(&self.set.stage, now);
+        let clip = &self.exhibit.bake(&self.set.stage).clips()[transport.clip];
+        change(&mut transport, clip);
+        self.exhibit.set_transport(&mut self.set, transport, now);
+    }
+
+    fn step(&mut self, frames: f32, now: Tick) {
+        self.change_transport(now, |transport, clip| {
+            let interval = clip.time_of(clip.first_frame + 1).max(f32::MIN_POSITIVE);
+            (transport.seconds, transport.is_paused) =
+                (((transport.seconds / interval).round() + frames) * interval, true);
+        });
+    }
+}
+
+/// The box around the first frame and most of what follows, and how low the bake goes.
+fn survey(bake: &Bake, clip: usize) -> (Bounds, f32) {
+    const SAMPLES: u8 = 8;
+    let points_at = |sample: u8| {
+        bake.decode(bake.clips()[clip].frames_at(f32::from(sample) / f32::from(SAMPLES)))
+            .into_iter()
+            .map(|vertex| vertex.position)
+    };
+    let points: Vec<Vec3> = (0..=SAMPLES).flat_map(points_at).collect();
+    // A few fragments fly a long way, and framing those would make the rest tiny.
+    let percentile = |share: usize| {
+        Vec3::from_array(std::array::from_fn(|axis| {
+            let mut values: Vec<f32> = points.iter().map(|point| point[axis]).collect();
+            values.sort_unstable_by(f32::total_cmp);
+            values.get(values.len() * share / 100).copied().unwrap_or(0.0)
+        }))
+    };
+    let action = Bounds::around(points_at(0).chain([percentile(6), percentile(94)]));
+    let lowest = action.min.y;
+    // Something that hangs or falls from not far up has the origin for its ground.
+    (action, if (0.0..4.0 * action.size().length()).contains(&lowest) { 0.0 } else { lowest })
+}
+
+fn add_floor(set: &mut Set, middle: Vec3, size: f32) -> Result<()> {
+    let corner = Vec3::new(400.0, 0.0, 400.0) * size;
+    let mut sketch =
+        Sketch::new(vec![Material { casts_shadow: false, ..Material::plain("floor", Vec4::new(0.3, 0.3, 0.29, 1.0)) }]);
+    sketch.lid(middle - corner, middle + corner, size);
+    let floor = set.stage.add_asset(Asset::Still(sketch.mesh))?;
+    set.stage.spawn(&mut set.world, Instance::new(floor, Placement::default()), ());
+    Ok(())
+}
+
+impl Show for Viewer {
+    fn set(&mut self) -> &mut Set {
+        &mut self.set
+    }
+
+    fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
+        let way = match viewpoint {
+            Viewpoint::Street => Vec3::new(0.0, 0.05, 1.0),
+            Viewpoint::Plaza => Vec3::new(0.45, 0.35, 1.0),
+            Viewpoint::Aerial => Vec3::new(0.2, 1.6, 1.0),
+            Viewpoint::At { eye, target } => return [eye, target],
+        };
+        [
+            self.subject.center() + way.normalize() * 1.25 * self.subject.size().length().max(self.size),
+            self.subject.center(),
+        ]
+    }
+
+    fn steering(&self) -> Steering {
+        Steering::Orbit
+    }
+
+    /// A bake may be in millimetres or in miles, so everything with a length follows its size.
+    fn update(&mut self, shot: &mut Shot) {
+        let extent = self.subject.size().length().max(self.size);
+        shot.camera.near = 0.005 * self.size;
+        shot.lighting.haze_distance = 60.0 * extent;
+        shot.shadow_scale = 0.12 * extent;
+    }
+
+    fn census(&self) -> BTreeMap<&'static str, u32> {
+        Role::ALL.iter().map(|role| (role.name(), 0)).collect()
+    }
+
+    fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
+        panels::playback(ui, &mut self.set, &mut self.exhibit, latest, &self.notes, now);
+        panels::texture(
+            ui,
+            self.exhibit.bake(&self.set.stage),
+            self.exhibit.transport(&self.set.stage, now),
+            &mut self.texture,
+        );
+        panels::keys(ui, KEYS);
+    }
+
+    fn input(&mut self, input: Input, shot: &Shot) {
+        match input {
+            Input::Key(KeyCode::Space) => self.change_transport(shot.now, |transport, clip| {
+                transport.run(if transport.is_paused { transport.speed.signum() } else { 0.0 }, clip.duration);
+            }),
+            Input::Key(KeyCode::ArrowLeft) => self.step(-1.0, shot.now),
+            Input::Key(KeyCode::ArrowRight) => self.step(1.0, shot.now),
+            Input::Drop(path) => self.notes = vec![format!("To see that, run: ovation view {}", path.display())],
+            Input::Key(_) | Input::Click(_) => {}
+        }
+    }
+}
