@@ -7,11 +7,11 @@ use std::{
     time::{Duration, Instant},
 };
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use glam::{Vec2, Vec3, Vec4};
 use ovation_benches::{Verdict, median};
 use ovation_engine::{Material, Mesh};
-use ovation_tools::{Collapse, EncodeOptions, Shatter, Sketch, encode, fracture};
+use ovation_tools::{Collapse, EncodeOptions, Recipe, Shatter, Sketch, encode, fracture};
 
 const SECONDS: f32 = 4.0;
 const FPS: f32 = 30.0;
@@ -47,7 +47,26 @@ fn main() -> Result<ExitCode> {
         );
         verdict.check("fracture, over bare steps", typical(|times| times.fracture / times.bare), 1.0);
     }
+    let waits = (0..15).map(|_| first_movement()).collect::<Result<Vec<f64>>>()?;
+    println!("\nthe built-in wall, 256 pieces: a bake in which pieces move is ready after {:.1} ms", median(waits));
     Ok(verdict.exit_code())
+}
+
+/// The milliseconds from starting a recipe to having encoded its first tenth of a second.
+fn first_movement() -> Result<f64> {
+    let recipe = Recipe::built_in("wall").context("the wall is built in")?;
+    let mut first = None;
+    let (_cancelled, wait) = timed(|| {
+        recipe.record(&mut |progress| {
+            first = progress
+                .recording
+                .filter(|recording| recording.clips[0].duration >= 0.1)
+                .map(|recording| encode(recording, &EncodeOptions::default()));
+            if first.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        })
+    });
+    first.context("nothing was recorded")??;
+    Ok(wait)
 }
 
 fn measure(mesh: &Mesh, settings: &Shatter) -> Result<Times> {

@@ -116,12 +116,12 @@ impl Show for Viewer {
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
         let way = match viewpoint {
             Viewpoint::Street => Vec3::new(0.0, 0.05, 1.0),
-            Viewpoint::Plaza => Vec3::new(0.45, 0.35, 1.0),
+            Viewpoint::Plaza => Vec3::new(-0.5, 0.4, 1.0),
             Viewpoint::Aerial => Vec3::new(0.2, 1.6, 1.0),
             Viewpoint::At { eye, target } => return [eye, target],
         };
         [
-            self.subject.center() + way.normalize() * 1.25 * self.subject.size().length().max(self.size),
+            self.subject.center() + way.normalize() * 1.1 * self.subject.size().length().max(self.size),
             self.subject.center(),
         ]
     }

@@ -9,7 +9,7 @@ use ovation_tools::*;
 use crate::studio::{Studio, differing_pixels, furthest_apart, seconds};
 
 /// Draws `bake` through loops, a crossfade and a clamp, on a turned and scaled instance that is walking an arc.
-fn assert_gpu_matches_cpu(bake: Bake) {
+pub fn assert_gpu_matches_cpu(bake: Bake) {
     let (clips, month) = (bake.clips(), 30.0 * 86_400.0);
     let mut playback = Playback::new(Track::new(clips, 0, Repeat::Loop, Tick(0)).with_speed(1.3));
     playback.chain(Track::new(clips, clips.len() - 1, Repeat::Clamp, seconds(month + 5.0)), 0.5, Tick(0));
@@ -34,35 +34,36 @@ fn assert_gpu_matches_cpu(bake: Bake) {
     }
 }
 
-fn person(mode: Mode) -> Recording {
+pub fn person(mode: Mode) -> Recording {
     let mut options = ModelRecordOptions::default();
     options.mode = Some(mode);
     PeopleSettings::built_in().figures[1].model().unwrap().record(&options).unwrap()
 }
 
 fn shatter() -> Recording {
-    let recipe =
-        Recipe::parse("[shatter]\npieces = 40\nweapon = 'projectile'\nseconds = 2\n[encode]\nfps = 5").unwrap();
+    let recipe = Recipe::parse(
+        "[shatter]\npieces = 40\nweapon = 'projectile'\nanchored = true\nforce = 2\nseconds = 2\n[encode]\nfps = 5",
+    )
+    .unwrap();
     recipe.record(&mut |_| ControlFlow::Continue(())).unwrap().recording
 }
 
 #[test]
-fn soft_matches() {
-    assert_gpu_matches_cpu(encode(&person(Mode::Soft), &EncodeOptions::default()).unwrap());
-}
-
-#[test]
-fn bone_matches() {
-    assert_gpu_matches_cpu(encode(&person(Mode::Bone), &EncodeOptions::default()).unwrap());
-}
-
-#[test]
-fn rigid_matches() {
-    assert_gpu_matches_cpu(encode(&shatter(), &EncodeOptions::default()).unwrap());
+fn every_mode_encoding_and_normal_format_matches() {
+    let mut options = EncodeOptions::default();
+    for recording in [person(Mode::Soft), person(Mode::Bone), shatter()] {
+        let formats = if matches!(recording.frames, Frames::Soft(_)) { Normals::ALL } else { &[Normals::Packed] };
+        for (&encoding, &normals) in
+            Encoding::ALL.iter().flat_map(|encoding| formats.iter().map(move |normals| (encoding, normals)))
+        {
+            (options.encoding, options.normals) = (Some(encoding), Some(normals));
+            assert_gpu_matches_cpu(encode(&recording, &options).unwrap());
+        }
+    }
 }
 
 /// Every vertex moves differently in every frame, so that a texel read from the wrong place shows.
-fn scramble(vertices: u32, frames: u32) -> Recording {
+pub fn scramble(vertices: u32, frames: u32) -> Recording {
     let mesh = Mesh {
         vertices: (0..vertices)
             .map(|index| Vertex::new(Vec3::X * index as f32 / vertices as f32, Vec3::Y, 0))

@@ -4,12 +4,14 @@ use std::{fs, path::PathBuf};
 
 use glam::Vec3;
 use ovation_engine::{Bounds, PosedVertex, Quality};
-use ovation_tools::{Character, CharacterOptions, EncodeOptions, Model, ModelRecordOptions, encode};
+use ovation_tools::{Character, CharacterOptions, EncodeOptions, Model, ModelRecordOptions, Pattern, encode};
 use serde_json::Value;
 
 use crate::{
+    fracture::{assert_closed_pieces, break_up},
     handoff::assert_switch_is_invisible,
     program::{Folder, assert_mentions, expect_exit, series},
+    simulations::{bake_of, frame_bounds},
 };
 
 fn data(path: &str) -> PathBuf {
@@ -67,6 +69,26 @@ fn models_and_their_bakes_match_independent_poses_or_are_refused_by_feature() {
                 assert!(error_against(&decoded, frame) <= between_frames, "{file:?} baked, clip {index} at {time}");
             }
         }
+    }
+}
+
+#[test]
+#[cfg_attr(not(outside_data), ignore = "needs OVATION_DATA")]
+fn real_meshes_break_into_closed_pieces_that_land_on_the_ground() {
+    for (file, facts) in described("meshes", "mesh.json") {
+        let mesh = Model::load(&file).unwrap().mesh;
+        for &(pattern, _) in Pattern::ALL {
+            let broken = break_up(&mesh, pattern, 200);
+            let volume = assert_closed_pieces(&broken);
+            assert_eq!(broken.warnings.is_empty(), facts["watertight"] == true, "{file:?}: {:?}", broken.warnings);
+            assert!(facts["volume"].as_f64().is_none_or(|expected| (volume / expected - 1.0).abs() < 1e-4), "{file:?}");
+        }
+        let bake = bake_of(&format!("[shatter]\nfile = {file:?}\npieces = 64"));
+        let (rest, end) = (mesh.bounds(), frame_bounds(&bake, bake.frame_count() - 1));
+        assert!(
+            (end.min.y - rest.min.y).abs() < 0.01 * rest.size().length() && end.size().x > rest.size().x,
+            "{file:?}"
+        );
     }
 }
 

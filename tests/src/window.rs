@@ -53,6 +53,11 @@ impl<'a> Session<'a> {
         self.pass_frames(3);
     }
 
+    pub fn click(&mut self, [x, y]: [u32; 2]) {
+        self.send(&format!("mousemove {x} {y}"));
+        self.send("click 1");
+    }
+
     pub fn pass_frames(&mut self, count: usize) {
         let last = self.frames_filmed() + count;
         self.wait_until(|session| session.frames_filmed() >= last);

@@ -18,7 +18,7 @@ const PREVIEW_SIDE: u32 = 1024;
 pub fn playback(ui: &Context, set: &mut Set, exhibit: &mut Exhibit, latest: &FrameStats, notes: &[String], now: Tick) {
     panel(ui, "Bake", Align2::LEFT_TOP).min_width(WIDTH).max_width(WIDTH).show(ui, |ui| {
         ui.label(describe_size(exhibit.bake(&set.stage)));
-        ui.weak(format!(
+        ui.label(format!(
             "{:.1} ms a frame, {} triangles, {} draws",
             latest.frame_ms, latest.triangles, latest.draw_calls
         ));
@@ -50,7 +50,7 @@ pub fn texture(ui: &Context, bake: &Bake, transport: Transport, picture: &mut Op
     panel(ui, "Texture", Align2::RIGHT_TOP).max_width(WIDTH).show(ui, |ui| {
         let area = ui.add(Image::new((picture.id(), vec2(WIDTH, TEXTURE_HEIGHT)))).rect;
         let down = ((frames.from as f32 + frames.blend + 0.5) / stored as f32).min(1.0);
-        ui.painter().hline(area.x_range(), area.top() + down * area.height(), Stroke::new(1.5_f32, Color32::WHITE));
-        ui.weak(format!("{} columns across, {stored} frames down; at frame {}", bake.texels().columns(), frames.from));
+        ui.painter().hline(area.x_range(), area.top() + down * area.height(), Stroke::new(1.5_f32, Color32::BLACK));
+        ui.label(format!("{} columns across, {stored} frames down; at frame {}", bake.texels().columns(), frames.from));
     });
 }

@@ -29,7 +29,7 @@ pub fn recorder(ui: &Context, set: &mut Set, props: &mut Props, files: &mut File
                 result(ui, set, &mut props.all[props.selected], now);
                 ui.separator();
                 files.show(ui, props, &set.stage);
-                let loading = props.is_loading().then(|| "loading…".to_owned());
+                let loading = props.is_loading().then(|| "loading".to_owned());
                 for note in props.all[props.selected].notes.iter().chain(&props.load_error).chain(&loading) {
                     ui.colored_label(ui.visuals().warn_fg_color, note);
                 }

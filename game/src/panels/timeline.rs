@@ -19,7 +19,7 @@ pub fn timeline(ui: &mut Ui, set: &mut Set, exhibit: &mut Exhibit, now: Tick) {
             ui.add(slider.custom_formatter(|seconds, _| format!("{seconds:.2}")).suffix(" s")).changed();
     });
     ui.horizontal(|ui| {
-        for (label, direction) in [("◀ back", -1.0), ("⏸", 0.0), ("play ▶", 1.0)] {
+        for (label, direction) in [("back", -1.0), ("pause", 0.0), ("play", 1.0)] {
             let current = if transport.is_paused { 0.0 } else { transport.speed.signum() };
             if ui.selectable_label(current == direction, label).clicked() {
                 transport.run(direction, duration);

@@ -21,8 +21,9 @@ use crate::{
 
 /// Kilograms a square metre.
 const DENSITY: f32 = 0.25;
-/// Cloth that stretches by more than this looks like rubber, and gets a warning.
+/// Cloth that stretches by more than this looks like rubber, and is simulated again in finer steps.
 const MAX_STRETCH: f32 = 0.05;
+const MAX_SUBSTEPS: usize = 160;
 
 /// The `[cloth]` table of a recipe.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -117,23 +118,35 @@ impl Cloth {
 
     pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
         self.check()?;
-        let scene = self.scene();
+        // The pull of the pins must reach the far edge within a step, and a stronger wind pulls harder.
+        let mut substeps = (self.resolution as f32 * (0.4 + self.wind.length() / 16.0)) as usize;
+        loop {
+            let recording = self.simulate(substeps, fps, observer)?;
+            let stretch = greatest_stretch(&recording);
+            if stretch < MAX_STRETCH || substeps >= MAX_SUBSTEPS {
+                let warning =
+                    || format!("the cloth stretches by {:.0}%; try less wind or a lower resolution", 100.0 * stretch);
+                return Ok(Take { warnings: (stretch >= MAX_STRETCH).then(warning).into_iter().collect(), recording });
+            }
+            substeps = (2 * substeps + 4).min(MAX_SUBSTEPS);
+        }
+    }
+
+    fn simulate(&self, substeps: usize, fps: f32, observer: Observer) -> Result<Recording> {
+        let scene = self.scene(substeps);
         let (triangles, particle_mass) = (scene.mesh.triangles.clone(), self.mass() / scene.particles.len() as f32);
         let wind = Wind::new(self.wind, self.gusts, self.seconds, self.seed);
         let timing = Timing { warm_up: self.warm_up, seconds: self.seconds, fps, looped: self.looped };
-        let recording = scene.record("cloth", &timing, observer, |body, seconds| {
+        scene.record("cloth", &timing, observer, |body, seconds| {
             wind.blow(body, &triangles, particle_mass, DENSITY, seconds)
-        })?;
-        let stretch = greatest_stretch(&recording);
-        let warning = || format!("the cloth stretches by {:.0}%; try less wind or a lower resolution", 100.0 * stretch);
-        Ok(Take { warnings: (stretch > MAX_STRETCH).then(warning).into_iter().collect(), recording })
+        })
     }
 
     fn mass(&self) -> f32 {
         self.width * self.length * DENSITY
     }
 
-    fn scene(&self) -> SoftScene {
+    fn scene(&self, substeps: usize) -> SoftScene {
         let square = self.width.max(self.length) / self.resolution as f32;
         let [columns, rows] = [self.width, self.length].map(|side| (side / square).round().max(1.0) as u32 + 1);
         let (across, along) =
@@ -151,8 +164,8 @@ impl Cloth {
             Pins::None => Vec::new(),
         };
         let stiff = SoftBodyMaterial {
-            edge_softness: SpringCoefficients::new(400.0, 1.0),
-            bend_softness: SpringCoefficients::new(1.5, 1.0),
+            edge_softness: SpringCoefficients::new(1500.0, 1.0),
+            bend_softness: SpringCoefficients::new(7.0, 1.0),
             ..SoftBodyMaterial::default()
         };
         let builder = SoftBodyBuilder::cloth(
@@ -166,9 +179,8 @@ impl Cloth {
         .mass(self.mass())
         .pinned_particles(pinned)
         .particle_radius(0.15 * square)
-        // The pull of the pins must reach the far edge within a step.
-        .additional_solver_iterations(self.resolution as usize / 2)
-        .can_sleep(false);
+        .additional_solver_iterations(substeps)
+        .can_sleep(self.wind == Vec3::ZERO);
 
         let vertices = builder.particle_positions().iter().zip(0..).map(|(&position, index): (&Vec3, u32)| Vertex {
             uv: Vec2::new((index / rows) as f32 / (columns - 1) as f32, (index % rows) as f32 / (rows - 1) as f32),

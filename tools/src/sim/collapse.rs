@@ -3,7 +3,7 @@
 use glam::Vec3;
 use ovation_engine::{Material, Mesh, PiecePose, Vertex};
 use rand::{RngExt, SeedableRng};
-use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle};
+use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBody, RigidBodyBuilder, RigidBodyHandle};
 use rayon::prelude::*;
 
 use super::{
@@ -91,7 +91,7 @@ impl Collapse {
     pub fn step(&mut self) -> bool {
         if self.steps == self.steps_to_blow {
             for (piece, body, block) in std::mem::take(&mut self.waiting) {
-                let body = *self.bodies[piece].insert(self.world.insert_body(body));
+                let body = *self.bodies[piece].insert(self.world.insert_body(quick_to_sleep(body)));
                 for hull in block.hulls {
                     self.world.insert_collider(
                         ColliderBuilder::new(hull).density(STONE_DENSITY).friction(FRICTION),
@@ -163,10 +163,14 @@ impl Collapse {
         // However few the pieces, the nearest is within reach.
         let nearest = blocks.iter().map(|block| blow.distance_to(block.center)).fold(f32::MAX, f32::min);
         let radius = blow.radius.max(1.2 * nearest);
-        let struck: Vec<bool> = blocks.iter().map(|block| blow.distance_to(block.center) <= radius).collect();
+        let mut random = Random::seed_from_u64(settings.seed.into());
+        // Each gives way at its own distance, so that a hole has a ragged edge.
+        let struck: Vec<bool> = blocks
+            .iter()
+            .map(|block| blow.distance_to(block.center) <= radius * random.random_range(0.85..1.5))
+            .collect();
         let stands = if settings.anchored { support::standing(&blocks, &struck) } else { vec![false; blocks.len()] };
 
-        let mut random = Random::seed_from_u64(settings.seed.into());
         for (piece, (block, stands)) in blocks.into_iter().zip(stands).enumerate() {
             if stands {
                 for hull in block.hulls {
@@ -178,19 +182,21 @@ impl Collapse {
                 let spin = Vec3::from_array(std::array::from_fn(|_| random.random_range(-1.0..1.0)))
                     * velocity.length().min(6.0);
                 let body = RigidBodyBuilder::dynamic().translation(block.center).linvel(velocity).angvel(spin);
-                self.waiting.push((piece, body.linear_damping(0.1).angular_damping(0.6), block));
+                self.waiting.push((piece, body.linear_damping(0.2).angular_damping(1.2), block));
             }
         }
     }
 
     fn add_projectile(&mut self, blow: &Blow) {
-        let (radius, flight) = (0.16 * blow.radius, FLIGHT_STEPS as f32 * STEP_SECONDS as f32);
-        let velocity = blow.direction * 1.6 * blow.speed;
+        let (radius, flight) = (0.18 * blow.radius, FLIGHT_STEPS as f32 * STEP_SECONDS as f32);
+        let velocity = blow.direction * 2.0 * blow.speed;
         let start = blow.point - blow.direction * (radius + hulls::CLEARANCE) - velocity * flight;
         let start = start.with_y(start.y.max(radius));
         let body =
-            RigidBodyBuilder::dynamic().translation(start).linvel(velocity).linear_damping(0.3).angular_damping(4.0);
-        let (body, _) = self.world.insert(body, ColliderBuilder::ball(radius).density(IRON_DENSITY).friction(FRICTION));
+            RigidBodyBuilder::dynamic().translation(start).linvel(velocity).linear_damping(0.9).angular_damping(6.0);
+        let (body, _) = self
+            .world
+            .insert(quick_to_sleep(body), ColliderBuilder::ball(radius).density(IRON_DENSITY).friction(FRICTION));
         self.steps_to_blow = FLIGHT_STEPS;
 
         let (pivot, radius) = (start / self.space.scale + self.space.origin, radius / self.space.scale);
@@ -208,6 +214,14 @@ impl Collapse {
     }
 }
 
+/// Small shards rock and creep for ever at rapier's own thresholds, and one awake keeps its whole heap awake.
+fn quick_to_sleep(builder: RigidBodyBuilder) -> RigidBody {
+    let mut body = builder.build();
+    let activation = body.activation_mut();
+    (activation.normalized_linear_threshold, activation.angular_threshold) = (0.25, 2.0);
+    body
+}
+
 impl Blow {
     /// Damage reaches further along the blow than across it, so that it goes right through a wall.
     fn distance_to(&self, point: Vec3) -> f32 {
@@ -216,12 +230,20 @@ impl Blow {
     }
 
     fn velocity_at(&self, point: Vec3, radius: f32) -> Vec3 {
-        let outwards = (point - self.point) / radius;
-        let falloff = (-2.0 * (self.distance_to(point) / radius).powi(2)).exp();
+        let (distance, outwards) =
+            (self.distance_to(point) / radius, (point - self.point - self.direction * 0.3 * radius) / radius);
         match self.weapon {
-            Weapon::Blast => (self.direction * 0.7 + outwards * 0.6 + Vec3::Y * 0.35) * self.speed * falloff.max(0.03),
+            // It goes off a little way in, so that some of the debris comes back towards the viewer.
+            Weapon::Blast => {
+                (outwards.normalize_or_zero() + self.direction * 0.35 + Vec3::Y * 0.45) * self.speed
+                    / (1.0 + 1.2 * distance * distance)
+            }
             // The ball does the pushing. This is the shock, which loosens what is around the hole.
-            Weapon::Projectile => (self.direction * 0.4 + outwards * 0.1) * self.speed * falloff,
+            Weapon::Projectile => {
+                (self.direction * 0.8 + outwards * 0.25 + Vec3::Y * 0.15)
+                    * self.speed
+                    * (-1.5 * distance * distance).exp()
+            }
         }
     }
 }

@@ -87,8 +87,7 @@ impl Jelly {
             .material(material)
             .mass(DENSITY * self.size.powi(3))
             .particle_radius(0.005 * self.size)
-            .additional_solver_iterations(4)
-            .can_sleep(false);
+            .additional_solver_iterations(4);
         let mut world = scenery::world(&self.obstacles, Space::SAME);
         let body = world.insert_soft_body(builder);
 
