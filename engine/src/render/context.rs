@@ -63,7 +63,11 @@ impl Context {
 
     /// Fills whole rows of one layer and mip level, from the top.
     pub fn write_rows<T: Pod>(&self, texture: &wgpu::Texture, layer: u32, mip_level: u32, items: &[T]) {
-        let width = (texture.width() >> mip_level).max(1);
+        self.write_columns(texture, layer, mip_level, (texture.width() >> mip_level).max(1), items);
+    }
+
+    /// As [`write_rows`](Self::write_rows), but only the first `width` texels of each row.
+    pub fn write_columns<T: Pod>(&self, texture: &wgpu::Texture, layer: u32, mip_level: u32, width: u32, items: &[T]) {
         let row_bytes = width * texture.format().block_copy_size(None).expect("a colour format");
         let bytes = self.counted(items);
         let origin = wgpu::Origin3d { x: 0, y: 0, z: layer };

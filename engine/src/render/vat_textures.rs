@@ -56,12 +56,13 @@ fn texture(context: &Context, texels: &Texels, layout: &Layout, half: usize) -> 
         Encoding::U16 | Encoding::F16 => (TextureFormat::Rgba16Uint, 8),
         Encoding::F32 => (TextureFormat::Rgba32Uint, 16),
     };
-    let texture = context.device.create_texture(&describe_texture(
-        "vat",
-        [layout.width, layout.height, layout.pages],
-        format,
-        UPLOADED,
-    ));
+    // Mesa's software adapter compiles a shader afresh, for a third of a second, whenever a texture's sides
+    // change between being powers of two and not. So they are not, where there is room.
+    let limit = context.device.limits().max_texture_dimension_2d;
+    let [width, height] = [layout.width, layout.height]
+        .map(|side| if side.is_power_of_two() { (side + 1).max(3).min(limit) } else { side });
+    let texture =
+        context.device.create_texture(&describe_texture("vat", [width, height, layout.pages], format, UPLOADED));
     let stored_frame = texels.bytes().len() / texels.frames() as usize;
     let padded_frame = (layout.width * layout.rows_per_frame) as usize * size;
     let mut page: Vec<u8> = Vec::new();
@@ -74,7 +75,7 @@ fn texture(context: &Context, texels: &Texels, layout: &Layout, half: usize) -> 
             }
             page.resize(page.len().next_multiple_of(padded_frame), 0);
         }
-        context.write_rows(&texture, layer, 0, &page);
+        context.write_columns(&texture, layer, 0, layout.width, &page);
     }
     array_view(&texture)
 }

@@ -28,6 +28,18 @@ impl Overlay {
         _ = self.state.on_window_event(window, event);
     }
 
+    /// A slider misses a click that begins and ends within one frame, as most do on a software adapter.
+    /// So what follows a press waits for the next frame.
+    fn take_input(&mut self, window: &Window) -> egui::RawInput {
+        let mut input = self.state.take_egui_input(window);
+        if let Some(press) =
+            input.events.iter().position(|event| matches!(event, egui::Event::PointerButton { pressed: true, .. }))
+        {
+            self.state.egui_input_mut().events = input.events.split_off(press + 1);
+        }
+        input
+    }
+
     pub fn draw(
         &mut self,
         gpu: &Gpu,
@@ -36,7 +48,7 @@ impl Overlay {
         mut panels: impl FnMut(&egui::Context),
     ) {
         let (Gpu { device, queue, .. }, context) = (gpu, self.context().clone());
-        let mut output = context.run_ui(self.state.take_egui_input(window), |ui| panels(ui.ctx()));
+        let mut output = context.run_ui(self.take_input(window), |ui| panels(ui.ctx()));
         self.state.handle_platform_output(window, output.platform_output);
         for (id, changes) in output.textures_delta.set.drain() {
             changes.iter().for_each(|change| self.renderer.update_texture(device, queue, id, change));

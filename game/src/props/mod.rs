@@ -91,7 +91,7 @@ impl Props {
         if let Some(shatter) = self.all[index].shatter() {
             shatter.obstacles = obstacles;
         }
-        self.all[index].record();
+        self.all[index].record(now);
         self.selected = index;
     }
 

@@ -39,6 +39,7 @@ pub struct Prop {
 struct Recording {
     job: Job<Baked>,
     recipe: Recipe,
+    asked: Tick,
     /// Whether the start of it is on show already.
     is_playing: bool,
 }
@@ -48,7 +49,7 @@ impl Prop {
     pub fn of_recipe(name: &str, recipe: Recipe, places: Vec<Placement>) -> Result<Self> {
         let mut prop = Self { recipe: Some(recipe), ..Self::empty(name, places) };
         let Some(shatter) = prop.shatter() else {
-            prop.record();
+            prop.record(Tick(0));
             return Ok(prop);
         };
         let (mesh, notes) = shatter.object()?;
@@ -97,10 +98,11 @@ impl Prop {
     }
 
     /// Starts recording its recipe, and cancels any recording that is under way.
-    pub fn record(&mut self) {
+    pub fn record(&mut self, now: Tick) {
         self.recording = self.recipe.clone().map(|recipe| Recording {
             job: recorder::record(recipe.clone()),
             recipe,
+            asked: now,
             is_playing: false,
         });
     }
@@ -190,7 +192,8 @@ impl Prop {
     /// Shows what is ready, waiting for the end of any recording if `wait`. Returns whether a fall began.
     pub fn update(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<bool> {
         if let Some(bake) = self.waiting.take() {
-            self.show(set, bake, None, now)?;
+            let transport = transport_for(&bake);
+            self.show(set, bake, transport, now)?;
         }
         let has_fallen = self.receive(set, now, wait)?;
         if let Some((comparison, exhibit)) = self.comparison.as_mut().zip(self.exhibit.as_ref()) {
@@ -204,25 +207,32 @@ impl Prop {
         let Some(delivery) = (if wait { Some(recording.job.wait()) } else { recording.job.poll() }) else {
             return Ok(false);
         };
-        let was_playing = std::mem::replace(&mut recording.is_playing, true);
+        let (was_playing, delay) =
+            (std::mem::replace(&mut recording.is_playing, true), now.seconds_since(recording.asked));
         let ended = self.recording.take_if(|_| !matches!(delivery, Ok(Delivery::Partial(_))));
         let (Delivery::Partial(baked) | Delivery::Final(baked)) = delivery?;
         (self.finished, self.notes) = (ended.map(|recording| recording.recipe), baked.warnings);
-        // If playback caught up with the recorder it held the last frame, and goes on from there.
-        let transport = self.exhibit.as_ref().filter(|_| was_playing).map(|exhibit| exhibit.transport(&set.stage, now));
+        let transport = match &self.exhibit {
+            // If playback caught up with the recorder it held the last frame, and goes on from there.
+            Some(exhibit) if was_playing => exhibit.transport(&set.stage, now),
+            // A little way in, so that the very first picture answers the shot.
+            _ => Transport { seconds: delay.min(recorder::FIRST_SECONDS), ..transport_for(&baked.bake) },
+        };
         self.show(set, baked.bake, transport, now)?;
         Ok(!was_playing && self.body.is_some())
     }
 
-    fn show(&mut self, set: &mut Set, bake: Bake, transport: Option<Transport>, now: Tick) -> Result<()> {
-        let transport =
-            transport.unwrap_or(Transport::from_start(if is_a_fall(&bake) { Repeat::Clamp } else { Repeat::Loop }));
+    fn show(&mut self, set: &mut Set, bake: Bake, transport: Transport, now: Tick) -> Result<()> {
         let places = self.exhibit.as_ref().map_or_else(|| self.places.clone(), Exhibit::places);
         self.compare(set, false);
         self.exhibit.take().into_iter().for_each(|old| old.remove(set));
         self.exhibit = Some(Exhibit::new(set, bake, &places, transport, now)?);
         Ok(())
     }
+}
+
+fn transport_for(bake: &Bake) -> Transport {
+    Transport::from_start(if is_a_fall(bake) { Repeat::Clamp } else { Repeat::Loop })
 }
 
 fn is_a_fall(bake: &Bake) -> bool {

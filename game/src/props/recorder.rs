@@ -8,7 +8,7 @@ use ovation_tools::{EncodeOptions, Recipe, RigidRecorder, encode};
 use super::job::Job;
 
 /// Playback starts once this many seconds have been simulated.
-const FIRST_SECONDS: f32 = 0.1;
+pub const FIRST_SECONDS: f32 = 0.1;
 
 pub struct Baked {
     pub bake: Bake,
