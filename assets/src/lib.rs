@@ -14,4 +14,5 @@ macro_rules! recipes {
 }
 
 /// The name and text of each built-in recipe.
-pub const RECIPES: &[(&str, &str)] = recipes!("wall", "statue", "pane", "tower", "banner", "flag", "sheet", "jelly");
+pub const RECIPES: &[(&str, &str)] =
+    recipes!("wall", "statue", "pane", "tower", "ember", "banner", "flag", "sheet", "jelly", "fountain", "confetti");

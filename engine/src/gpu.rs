@@ -5,7 +5,7 @@
 pub struct Gpu {
     /// The adapter that was chosen.
     pub adapter: wgpu::Adapter,
-    /// The device, with timestamps if the adapter has them.
+    /// The device, with timestamps and BC textures if the adapter has them.
     pub device: wgpu::Device,
     /// Its queue.
     pub queue: wgpu::Queue,
@@ -54,7 +54,8 @@ impl Gpu {
         }))
         .map_err(|_| GpuError::NoAdapter)?;
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor {
-            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_features: adapter.features()
+                & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::TEXTURE_COMPRESSION_BC),
             required_limits: adapter.limits(),
             ..Default::default()
         }))

@@ -5,6 +5,7 @@
 //!
 //! 1. The game applies the changes that have fallen due ([`Schedule`], [`Stage::edit`]). A
 //!    [`Playback`] and a [`Placement`] are anchors in time, so most frames most entities have none.
+//!    [`collect_events`] says what the entities that listen have passed.
 //! 2. [`update_handoff`] marks the characters nearest the eye as [`Skinned`].
 //! 3. [`update_poses`] evaluates their skeletons.
 //! 4. [`Renderer::render`] uploads the changed records. A compute pass then evaluates every record
@@ -19,7 +20,7 @@
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
 //! let (mut world, mut stage) = (hecs::World::new(), Stage::default());
 //! let bake = Bake::load("flag.vat.glb".as_ref())?;
-//! let playback = Playback::new(Track::new(bake.clips(), 0, Repeat::Loop, Tick(0)));
+//! let (playback, _) = bake.start(ClipChoice::Default, Tick(0));
 //! let flag = stage.add_asset(Asset::Baked(bake))?;
 //! stage.spawn(&mut world, Instance { playback, ..Instance::new(flag, Placement::default()) }, ());
 //!
@@ -56,22 +57,23 @@ pub use wgpu;
 pub use self::{
     atomic_write::{create_atomically, write_atomically},
     bake::{
-        Bake, BakeFileError, BakeParts, Binding, Clip, ClipEvent, Encoding, FORMAT_VERSION, FramePair, Layout,
-        MAX_CLIPS, MAX_FRAMES, MeasuredError, Mode, Normals, PiecePose, PosedVertex, STILL, TEXTURE_LIMITS, TexelRange,
-        Texels, pack_normal,
+        Bake, BakeFileError, BakeParts, Binding, Clip, ClipChoice, ClipEvent, Encoding, FORMAT_VERSION, FramePair,
+        Layout, Look, Lookup, MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES, MeasuredError, MissingClip, Mode, Normals,
+        PiecePose, PosedVertex, STILL, Space, Sprite, TEXTURE_LIMITS, TexelRange, Texels, pack_normal,
     },
     bounds::Bounds,
     clock::{TICKS_PER_SECOND, Tick},
     gpu::{Gpu, GpuError},
     invalid::InvalidData,
-    material::{Material, TINT_SLOTS, Texture, Wrap},
+    material::{Dissolve, Glow, Material, NormalMap, TINT_SLOTS, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh, Vertex},
     placement::{Placement, Stride},
-    playback::{Playback, Repeat, Track},
+    playback::{EventKind, Listener, Playback, PlaybackEvent, Repeat, Sample, Track, collect_events},
     render::{Camera, FrameReport, Lighting, Offscreen, Quality, RenderError, Renderer, Shot},
     rig::{Animation, Channel, Curve, Interpolation, Joint, Keyable, Node, Pose, Rig, SkinVertex, Transform},
     schedule::Schedule,
     stage::{
-        Asset, AssetId, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Skinned, Stage, Tints, update_handoff, update_poses,
+        Asset, AssetId, FollowError, Follower, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Skinned, Stage, Tints,
+        update_handoff, update_poses,
     },
 };

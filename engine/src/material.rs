@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 use image::RgbaImage;
+use serde::{Deserialize, Serialize};
+
+use crate::{InvalidData, invalid::require};
 
 /// How many colours an instance can choose for itself; see [`Material::tint_slot`].
 pub const TINT_SLOTS: usize = 4;
@@ -17,6 +20,8 @@ pub struct Material {
     pub color: Vec4,
     /// The base colour texture.
     pub texture: Option<Texture>,
+    /// Detail in the way that it faces.
+    pub normal_map: Option<NormalMap>,
     /// Pixels with less alpha than this are not drawn.
     pub alpha_cutoff: Option<f32>,
     /// Whether the back is drawn and lit too.
@@ -25,6 +30,37 @@ pub struct Material {
     pub casts_shadow: bool,
     /// Which of the instance's [`Tints`](crate::Tints) multiplies the colour.
     pub tint_slot: Option<u8>,
+    /// Light that it gives off.
+    pub glow: Option<Glow>,
+    /// How it crumbles away.
+    pub dissolve: Option<Dissolve>,
+}
+
+/// A tangent-space normal map, with green pointing up the picture as in glTF.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NormalMap {
+    /// The picture, whose values are linear.
+    pub texture: Texture,
+    /// Scales its slopes.
+    pub strength: f32,
+}
+
+/// Light in proportion to a custom channel. There is none in a bake that lacks the channel.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Glow {
+    /// The channel's name.
+    pub channel: String,
+    /// The linear light where the channel is 1.
+    pub color: Vec3,
+}
+
+/// Holes that open, in the shadow too, as a custom channel goes from 0 to 1.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Dissolve {
+    /// The channel's name.
+    pub channel: String,
+    /// The size of the holes, in the mesh's units.
+    pub grain: f32,
 }
 
 impl Material {
@@ -34,15 +70,38 @@ impl Material {
             name: name.to_owned(),
             color,
             texture: None,
+            normal_map: None,
             alpha_cutoff: None,
             double_sided: false,
             casts_shadow: true,
             tint_slot: None,
+            glow: None,
+            dissolve: None,
         }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), InvalidData> {
+        let Self { name, color, texture, normal_map, alpha_cutoff, tint_slot, glow, dissolve, .. } = self;
+        let is_finite = color.is_finite()
+            && alpha_cutoff.is_none_or(f32::is_finite)
+            && normal_map.iter().all(|map| map.strength.is_finite())
+            && glow.iter().all(|glow| glow.color.is_finite());
+        require!(is_finite, "material {name:?} holds a value that is not a finite number");
+        require!(
+            dissolve.iter().all(|dissolve| dissolve.grain.is_normal()),
+            "material {name:?} dissolves with a grain that has no size"
+        );
+        require!(
+            tint_slot.is_none_or(|slot| usize::from(slot) < TINT_SLOTS),
+            "material {name:?} names a missing tint slot"
+        );
+        let mut textures = texture.iter().chain(normal_map.iter().map(|map| &map.texture));
+        require!(textures.all(|texture| !texture.image.is_empty()), "a texture of material {name:?} is empty");
+        Ok(())
     }
 }
 
-/// An sRGB picture and how to sample it.
+/// A picture, in sRGB if it holds colours, and how to sample it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Texture {
     /// The pixels, top row first.

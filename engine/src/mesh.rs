@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
-use crate::{Bounds, InvalidData, Material, TINT_SLOTS, invalid::require};
+use crate::{Bounds, InvalidData, Material, invalid::require};
 
 /// The most levels of detail that a mesh may have, the full one included.
 pub const MAX_LODS: usize = 8;
@@ -36,7 +36,7 @@ impl Vertex {
 pub struct Lod {
     /// Corners, anticlockwise from the front.
     pub triangles: Vec<[u32; 3]>,
-    /// About how far it strays from the full mesh, in the mesh's units.
+    /// How far it strays from the full mesh in any frame, in the mesh's units.
     pub error: f32,
 }
 
@@ -88,17 +88,6 @@ impl Mesh {
             require!(finite, "vertex {index} holds a value that is not a finite number");
             require!((vertex.material as usize) < self.materials.len(), "vertex {index} names a missing material");
         }
-        for Material { name, color, tint_slot, texture, .. } in &self.materials {
-            require!(color.is_finite(), "the colour of material {name:?} is not finite");
-            require!(
-                tint_slot.is_none_or(|slot| usize::from(slot) < TINT_SLOTS),
-                "material {name:?} names a missing tint slot"
-            );
-            require!(
-                texture.as_ref().is_none_or(|texture| !texture.image.is_empty()),
-                "the texture of material {name:?} is empty"
-            );
-        }
-        Ok(())
+        self.materials.iter().try_for_each(Material::validate)
     }
 }

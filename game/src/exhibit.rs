@@ -2,12 +2,13 @@
 
 use anyhow::Result;
 use hecs::Entity;
-use ovation_engine::{Asset, AssetId, Bake, Clip, Instance, Placement, Playback, Repeat, Stage, Tick, Track};
+use ovation_engine::{Asset, AssetId, Bake, Clip, Instance, Listener, Placement, Playback, Repeat, Stage, Tick, Track};
 
 use crate::play::Set;
 
 /// Each copy is this share of the clip ahead of the one before, which spreads any number evenly.
 const GOLDEN_SHARE: f32 = 0.618_034;
+const CROSSFADE_SECONDS: f32 = 0.3;
 
 /// What is playing, and how.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,13 +19,19 @@ pub struct Transport {
     /// Negative to play backwards.
     pub speed: f32,
     pub is_paused: bool,
-    /// For the first copy. The others always loop.
+    pub is_stepped: bool,
+    /// For the first copy. The others never stop: they loop instead.
     pub repeat: Repeat,
 }
 
 impl Transport {
     pub fn from_start(repeat: Repeat) -> Self {
-        Self { clip: 0, seconds: 0.0, speed: 1.0, is_paused: false, repeat }
+        Self { clip: 0, seconds: 0.0, speed: 1.0, is_paused: false, is_stepped: false, repeat }
+    }
+
+    /// One of a bake's clips, as it is meant to be played.
+    pub fn of_clip(bake: &Bake, clip: usize) -> Self {
+        Self { clip, ..Self::from_start(bake.clips()[clip].repeat) }
     }
 
     /// Plays forwards for 1 or backwards for -1, from the far end if there is nowhere to go. 0 pauses.
@@ -37,33 +44,68 @@ impl Transport {
         }
     }
 
-    fn track(&self, clips: &[Clip], anchor: Tick) -> Track {
+    /// What the `nth` copy does: as the first, but further in, and for ever.
+    fn for_copy(self, nth: usize, clips: &[Clip]) -> Self {
         let duration = clips[self.clip].duration;
-        // Just short of the end, where a loop would show its start instead.
-        let last = if self.repeat == Repeat::Loop { 1.0 - 1e-6 } else { 1.0 };
-        let phase = if duration > 0.0 { (self.seconds / duration).clamp(0.0, last) } else { 0.0 };
-        Track::new(clips, self.clip, self.repeat, anchor).with_phase(phase).with_speed(if self.is_paused {
-            0.0
-        } else {
-            self.speed
-        })
+        match nth {
+            0 => self,
+            _ => Self {
+                seconds: (self.seconds + (nth as f32 * GOLDEN_SHARE).fract() * duration)
+                    % duration.max(f32::MIN_POSITIVE),
+                repeat: if self.repeat == Repeat::PingPong { self.repeat } else { Repeat::Loop },
+                ..self
+            },
+        }
+    }
+
+    fn track(&self, clips: &[Clip], now: Tick) -> Track {
+        Track::new(clips, self.clip, self.repeat, now).with_speed(self.speed).with_offset(self.seconds)
+    }
+
+    fn start(&self, clips: &[Clip], now: Tick) -> Playback {
+        let mut playback = Playback::new(self.track(clips, now));
+        playback.seek(self.seconds, now);
+        self.steer(&mut playback, now);
+        playback
+    }
+
+    /// Sets everything but the clip and the place in it.
+    fn steer(&self, playback: &mut Playback, now: Tick) {
+        playback.set_repeat(self.repeat, now);
+        playback.set_speed(self.speed, now);
+        playback.set_stepped(self.is_stepped, now);
+        if self.is_paused { playback.pause(now) } else { playback.resume(now) }
     }
 }
 
 pub struct Exhibit {
     asset: AssetId,
     copies: Vec<(Entity, Placement)>,
-    /// As it was at `anchor`.
-    transport: Transport,
-    anchor: Tick,
+    /// The first copy's.
+    playback: Playback,
 }
 
 impl Exhibit {
     pub fn new(set: &mut Set, bake: Bake, places: &[Placement], transport: Transport, now: Tick) -> Result<Self> {
-        let mut exhibit =
-            Self { asset: set.stage.add_asset(Asset::Baked(bake))?, copies: Vec::new(), transport, anchor: now };
-        exhibit.add_copies(set, places);
+        let playback = transport.start(bake.clips(), now);
+        let mut exhibit = Self { asset: set.stage.add_asset(Asset::Baked(bake))?, copies: Vec::new(), playback };
+        exhibit.add_copies(set, places, now);
         Ok(exhibit)
+    }
+
+    /// Gives each copy an instance of `part` as a follower.
+    pub fn add_part(&self, set: &mut Set, part: Bake) -> Result<()> {
+        let asset = set.stage.add_asset(Asset::Baked(part))?;
+        for &(leader, place) in &self.copies {
+            let follower = set.stage.spawn(&mut set.world, Instance::new(asset, place), ());
+            set.stage.follow(&mut set.world, follower, leader, 0.0)?;
+        }
+        Ok(())
+    }
+
+    /// Has the first copy's events reported from `now` on.
+    pub fn listen(&self, set: &mut Set, now: Tick) {
+        self.copies.iter().take(1).for_each(|&(first, _)| _ = set.world.insert_one(first, Listener::new(now)));
     }
 
     /// Takes it off the stage, with its bake.
@@ -80,17 +122,14 @@ impl Exhibit {
         self.copies.iter().map(|(_, place)| *place).collect()
     }
 
-    pub fn add_copies(&mut self, set: &mut Set, places: &[Placement]) {
+    pub fn add_copies(&mut self, set: &mut Set, places: &[Placement], now: Tick) {
+        let transport = self.transport(&set.stage, now);
         for &place in places {
-            let clips = self.bake(&set.stage).clips();
-            let track = match self.copies.len() {
-                0 => self.transport.track(clips, self.anchor),
-                nth => {
-                    let track = Transport { repeat: Repeat::Loop, ..self.transport }.track(clips, self.anchor);
-                    track.with_phase((track.phase(self.anchor) + nth as f32 * GOLDEN_SHARE).fract())
-                }
+            let playback = match (self.copies.len(), self.bake(&set.stage).clips()) {
+                (0, _) => self.playback,
+                (nth, clips) => transport.for_copy(nth, clips).start(clips, now),
             };
-            let instance = Instance { playback: Playback::new(track), ..Instance::new(self.asset, place) };
+            let instance = Instance { playback, ..Instance::new(self.asset, place) };
             self.copies.push((set.stage.spawn(&mut set.world, instance, ()), place));
         }
     }
@@ -102,25 +141,39 @@ impl Exhibit {
     }
 
     pub fn transport(&self, stage: &Stage, now: Tick) -> Transport {
-        let clips = self.bake(stage).clips();
+        let track = self.playback.active(now);
         Transport {
-            seconds: self.transport.track(clips, self.anchor).phase(now) * clips[self.transport.clip].duration,
-            ..self.transport
+            clip: track.clip(),
+            seconds: self.playback.phase(now) * self.bake(stage).clips()[track.clip()].duration,
+            speed: track.speed(),
+            is_paused: self.playback.is_paused(),
+            is_stepped: self.playback.is_stepped(),
+            repeat: track.repeat(),
         }
     }
 
-    /// Plays as `transport` says from `now` on. The other copies move as far as the first does.
+    /// Plays as `transport` says from `now` on. Another clip fades in, unless it is paused.
     pub fn set_transport(&mut self, set: &mut Set, transport: Transport, now: Tick) {
-        let clips = self.bake(&set.stage).clips().to_vec();
-        let (lead, looping) =
-            (transport.track(&clips, now), Transport { repeat: Repeat::Loop, ..transport }.track(&clips, now));
-        let leap = lead.phase(now) - self.transport.track(&clips, self.anchor).phase(now);
+        let (clips, before) = (self.bake(&set.stage).clips().to_vec(), self.transport(&set.stage, now));
+
+        // Having played once, it shows its start already, but must be sent there to play again.
+        let is_replay = transport.repeat == Repeat::Once && before.is_paused && !transport.is_paused;
         for (nth, &(entity, _)) in self.copies.iter().enumerate() {
-            _ = set.stage.edit(&mut set.world, entity, |copy| {
-                let phase = (copy.playback.active(now).phase(now) + leap).rem_euclid(1.0);
-                copy.playback = Playback::new(if nth == 0 { lead } else { looping.with_phase(phase) });
+            let own = transport.for_copy(nth, &clips);
+            _ = set.stage.edit(&mut set.world, entity, |Instance { playback, .. }| {
+                if transport.clip != before.clip {
+                    match transport.is_paused {
+                        true => *playback = own.start(&clips, now),
+                        false => playback.chain(own.track(&clips, now), CROSSFADE_SECONDS, now),
+                    }
+                } else {
+                    own.steer(playback, now);
+                    if transport.seconds != before.seconds || is_replay {
+                        playback.seek(own.seconds, now);
+                    }
+                }
+                self.playback = if nth == 0 { *playback } else { self.playback };
             });
         }
-        (self.transport, self.anchor) = (transport, now);
     }
 }

@@ -1,14 +1,17 @@
 //! `ovation view`: one bake on a floor, at its own size and place.
 
-use std::{collections::BTreeMap, path::Path};
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
 use glam::{Vec3, Vec4};
-use ovation_engine::{Asset, Bake, Bounds, Clip, Instance, Material, Placement, Repeat, Shot, Tick};
-use ovation_tools::{Collapse, Role, Sketch, find_clip};
+use ovation_engine::{
+    Asset, Bake, Bounds, Clip, EventKind, Instance, Material, Mode, Placement, Shot, Space, Tick, collect_events,
+};
+use ovation_tools::{Role, Sketch, find_clip};
 use winit::keyboard::KeyCode;
 
 use crate::{
+    cli::ViewerArgs,
     exhibit::{Exhibit, Transport},
     panels,
     play::{FrameStats, Input, Set, Show, Steering, Viewpoint},
@@ -35,10 +38,10 @@ pub struct Viewer {
 }
 
 impl Viewer {
-    pub fn open(path: &Path, clip: Option<&str>, instances: u32) -> Result<Self> {
-        let bake = Bake::load(path)?;
-        let clip = clip.map(|clip| find_clip(bake.clips().iter().map(|clip| clip.name.as_str()), clip));
-        let clip = clip.transpose().with_context(|| path.display().to_string())?.unwrap_or(0);
+    pub fn open(args: &ViewerArgs) -> Result<Self> {
+        let (bake, instances) = (load_movable(&args.file)?, args.instances);
+        let clip = args.clip.as_ref().map(|clip| find_clip(bake.clips().iter().map(|clip| clip.name.as_str()), clip));
+        let clip = clip.transpose().with_context(|| args.file.display().to_string())?.unwrap_or(bake.default_clip());
         let (action, lowest) = survey(&bake, clip);
         let size = action.size().length().max(1e-6);
         // In rows that run away from the camera, with the first at the bake's own place.
@@ -51,10 +54,13 @@ impl Viewer {
             Bounds::around(places.iter().flat_map(|place| [action.min + place.position, action.max + place.position]));
 
         let mut set = Set::default();
-        // Holding the last frame makes `--time` past the end show how a fall came out.
-        let repeat = if bake.clips()[clip].name == Collapse::CLIP_NAME { Repeat::Clamp } else { Repeat::Loop };
-        let exhibit =
-            Exhibit::new(&mut set, bake, &places, Transport { clip, ..Transport::from_start(repeat) }, Tick(0))?;
+        let mut transport =
+            Transport { speed: args.speed, is_stepped: args.stepped, ..Transport::of_clip(&bake, clip) };
+        transport.repeat = args.repeat.unwrap_or(transport.repeat);
+        transport.seconds = if args.speed < 0.0 { bake.clips()[clip].duration } else { 0.0 };
+        let exhibit = Exhibit::new(&mut set, bake, &places, transport, Tick(0))?;
+        exhibit.listen(&mut set, args.view.start());
+        args.with.iter().try_for_each(|part| exhibit.add_part(&mut set, load_movable(part)?))?;
         add_floor(&mut set, subject.center().with_y(lowest - 1e-3 * size), subject.size().length().max(size))?;
         Ok(Self { set, exhibit, subject, size, texture: None, notes: Vec::new() })
     }
@@ -75,9 +81,20 @@ impl Viewer {
     }
 }
 
+/// The viewer puts the first instance at the origin, where both spaces agree, and must be able to move the rest.
+fn load_movable(path: &std::path::Path) -> Result<Bake> {
+    let mut parts = Bake::load(path)?.into_parts();
+    parts.space = Space::Local;
+    Ok(Bake::new(parts)?)
+}
+
 /// The box around the first frame and most of what follows, and how low the bake goes.
 fn survey(bake: &Bake, clip: usize) -> (Bounds, f32) {
     const SAMPLES: u8 = 8;
+    if matches!(bake.binding().mode(), Mode::Fluid | Mode::Sprite) {
+        // Most of their vertices may be unused at any one time.
+        return with_ground(bake.clips()[clip].bounds);
+    }
     let points_at = |sample: u8| {
         bake.decode(bake.clips()[clip].frames_at(f32::from(sample) / f32::from(SAMPLES)))
             .into_iter()
@@ -92,7 +109,10 @@ fn survey(bake: &Bake, clip: usize) -> (Bounds, f32) {
             values.get(values.len() * share / 100).copied().unwrap_or(0.0)
         }))
     };
-    let action = Bounds::around(points_at(0).chain([percentile(6), percentile(94)]));
+    with_ground(Bounds::around(points_at(0).chain([percentile(6), percentile(94)])))
+}
+
+fn with_ground(action: Bounds) -> (Bounds, f32) {
     let lowest = action.min.y;
     // Something that hangs or falls from not far up has the origin for its ground.
     (action, if (0.0..4.0 * action.size().length()).contains(&lowest) { 0.0 } else { lowest })
@@ -136,6 +156,11 @@ impl Show for Viewer {
         shot.camera.near = 0.005 * self.size;
         shot.lighting.haze_distance = 60.0 * extent;
         shot.shadow_scale = 0.12 * extent;
+        if let Some(event) = collect_events(&mut self.set.world, &self.set.stage, shot.now).pop() {
+            let what =
+                if let EventKind::Named(name) = event.kind { format!("{name:?}") } else { "the clip's end".to_owned() };
+            self.notes = vec![format!("last event: {what}, {:.2} s into the run", event.at.seconds())];
+        }
     }
 
     fn census(&self) -> BTreeMap<&'static str, u32> {

@@ -5,16 +5,11 @@ use ovation_engine::*;
 use ovation_tools::*;
 
 use crate::{
-    deform::{assert_gpu_matches_cpu, person, scramble},
+    deform::assert_gpu_matches_cpu,
     program::{Folder, assert_mentions},
+    samples::{baked, fluid, options, painted, person, record, scramble, shatter, sprites},
     studio::furthest_apart,
 };
-
-fn with(change: impl FnOnce(&mut EncodeOptions)) -> EncodeOptions {
-    let mut options = EncodeOptions::default();
-    change(&mut options);
-    options
-}
 
 fn edited(mut recording: Recording, edit: impl Fn(usize, usize, &mut PosedVertex)) -> Recording {
     let columns = recording.columns();
@@ -27,8 +22,8 @@ fn edited(mut recording: Recording, edit: impl Fn(usize, usize, &mut PosedVertex
 fn the_stated_error_is_the_true_one_and_the_stated_sizes_are_too() {
     let recording = person(Mode::Soft);
     let default = encode(&recording, &EncodeOptions::default()).unwrap();
-    for (&encoding, bound) in Encoding::ALL.iter().zip([5e-3, 2e-5, 2e-5, 1e-3, 3e-7]) {
-        let bake = encode(&recording, &with(|options| options.encoding = Some(encoding))).unwrap();
+    for (&encoding, bound) in Encoding::ALL.iter().zip([0.1, 5e-3, 2e-5, 2e-5, 1e-3, 3e-7]) {
+        let bake = encode(&recording, &options(|options| options.encoding = Some(encoding))).unwrap();
         let frames = (0..bake.frame_count())
             .flat_map(|frame| bake.decode(FramePair::on(frame)).into_iter().zip(recording.frame(frame as usize)));
         let mut errors: Vec<f32> = frames.map(|(a, b)| a.position.distance(b.position)).collect();
@@ -37,7 +32,7 @@ fn the_stated_error_is_the_true_one_and_the_stated_sizes_are_too() {
         assert_eq!(stated.max_position, errors[errors.len() - 1]);
         assert!(stated.max_position < bound && stated.max_normal_degrees < 1.0, "{encoding:?} {stated:?}");
         assert!((p99 * 0.999..=p99 * 1.04).contains(&stated.p99_position), "{encoding:?} {p99} {stated:?}");
-        assert_eq!(bake.texel_bytes(), EncodeOptions::default().bytes_as(&default, encoding));
+        assert_eq!(Some(bake.texel_bytes()), EncodeOptions::default().bytes_as(&default, encoding));
         assert!(Bake::from_glb(&bake.to_glb().unwrap()).unwrap() == bake);
     }
 }
@@ -51,7 +46,7 @@ fn two_metres_are_within_30_microns_and_error_scales_with_the_motion() {
             edited(scramble(500, 64), |_, _, vertex| vertex.position *= Vec3::new(1.0, 1.0, 0.0) * scale);
         recording.mesh.vertices.iter_mut().for_each(|vertex| vertex.position = Vec3::ZERO);
         let error =
-            encode(&recording, &with(|options| options.encoding = Some(encoding))).unwrap().error().max_position
+            encode(&recording, &options(|options| options.encoding = Some(encoding))).unwrap().error().max_position
                 / scale;
         assert!(error > bound / 10.0 && error < bound, "{error} at scale {scale}");
     }
@@ -94,12 +89,16 @@ fn what_never_moves_and_a_motionless_tail_cost_no_texels() {
 #[test]
 fn one_and_two_frames_work_and_bad_recordings_are_refused() {
     for frames in [1, 2] {
-        let recording = Recording { clips: vec![Clip::new("", 0..frames, (frames - 1) as f32)], ..scramble(5, frames) };
+        let mut recording = scramble(5, frames);
+        recording.clips = vec![Clip::new("", 0..frames, (frames - 1) as f32)];
         assert_gpu_matches_cpu(encode(&recording, &EncodeOptions::default()).unwrap());
     }
     let refusal = |recording: Recording| encode(&recording, &EncodeOptions::default()).unwrap_err().to_string();
     assert_mentions(&refusal(scramble(5, 0)), &["no frames"]);
-    assert_mentions(&refusal(Recording { mesh: scramble(6, 4).mesh, ..scramble(5, 4) }), &["tears"]);
+    assert_mentions(
+        &refusal(Recording::new(scramble(6, 4).mesh, Vec::new(), scramble(5, 4).frames)),
+        &["tears", "fluid"],
+    );
     assert_mentions(
         &refusal(edited(scramble(5, 4), |frame, _, vertex| vertex.position.x /= (frame as f32 - 2.0).abs())),
         &["frame 2"],
@@ -110,7 +109,7 @@ fn one_and_two_frames_work_and_bad_recordings_are_refused() {
 fn a_bound_on_error_holds_at_every_recorded_frame_and_a_looser_one_is_smaller() {
     let recording = person(Mode::Soft);
     let sizes = [1e-6, 1e-3, 0.02, 0.1].map(|bound| {
-        let bake = encode(&recording, &with(|options| options.max_error = Some(bound))).unwrap();
+        let bake = encode(&recording, &options(|options| options.max_error = Some(bound))).unwrap();
         for (recorded, baked) in recording.clips.iter().zip(bake.clips()) {
             for frame in recorded.first_frame..recorded.first_frame + recorded.frame_count {
                 let decoded = bake.decode(baked.frames_at(recorded.time_of(frame) / recorded.duration));
@@ -122,4 +121,90 @@ fn a_bound_on_error_holds_at_every_recorded_frame_and_a_looser_one_is_smaller() 
     assert!(sizes.is_sorted_by(|a, b| a >= b) && sizes[3] * 4 <= sizes[0], "{sizes:?}");
     let errors = Folder::new().fail("bake recipe banner --encoding u8 --max-error 0.00001 -o a.vat.glb", 1);
     assert_mentions(&errors, &["banner", "no encoding", "closest"]);
+}
+
+#[test]
+fn the_smallest_bake_within_a_bound_may_be_compressed_and_keeps_its_cuts_and_a_fluids_frames() {
+    let within =
+        |recording: &Recording, bound| encode(recording, &options(|options| options.max_error = Some(bound))).unwrap();
+    let faceted = options(|options| (options.max_error, options.normals) = (Some(0.1), Some(Normals::None)));
+    assert_eq!(
+        encode(&record(&Recipe::built_in("flag").unwrap()), &faceted).unwrap().texels().encoding(),
+        Encoding::Bc6h
+    );
+    assert_eq!(within(&fluid(9, 12), 100.0).frame_count(), 12);
+    let mut cut = scramble(9, 40);
+    cut.clips[1].cuts = vec![7];
+    let bake = within(&cut, 100.0);
+    assert!(bake.clips()[0].frame_count < 20 && bake.clips()[1].frame_count == 20 && bake.clips()[1].cuts == [7]);
+}
+
+#[test]
+fn what_other_encodings_would_cost_is_true_in_every_mode() {
+    for recording in [scramble(9, 6), shatter(), fluid(9, 6), sprites(9, 6)].map(painted) {
+        let default = baked(&recording);
+        for &encoding in Encoding::ALL {
+            let bake = encode(&recording, &options(|options| options.encoding = Some(encoding)));
+            assert_eq!(bake.ok().map(|bake| bake.texel_bytes()), EncodeOptions::default().bytes_as(&default, encoding));
+        }
+    }
+}
+
+#[test]
+fn a_vertex_that_only_changes_colour_keeps_its_texels() {
+    let mut recording = edited(scramble(10, 6), |_, column, vertex| vertex.position = Vec3::X * column as f32);
+    recording.colors = (0..60).map(|sample| if sample == 43 { Vec4::X } else { Vec4::ONE }).collect();
+    let bake = baked(&recording);
+    assert_eq!((bake.texels().columns(), bake.texels().frames()), (1, 6));
+    assert_eq!([3, 4].map(|frame| bake.decode_looks(FramePair::on(frame))[3].color), [Vec4::ONE, Vec4::X]);
+}
+
+#[test]
+fn parts_of_different_bakes_are_refused_with_the_mismatch() {
+    let refusal = |change: fn(&mut BakeParts, BakeParts)| {
+        let [mut own, other] =
+            [scramble(6, 4), scramble(5, 8)].map(|recording| baked(&painted(recording)).into_parts());
+        change(&mut own, other);
+        Bake::new(own).unwrap_err().to_string()
+    };
+    assert_mentions(&refusal(|own, other| own.mesh = other.mesh), &["5 vertices", "for 6"]);
+    assert_mentions(&refusal(|own, other| own.texels = other.texels), &["missing column"]);
+    assert_mentions(&refusal(|own, other| own.color_texels = other.color_texels), &["colours' texture"]);
+    assert_mentions(&refusal(|own, other| own.clips = other.clips), &["second", "4 frames"]);
+    assert_mentions(&refusal(|own, _| own.normals = Normals::Tangent), &["normals' texture"]);
+    assert_mentions(&refusal(|own, _| own.default_clip = 2), &["default clip"]);
+}
+
+#[test]
+fn a_recording_can_start_after_a_warm_up_and_one_with_no_motion_says_so() {
+    let cloth =
+        |timing: &str| record(&Recipe::parse(&format!("[cloth]\npins = 'none'\nresolution = 3\n{timing}")).unwrap());
+    let (whole, late) = (cloth("seconds = 0.6"), cloth("warm_up = 0.5\nseconds = 0.1"));
+    assert!(furthest_apart(&baked(&late).decode(FramePair::on(0)), &whole.frame(15)) < 1e-3);
+
+    let folder = Folder::new();
+    folder.write("still.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
+    assert_mentions(&folder.run("bake model still.obj -o a.vat.glb").errors, &["warning", "nothing moves"]);
+}
+
+#[test]
+fn hard_edges_stay_hard_in_every_normal_format() {
+    let mesh = Shape::Box.mesh(Vec3::ONE, Material::plain("", Vec4::ONE));
+    let turn = |frame: u32| Quat::from_scaled_axis(Vec3::new(0.1, 0.23, 0.07) * frame as f32);
+    let posed = (0..20).flat_map(|frame| {
+        mesh.vertices
+            .iter()
+            .map(move |rest| PosedVertex { position: turn(frame) * rest.position, normal: turn(frame) * rest.normal })
+    });
+    let recording = Recording::new(mesh.clone(), vec![Clip::new("", 0..20, 1.0)], Frames::Soft(posed.collect()));
+    for normals in [Normals::Packed, Normals::Separate, Normals::Tangent] {
+        let bake = encode(&recording, &options(|options| options.normals = Some(normals))).unwrap();
+        let decoded = bake.decode(FramePair::on(13));
+        assert!(
+            decoded
+                .iter()
+                .zip(&mesh.vertices)
+                .all(|(posed, rest)| posed.normal.distance(turn(13) * rest.normal) < 0.02)
+        );
+    }
 }

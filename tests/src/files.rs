@@ -13,6 +13,10 @@ const CORNERS: [Vec3; 3] = [Vec3::X, Vec3::Y, Vec3::Z];
 
 /// `model.gltf`: a triangle 10 m out that slides 2 m in one clip, and makes a quarter turn in another.
 fn folder_with_model() -> Folder {
+    folder_with_edited_model(|_| {})
+}
+
+fn folder_with_edited_model(edit: impl FnOnce(&mut serde_json::Value)) -> Folder {
     let folder = Folder::new();
     let half = 0.5_f32.sqrt();
     let numbers = [
@@ -24,7 +28,7 @@ fn folder_with_model() -> Folder {
     folder.write("model data.bin", numbers.concat().into_iter().flat_map(f32::to_le_bytes).collect::<Vec<u8>>());
     let accessor = |offset: u32, count: u32, shape: &str| json!({ "bufferView": 0, "byteOffset": offset, "count": count, "type": shape, "componentType": 5126 });
     let clip = |name: &str, output: u32, path: &str| json!({ "name": name, "samplers": [{ "input": 1, "output": output }], "channels": [{ "sampler": 0, "target": { "node": 0, "path": path } }] });
-    let model = json!({
+    let mut model = json!({
         "asset": { "version": "2.0" },
         "scenes": [{ "nodes": [0] }],
         "nodes": [{ "mesh": 0, "translation": [10, 0, 0] }],
@@ -34,6 +38,7 @@ fn folder_with_model() -> Folder {
         "accessors": [accessor(0, 3, "VEC3"), accessor(36, 2, "SCALAR"), accessor(44, 2, "VEC3"), accessor(68, 2, "VEC4")],
         "animations": [clip("slide", 2, "translation"), clip("turn", 3, "rotation")],
     });
+    edit(&mut model);
     folder.write("model.gltf", model.to_string());
     folder
 }
@@ -105,4 +110,58 @@ fn any_flipped_bit_or_missing_end_is_refused() {
     let version = file.windows(11).position(|window| window == b"\"version\":1").unwrap() + 10;
     let newer = [&file[..version], b"9", &file[version + 1..]].concat();
     assert_mentions(&Bake::from_glb(&newer).unwrap_err().to_string(), &["version 9"]);
+}
+
+#[test]
+fn no_mesh_or_primitive_reads_its_neighbours_texels_and_the_last_vertex_moves() {
+    let folder = folder_with_edited_model(|model| {
+        model["meshes"][0]["primitives"] =
+            json!([{ "attributes": { "POSITION": 0 } }, { "attributes": { "POSITION": 0 } }]);
+        model["nodes"] =
+            json!([{ "mesh": 0 }, { "mesh": 0, "translation": [0, 0, 5] }, { "mesh": 0, "translation": [10, 0, 0] }]);
+        model["scenes"][0]["nodes"] = json!([0, 1, 2]);
+        model["animations"][0]["channels"][0]["target"]["node"] = json!(2);
+    });
+    for (mode, clip) in ["soft", "bone", "rigid"].into_iter().flat_map(|mode| [(mode, "slide"), (mode, "turn")]) {
+        folder.run(&format!("bake model model.gltf --mode {mode} -o a.vat.glb"));
+        let [exact, baked] =
+            ["model.gltf", "a.vat.glb"].map(|file| folder.pose(&format!("{file} --clip {clip} --time 1")));
+        assert!(baked.len() == 18 && baked.iter().zip(&exact).all(|(a, b)| a.distance(*b) < 1e-4), "{mode} {clip}");
+        assert_eq!(baked[17].y > 1.0, clip == "slide");
+    }
+}
+
+#[test]
+fn a_stepped_curve_becomes_a_cut_and_the_default_clip_and_space_are_kept() {
+    let folder =
+        folder_with_edited_model(|model| model["animations"][0]["samplers"][0]["interpolation"] = json!("STEP"));
+    for mode in ["soft", "bone", "rigid"] {
+        folder.run(&format!(
+            "bake model model.gltf --mode {mode} --fps 4 --default-clip turn --space world -o a.vat.glb"
+        ));
+        let info = folder.info("a.vat.glb");
+        assert_eq!(
+            [&info["clips"][0]["cuts"], &info["default_clip"], &info["space"]],
+            [&json!([4]), &json!(1), &json!("world")]
+        );
+        assert_pose(&folder, "a.vat.glb --clip slide --time 0.95", |corner| corner);
+        assert_pose(&folder, "a.vat.glb --time 1", |corner| {
+            Quat::from_rotation_y(std::f32::consts::FRAC_PI_2) * corner
+        });
+    }
+}
+
+#[test]
+fn a_prop_is_baked_on_a_joint_and_follows_its_bearer_in_the_viewer() {
+    let folder = folder_with_edited_model(|model| model["nodes"][0]["name"] = json!("hand"));
+    folder.write("prop.obj", "v -1 0 0\nv 0 0 0\nv 0 1 0\nf 1 2 3");
+    folder.run("bake model model.gltf -o a.vat.glb");
+    folder.run("bake model model.gltf --prop prop.obj --joint hand -o prop.vat.glb");
+    assert!(folder.pose("prop.vat.glb --clip slide --time 0.5")[0].distance(Vec3::new(9.0, 1.0, 0.0)) < 1e-4);
+    folder.run("view a.vat.glb --with prop.vat.glb --instances 3 --headless --size 64x64 --stats s.json");
+    assert_eq!(folder.json("s.json")["frames"][0]["props"], 6);
+    assert_mentions(
+        &folder.fail("bake model model.gltf --prop prop.obj --joint foot -o prop.vat.glb", 1),
+        &["foot", "hand"],
+    );
 }

@@ -89,3 +89,17 @@ fn only_changed_records_are_uploaded() {
     assert_eq!(studio.draw(Tick(1600)).upload_bytes, quiet + 64 + 4 + 4);
     assert!(quiet < 2000, "{quiet}");
 }
+
+#[test]
+fn with_arms_raised_both_tiers_have_the_same_normals() {
+    let cheer = Playback::new(Track::new(PERSON.asset.clips(), Role::Cheer.clip(), Repeat::Loop, Tick(0)));
+    let now = Tick(0).after(PERSON.asset.clips()[Role::Cheer.clip()].duration / 2.0);
+    let [vat, skinned] = [0.0, 100.0].map(|distance| {
+        let mut studio = Studio::small();
+        studio.handoff.distance = distance;
+        let (asset, _) = studio.add(PERSON.asset.clone(), Placement::default(), cheer);
+        studio.vertices(asset, now)
+    });
+    assert!(vat.iter().any(|vertex| vertex.position.y > 1.9), "the arms should be up");
+    assert!(vat.iter().zip(skinned).all(|(a, b)| a.normal.angle_between(b.normal).to_degrees() < 1.5));
+}

@@ -7,7 +7,7 @@ use crate::{
 
 // Where things are in a window of 1000 by 700, once something has been recorded.
 const WALL: [u32; 2] = [450, 350];
-const TIMELINE_START: [u32; 2] = [724, 342];
+const TIMELINE_START: [u32; 2] = [717, 342];
 const EXACT_FRAMES: [u32; 2] = [728, 391];
 const COPIES: [u32; 2] = [728, 414];
 const SAVE_BAKE: [u32; 2] = [760, 472];

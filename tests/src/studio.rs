@@ -10,7 +10,12 @@ use ovation_engine::{
 };
 use ovation_tools::{Character, PeopleSettings, Sketch};
 
-static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::headless().unwrap());
+pub static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::headless().unwrap());
+/// Only WebGPU's core features and default limits.
+pub static CORE_GPU: LazyLock<Gpu> = LazyLock::new(|| {
+    let (device, queue) = pollster::block_on(GPU.adapter.request_device(&Default::default())).unwrap();
+    Gpu { device, queue, ..GPU.clone() }
+});
 pub static PERSON: LazyLock<Character> = LazyLock::new(|| PeopleSettings::built_in().figures[0].character().unwrap());
 
 pub struct Studio {
@@ -24,13 +29,17 @@ pub struct Studio {
 
 impl Studio {
     pub fn new(side: u32, quality: Quality, camera: Camera) -> Self {
+        Self::on(&GPU, side, quality, camera)
+    }
+
+    pub fn on(gpu: &Gpu, side: u32, quality: Quality, camera: Camera) -> Self {
         Self {
             world: World::new(),
             stage: Stage::default(),
-            renderer: Renderer::new(&GPU.device, &GPU.queue, Offscreen::FORMAT, quality),
+            renderer: Renderer::new(&gpu.device, &gpu.queue, Offscreen::FORMAT, quality),
             camera,
             handoff: Handoff { distance: 0.0, hysteresis: 0.5, max_skinned: 64 },
-            target: Offscreen::new(&GPU.device, &GPU.queue, [side, side]),
+            target: Offscreen::new(&gpu.device, &gpu.queue, [side, side]),
         }
     }
 
@@ -42,6 +51,11 @@ impl Studio {
     pub fn add(&mut self, asset: Asset, placement: Placement, playback: Playback) -> (AssetId, Entity) {
         let asset = self.stage.add_asset(asset).unwrap();
         (asset, self.stage.spawn(&mut self.world, Instance { playback, ..Instance::new(asset, placement) }, ()))
+    }
+
+    pub fn play(&mut self, entity: Entity, change: impl FnOnce(&mut Playback)) -> Playback {
+        self.stage.edit(&mut self.world, entity, |instance| change(&mut instance.playback)).unwrap();
+        *self.world.get::<&Playback>(entity).unwrap()
     }
 
     pub fn add_ground(&mut self) {

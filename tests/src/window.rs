@@ -56,6 +56,8 @@ impl<'a> Session<'a> {
     pub fn click(&mut self, [x, y]: [u32; 2]) {
         self.send(&format!("mousemove {x} {y}"));
         self.send("click 1");
+        // The release waits a frame after the press, and a panel acts once that frame's scene is drawn.
+        self.pass_frames(2);
     }
 
     pub fn pass_frames(&mut self, count: usize) {

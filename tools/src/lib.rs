@@ -1,4 +1,4 @@
-//! Makes the bakes that `ovation-engine` plays, from models and from rapier simulations.
+//! Makes the bakes that `ovation-engine` plays, from models and from simulations.
 //!
 //! Data flows one way. A [`Model`] or a [`Recipe`] gives a [`Recording`] of plain frames, and
 //! [`encode`] turns any recording into a [`Bake`](ovation_engine::Bake).
@@ -37,14 +37,14 @@ pub use self::{
     error::{Error, Result},
     fracture::{Fracture, FractureOptions, MAX_PIECES, Pattern, Piece, fracture},
     geometry::{Hit, Shape, Sketch, Target},
-    model::{Model, ModelRecordOptions, find_clip},
-    obj::to_obj,
+    model::{Attachment, Model, ModelRecordOptions, find_clip},
+    obj::{bake_to_obj, to_obj},
     people::{Figure, Palettes, PeopleSettings},
     recipe::{EncodeSettings, Recipe, Simulation},
-    recording::{Frames, Recording},
+    recording::{CustomChannel, FluidFrame, Frames, Recording},
     rigid_recorder::RigidRecorder,
     sim::{
-        Cloth, Collapse, Finish, Jelly, Observer, Obstacle, ObstacleShape, Pins, Progress, STEPS_PER_SECOND, Shatter,
-        Take, Weapon,
+        Cloth, Collapse, Confetti, Finish, Fountain, Jelly, Observer, Obstacle, ObstacleShape, Pins, Progress,
+        STEPS_PER_SECOND, Shatter, Take, Weapon,
     },
 };

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use ovation_engine::{Encoding, Normals, TEXTURE_LIMITS};
+use ovation_engine::{Encoding, Normals, Space, TEXTURE_LIMITS};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Cloth, EncodeOptions, Error, Jelly, Observer, Result, STEPS_PER_SECOND, Shatter, Take, error::unsuitable, settings,
-    text,
+    Cloth, Confetti, EncodeOptions, Error, Fountain, Jelly, Observer, Result, STEPS_PER_SECOND, Shatter, Take,
+    error::unsuitable, settings, text,
 };
 
 /// Everything needed to make a bake again, byte for byte.
@@ -32,6 +32,10 @@ pub enum Simulation {
     Cloth(Cloth),
     /// A soft block is dropped.
     Jelly(Jelly),
+    /// Water leaps and falls.
+    Fountain(Fountain),
+    /// Paper is thrown up, and flutters down.
+    Confetti(Confetti),
 }
 
 /// The `[encode]` table of a recipe.
@@ -52,6 +56,8 @@ pub struct EncodeSettings {
     /// The longest side that the texture may have.
     #[serde(deserialize_with = "settings::count::<{ *TEXTURE_LIMITS.start() }, { *TEXTURE_LIMITS.end() }, _>")]
     pub max_texture: u32,
+    /// As in [`EncodeOptions`].
+    pub space: Space,
 }
 
 impl Default for EncodeSettings {
@@ -62,6 +68,7 @@ impl Default for EncodeSettings {
             normals: None,
             max_error: None,
             max_texture: EncodeOptions::default().max_texture,
+            space: Space::Local,
         }
     }
 }
@@ -79,8 +86,8 @@ impl EncodeSettings {
 
     /// The part of these settings that the encoder takes.
     pub fn options(&self) -> EncodeOptions {
-        let Self { encoding, normals, max_error, max_texture, .. } = *self;
-        EncodeOptions { encoding, normals, max_error, max_texture }
+        let Self { encoding, normals, max_error, max_texture, space, .. } = *self;
+        EncodeOptions { encoding, normals, max_error, max_texture, space }
     }
 }
 
@@ -91,6 +98,8 @@ struct Tables {
     shatter: Option<Shatter>,
     cloth: Option<Cloth>,
     jelly: Option<Jelly>,
+    fountain: Option<Fountain>,
+    confetti: Option<Confetti>,
     #[serde(default)]
     encode: EncodeSettings,
 }
@@ -123,12 +132,21 @@ impl Recipe {
 
     /// Reads a recipe's text.
     pub fn parse(text: &str) -> Result<Self> {
-        let Tables { shatter, cloth, jelly, encode } = settings::parse(text, "")?;
-        let simulation = match (shatter, cloth, jelly) {
-            (Some(shatter), None, None) => shatter.check().map(|()| Simulation::Shatter(shatter))?,
-            (None, Some(cloth), None) => cloth.check().map(|()| Simulation::Cloth(cloth))?,
-            (None, None, Some(jelly)) => Simulation::Jelly(jelly),
-            _ => return Err(unsuitable!("a recipe needs exactly one of the tables [shatter], [cloth] and [jelly]")),
+        let Tables { shatter, cloth, jelly, fountain, confetti, encode } = settings::parse(text, "")?;
+        shatter.iter().try_for_each(Shatter::check)?;
+        cloth.iter().try_for_each(Cloth::check)?;
+        let given = [
+            shatter.map(Simulation::Shatter),
+            cloth.map(Simulation::Cloth),
+            jelly.map(Simulation::Jelly),
+            fountain.map(Simulation::Fountain),
+            confetti.map(Simulation::Confetti),
+        ];
+        let mut given = given.into_iter().flatten();
+        let (Some(simulation), None) = (given.next(), given.next()) else {
+            return Err(unsuitable!(
+                "a recipe needs exactly one of the tables [shatter], [cloth], [jelly], [fountain] and [confetti]"
+            ));
         };
         Ok(Self { simulation, encode })
     }
@@ -146,6 +164,8 @@ impl Recipe {
             Simulation::Shatter(shatter) => shatter.record(self.encode.fps, observer),
             Simulation::Cloth(cloth) => cloth.record(self.encode.fps, observer),
             Simulation::Jelly(jelly) => jelly.record(self.encode.fps, observer),
+            Simulation::Fountain(fountain) => fountain.record(self.encode.fps, observer),
+            Simulation::Confetti(confetti) => confetti.record(self.encode.fps, observer),
         }?;
         take.warnings.extend(take.recording.is_motionless().then(|| "nothing moves during the recording".to_owned()));
         Ok(take)

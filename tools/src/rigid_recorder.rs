@@ -22,7 +22,7 @@ impl RigidRecorder {
     pub fn new(mesh: Mesh, pieces: Vec<u32>, pivots: Vec<Vec3>) -> Self {
         let latest = vec![PiecePose::REST; pivots.len()];
         let frames = Frames::Rigid { pieces, pivots, poses: Vec::new() };
-        Self { recording: Recording { mesh, clips: Vec::new(), frames }, latest, latest_time: 0.0, frame_seconds: 0.0 }
+        Self { recording: Recording::new(mesh, Vec::new(), frames), latest, latest_time: 0.0, frame_seconds: 0.0 }
     }
 
     /// Starts a clip whose frames are `frame_seconds` apart, with `first` as its first frame.
@@ -71,6 +71,10 @@ impl RigidRecorder {
     /// The frames stored so far.
     pub fn recording(&self) -> &Recording {
         &self.recording
+    }
+
+    pub(crate) fn recording_mut(&mut self) -> &mut Recording {
+        &mut self.recording
     }
 
     /// Ends the recording.

@@ -3,6 +3,7 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
+use super::Lookup;
 use crate::{InvalidData, SkinVertex, invalid::require, rig::validate_skin};
 
 /// In place of a column: the vertex never leaves its rest position, and has no texels.
@@ -19,6 +20,10 @@ pub enum Mode {
     Rigid,
     /// A column for each joint.
     Bone,
+    /// A column for each point of a surface that is made anew every frame.
+    Fluid,
+    /// A column for each particle, which is drawn as a card that faces the camera.
+    Sprite,
 }
 
 impl Mode {
@@ -28,16 +33,23 @@ impl Mode {
             Self::Soft => "soft",
             Self::Rigid => "rigid",
             Self::Bone => "bone",
+            Self::Fluid => "fluid",
+            Self::Sprite => "sprite",
         }
     }
 
     /// How many texels a column has in each frame.
     pub fn planes(self) -> usize {
         match self {
-            Self::Soft => 1,
+            Self::Soft | Self::Fluid | Self::Sprite => 1,
             Self::Rigid => 2,
             Self::Bone => 3,
         }
+    }
+
+    /// Whether each frame has normals of its own. The other modes work theirs out.
+    pub fn stores_normals(self) -> bool {
+        matches!(self, Self::Soft | Self::Fluid)
     }
 }
 
@@ -62,6 +74,17 @@ pub enum Binding {
         /// Each vertex in bind space, with its weights.
         skin: Vec<SkinVertex>,
     },
+    /// One plane: the position, with any packed normal in alpha. The mesh is loose triangles, three
+    /// vertices each and in order, and as many as the busiest frame has.
+    Fluid {
+        /// The points that each triangle joins in each frame.
+        lookup: Lookup,
+    },
+    /// One plane: the centre, with the size in alpha. The mesh is cards of size 1, about the origin and facing +Z.
+    Sprite {
+        /// The particle that each vertex belongs to.
+        particles: Vec<u32>,
+    },
 }
 
 impl Binding {
@@ -71,6 +94,8 @@ impl Binding {
             Self::Soft { .. } => Mode::Soft,
             Self::Rigid { .. } => Mode::Rigid,
             Self::Bone { .. } => Mode::Bone,
+            Self::Fluid { .. } => Mode::Fluid,
+            Self::Sprite { .. } => Mode::Sprite,
         }
     }
 
@@ -91,6 +116,17 @@ impl Binding {
             Self::Bone { skin } => {
                 validate_skin(skin, columns)?;
                 skin.len()
+            }
+            Self::Fluid { lookup } => {
+                require!(lookup.highest_point() < columns, "the lookup table names a missing point");
+                3 * lookup.triangles_per_frame()
+            }
+            Self::Sprite { particles } => {
+                require!(
+                    particles.iter().all(|&particle| (particle as usize) < columns),
+                    "a card names a missing particle"
+                );
+                particles.len()
             }
         };
         require!(bound == vertices, "the mesh has {vertices} vertices, but the animation is for {bound}");

@@ -4,7 +4,10 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Bounds;
+use crate::{Bounds, InvalidData, Repeat, invalid::require};
+
+/// A stepped frame shows this share of an interval early, so that rounding cannot hold it back.
+const STEP_SLACK: f32 = 0.01;
 
 /// A named run of evenly spaced frames.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,6 +23,10 @@ pub struct Clip {
     pub duration: f32,
     /// Whether it ends by blending its last frame into its first. Otherwise it ends on its last.
     pub wraps: bool,
+    /// How it is meant to be played.
+    pub repeat: Repeat,
+    /// The frames that are jumped to rather than blended into, in order and counted from the clip's first.
+    pub cuts: Vec<u32>,
     /// The box around every frame.
     pub bounds: Bounds,
     /// Named moments, in order.
@@ -33,6 +40,13 @@ pub struct ClipEvent {
     pub name: String,
     /// Seconds from the clip's start.
     pub time: f32,
+}
+
+impl ClipEvent {
+    /// `name`, at `time` seconds from the clip's start.
+    pub fn new(name: &str, time: f32) -> Self {
+        Self { name: name.to_owned(), time }
+    }
 }
 
 /// A moment between two frames of the timeline.
@@ -51,6 +65,11 @@ impl FramePair {
     pub fn on(frame: u32) -> Self {
         Self { from: frame, to: frame, blend: 0.0 }
     }
+
+    /// On the last frame that has been reached.
+    pub fn stepped(self) -> Self {
+        Self::on(if self.blend < 1.0 - STEP_SLACK { self.from } else { self.to })
+    }
 }
 
 impl Clip {
@@ -62,21 +81,22 @@ impl Clip {
             frame_count: frames.len() as u32,
             duration,
             wraps: false,
+            repeat: Repeat::Loop,
+            cuts: Vec::new(),
             bounds: Bounds::default(),
             events: Vec::new(),
         }
     }
 
-    /// The frames to show at `phase` (0 to 1), never outside the clip. Twin of `frames_at` in `cull.wgsl`.
+    /// The frames to show at `phase` (0 to 1), never outside the clip. Twin of `frames_at` in `playback.wgsl`.
     pub fn frames_at(&self, phase: f32) -> FramePair {
         let intervals = self.intervals();
         let position = phase.clamp(0.0, 1.0) * intervals as f32;
         let index = (position as u32).min(intervals.saturating_sub(1));
-        FramePair {
-            from: self.first_frame + index,
-            to: self.first_frame + (index + 1) % self.frame_count,
-            blend: position - index as f32,
-        }
+        let next = (index + 1) % self.frame_count;
+        let frames =
+            FramePair { from: self.first_frame + index, to: self.first_frame + next, blend: position - index as f32 };
+        if self.cuts.binary_search(&next).is_ok() { frames.stepped() } else { frames }
     }
 
     /// The seconds from the clip's start to `frame`, which counts along the bake's timeline.
@@ -87,6 +107,25 @@ impl Clip {
     /// How many steps from frame to frame fill the duration.
     pub(crate) fn intervals(&self) -> u32 {
         self.frame_count - u32::from(!self.wraps)
+    }
+
+    /// Checks that it makes sense on a timeline of `frames` frames.
+    pub fn validate(&self, frames: usize) -> Result<(), InvalidData> {
+        let Self { name, first_frame, frame_count, duration, cuts, bounds, events, .. } = self;
+        let end = *first_frame as usize + *frame_count as usize;
+        require!(*frame_count > 0 && end <= frames, "clip {name:?} is not within the {frames} frames that there are");
+        require!(duration.is_finite() && *duration >= 0.0, "clip {name:?} lasts {duration} s");
+        require!(bounds.size().is_finite(), "the bounds of clip {name:?} are not finite");
+        require!(
+            cuts.is_sorted() && cuts.iter().all(|cut| cut < frame_count),
+            "the cuts of clip {name:?} are out of order, or beyond its end"
+        );
+        require!(
+            events.is_sorted_by_key(|event| event.time)
+                && events.iter().all(|event| (0.0..=*duration).contains(&event.time)),
+            "the events of clip {name:?} are out of order, or beyond its ends"
+        );
+        Ok(())
     }
 }
 
@@ -104,6 +143,13 @@ mod tests {
                 assert!((0.0..=1.0).contains(&blend));
             }
         }
+    }
+
+    #[test]
+    fn a_cut_is_never_blended_across() {
+        let clip = Clip { wraps: true, cuts: vec![0, 2], ..Clip::new("", 4..8, 1.0) };
+        assert_eq!(clip.frames_at(0.125), FramePair { from: 4, to: 5, blend: 0.5 });
+        assert_eq!([0.45, 0.4999, 0.95].map(|phase| clip.frames_at(phase)), [5, 6, 7].map(FramePair::on));
     }
 
     #[test]

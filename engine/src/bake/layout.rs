@@ -22,15 +22,17 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(columns: u32, planes: u32, frames: u32, max_side: u32) -> Result<Self, InvalidData> {
+    /// Rows and pages are cut between blocks of `block` columns and frames.
+    pub(crate) fn new(columns: u32, planes: u32, frames: u32, max_side: u32, block: u32) -> Result<Self, InvalidData> {
+        let (max_side, frames) = (max_side / block * block, frames.next_multiple_of(block));
         let rows_per_frame = columns.div_ceil(max_side / planes);
-        require!(rows_per_frame <= max_side, "one frame of {columns} columns does not fit a texture {max_side} wide");
         let room = max_side / rows_per_frame;
+        require!(room >= block, "one frame of {columns} columns does not fit a texture {max_side} wide");
         let frames_per_page = if frames <= room { frames } else { 1 << room.ilog2() };
         let pages = frames.div_ceil(frames_per_page);
         require!(pages <= MAX_PAGES, "{frames} frames need {pages} texture pages; the limit is {MAX_PAGES}");
         Ok(Self {
-            width: columns.div_ceil(rows_per_frame) * planes,
+            width: columns.div_ceil(rows_per_frame).next_multiple_of(block) * planes,
             height: frames_per_page * rows_per_frame,
             pages,
             rows_per_frame,
@@ -51,18 +53,28 @@ impl Layout {
 
 #[cfg(test)]
 mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
     use super::*;
 
-    #[test]
-    fn every_texel_has_room_within_the_limit() {
-        for columns in [1, 682, 683, 2047, 2048, 2049, 4097, 20_000] {
-            for (planes, frames) in [(1, 1), (1, 2048), (1, 2049), (2, 205), (3, 700)] {
-                let layout = Layout::new(columns, planes, frames, 2048).unwrap();
-                assert!(layout.width <= 2048 && layout.height <= 2048, "{layout:?}");
-                assert!(layout.width.is_multiple_of(planes));
-                assert!(layout.width * layout.rows_per_frame >= columns * planes);
-                assert_eq!((frames - 1) >> layout.page_shift(), layout.pages - 1);
-            }
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), failure_persistence: None, cases: 4000, ..ProptestConfig::default() })]
+
+        #[test]
+        fn every_texel_has_a_place_of_its_own_within_the_limit(
+            columns in prop_oneof![1..50_000_u32, 680..686_u32, 2045..2052_u32, 4094..4100_u32],
+            (planes, block) in prop::sample::select(&[(1, 1), (2, 1), (3, 1), (1, 4)]),
+            frames in prop_oneof![1..3000_u32, 2046..2051_u32],
+            limit in prop_oneof![Just(2048), 2048..9000_u32],
+        ) {
+            let layout = Layout::new(columns, planes, frames, limit, block).unwrap();
+            prop_assert!(layout.width <= limit && layout.height <= limit);
+            prop_assert!(layout.width.is_multiple_of(planes * block) && layout.frames_per_page.is_multiple_of(block));
+            let [x, row] = layout.locate((columns - 1) * planes).map(u32::from);
+            prop_assert!(x + planes <= layout.width && row < layout.rows_per_frame);
+            prop_assert_eq!((frames - 1) >> layout.page_shift(), layout.pages - 1);
+            let on_last_page = frames - ((layout.pages - 1) << layout.page_shift());
+            prop_assert!(on_last_page * layout.rows_per_frame <= layout.height);
         }
     }
 }

@@ -1,28 +1,35 @@
 //! A bake: a rest mesh, the texels that move it, and the clips that they make up.
 
 mod binding;
+mod blocks;
+mod choice;
 mod clip;
 mod decode;
 mod encoding;
 mod file;
 mod layout;
+mod look;
+mod lookup;
 mod normals;
+mod parts;
 mod texels;
-
-use serde::{Deserialize, Serialize};
 
 pub(crate) use self::texels::MAX_PLANES;
 pub use self::{
     binding::{Binding, Mode, STILL},
+    choice::{ClipChoice, MissingClip},
     clip::{Clip, ClipEvent, FramePair},
-    decode::{PiecePose, PosedVertex},
+    decode::{PiecePose, PosedVertex, Sprite},
     encoding::Encoding,
     file::{BakeFileError, FORMAT_VERSION},
     layout::Layout,
+    look::{Look, MAX_CHANNELS},
+    lookup::Lookup,
     normals::{Normals, pack_normal},
+    parts::{BakeParts, MeasuredError, Space},
     texels::{TexelRange, Texels},
 };
-use crate::{Bounds, InvalidData, Mesh, invalid::require};
+use crate::{Bounds, InvalidData, Mesh};
 
 /// The most frames in a bake. The GPU holds frame numbers in 16 bits.
 pub const MAX_FRAMES: usize = 1 << 16;
@@ -31,41 +38,6 @@ pub const MAX_CLIPS: usize = 1 << 12;
 /// The texture side limits that a bake may be laid out for.
 pub const TEXTURE_LIMITS: std::ops::RangeInclusive<u32> = 2048..=32_768;
 
-/// How far a bake is from the recording that it was made from, over every recorded frame.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct MeasuredError {
-    /// The greatest distance between a decoded vertex and the recorded one.
-    pub max_position: f32,
-    /// The distance that 99% of vertices are within, rounded up by 3% at most.
-    pub p99_position: f32,
-    /// The greatest angle between a decoded normal and the recorded one.
-    pub max_normal_degrees: f32,
-}
-
-/// Everything in a bake, unchecked.
-#[derive(Clone, Debug, PartialEq)]
-pub struct BakeParts {
-    /// The mesh at rest.
-    pub mesh: Mesh,
-    /// How the mesh follows the texels.
-    pub binding: Binding,
-    /// The frames.
-    pub texels: Texels,
-    /// Where normals come from.
-    pub normals: Normals,
-    /// A soft bake's separate normals: one plane of integers, with the shape of `texels`.
-    pub normal_texels: Option<Texels>,
-    /// The length of the timeline. Frames beyond those in `texels` repeat the last one.
-    pub frames: u32,
-    /// Ranges of the frames; at least one.
-    pub clips: Vec<Clip>,
-    /// The longest side that its texture may have.
-    pub max_texture: u32,
-    /// What encoding cost in accuracy.
-    pub error: MeasuredError,
-}
-
 /// A vertex animation texture and its mesh, checked and ready to play.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bake(BakeParts);
@@ -73,42 +45,10 @@ pub struct Bake(BakeParts);
 impl Bake {
     /// Checks that the parts belong together.
     pub fn new(parts: BakeParts) -> Result<Self, InvalidData> {
-        let BakeParts { mesh, binding, texels, normals, normal_texels, frames, clips, max_texture, .. } = &parts;
-        mesh.validate()?;
-        binding.validate(mesh.vertices.len(), texels.columns() as usize)?;
-        let (mode, planes, frames) = (binding.mode(), texels.ranges().len(), *frames as usize);
-        require!(planes == mode.planes(), "a {} bake cannot have {planes} texel planes", mode.name());
-        require!(
-            texels.frames() as usize <= frames,
-            "the bake has {frames} frames, but texels for {}",
-            texels.frames()
-        );
-        let shape = |texels: &Texels| (texels.columns(), texels.frames(), texels.ranges().len());
-        let wanted = (mode == Mode::Soft && *normals == Normals::Separate).then(|| shape(texels));
-        let are_integers =
-            normal_texels.iter().all(|normals| matches!(normals.encoding(), Encoding::U8 | Encoding::U16));
-        require!(
-            normal_texels.as_ref().map(shape) == wanted && are_integers,
-            "the normals' texture does not go with the positions'"
-        );
-        require!((1..=MAX_FRAMES).contains(&frames), "there are {frames} frames; a bake holds 1 to {MAX_FRAMES}");
-        require!(
-            (1..=MAX_CLIPS).contains(&clips.len()),
-            "there are {} clips; a bake holds 1 to {MAX_CLIPS}",
-            clips.len()
-        );
-        for Clip { name, first_frame, frame_count, duration, bounds, .. } in clips {
-            let end = *first_frame as usize + *frame_count as usize;
-            require!(*frame_count > 0 && end <= frames, "clip {name:?} is not within the bake's {frames} frames");
-            require!(duration.is_finite() && *duration >= 0.0, "clip {name:?} lasts {duration} s");
-            require!(bounds.size().is_finite(), "the bounds of clip {name:?} are not finite");
-        }
-        require!(
-            TEXTURE_LIMITS.contains(max_texture),
-            "the texture limit {max_texture} is not within {TEXTURE_LIMITS:?}"
-        );
+        parts.validate()?;
         let bake = Self(parts);
         bake.layout(u32::MAX)?;
+        bake.lookup_layout(u32::MAX)?;
         Ok(bake)
     }
 
@@ -137,9 +77,34 @@ impl Bake {
         self.0.normals
     }
 
-    /// A soft bake's separate normals.
+    /// A soft or fluid bake's normals or tangent frames, if they have a texture of their own.
     pub fn normal_texels(&self) -> Option<&Texels> {
         self.0.normal_texels.as_ref()
+    }
+
+    /// Each column's colour in each frame.
+    pub fn color_texels(&self) -> Option<&Texels> {
+        self.0.color_texels.as_ref()
+    }
+
+    /// Each column's custom channels in each frame.
+    pub fn channel_texels(&self) -> Option<&Texels> {
+        self.0.channel_texels.as_ref()
+    }
+
+    /// The names of the custom channels, in the order of [`Look::channels`].
+    pub fn channels(&self) -> &[String] {
+        &self.0.channels
+    }
+
+    /// What its positions are relative to.
+    pub fn space(&self) -> Space {
+        self.0.space
+    }
+
+    /// The index of the clip to play when none is asked for.
+    pub fn default_clip(&self) -> usize {
+        self.0.default_clip
     }
 
     /// The clips; there is at least one.
@@ -159,7 +124,9 @@ impl Bake {
 
     /// The size of the animation, without the mesh.
     pub fn texel_bytes(&self) -> usize {
-        self.0.texels.bytes().len() + self.normal_texels().map_or(0, |normals| normals.bytes().len())
+        let lookup = self.lookup().map(Lookup::texels);
+        let textures = [Some(self.texels()), lookup].into_iter().chain(self.0.side_texels()).flatten();
+        textures.map(|texels| texels.bytes().len()).sum()
     }
 
     /// The box around every clip.
@@ -169,6 +136,23 @@ impl Bake {
 
     /// The shape of the texture, within both the bake's own limit and `device_limit`.
     pub fn layout(&self, device_limit: u32) -> Result<Layout, InvalidData> {
-        self.0.texels.layout(device_limit.clamp(*TEXTURE_LIMITS.start(), self.0.max_texture))
+        self.0.texels.layout(self.max_side(device_limit))
+    }
+
+    /// A fluid's lookup table.
+    pub fn lookup(&self) -> Option<&Lookup> {
+        if let Binding::Fluid { lookup } = self.binding() { Some(lookup) } else { None }
+    }
+
+    pub(crate) fn lookup_layout(&self, device_limit: u32) -> Result<Option<Layout>, InvalidData> {
+        self.lookup().map(|lookup| lookup.texels().layout(self.max_side(device_limit))).transpose()
+    }
+
+    pub(crate) fn side_texels(&self) -> [Option<&Texels>; 3] {
+        self.0.side_texels()
+    }
+
+    fn max_side(&self, device_limit: u32) -> u32 {
+        device_limit.clamp(*TEXTURE_LIMITS.start(), self.0.max_texture)
     }
 }

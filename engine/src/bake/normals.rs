@@ -3,7 +3,9 @@
 use glam::{UVec2, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
-/// Where a soft bake's normals come from. Rigid and bone bakes turn the mesh's own, and store none.
+use super::Mode;
+
+/// Where a soft or fluid bake's normals come from. Rigid and bone bakes turn the mesh's own, and store none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -14,11 +16,13 @@ pub enum Normals {
     Packed,
     /// A second texture.
     Separate,
+    /// A second texture, of quaternions that turn +Y to the normal and +X to the tangent.
+    Tangent,
 }
 
 impl Normals {
     /// Every choice.
-    pub const ALL: &[Self] = &[Self::None, Self::Packed, Self::Separate];
+    pub const ALL: &[Self] = &[Self::None, Self::Packed, Self::Separate, Self::Tangent];
 
     /// The name that files and the command line use.
     pub fn name(self) -> &'static str {
@@ -26,7 +30,13 @@ impl Normals {
             Self::None => "none",
             Self::Packed => "packed",
             Self::Separate => "separate",
+            Self::Tangent => "tangent",
         }
+    }
+
+    /// Whether they take a texture of their own, in a bake of `mode`.
+    pub fn have_texture(self, mode: Mode) -> bool {
+        mode.stores_normals() && matches!(self, Self::Separate | Self::Tangent)
     }
 }
 
@@ -38,7 +48,7 @@ pub fn pack_normal(normal: Vec3, bits: u32) -> u32 {
     steps.x | steps.y << (bits / 2)
 }
 
-/// Undoes [`pack_normal`]. Twin of `unpack_normal` in `deform_soft.wgsl`.
+/// Undoes [`pack_normal`]. Twin of `unpack_normal` in `points.wgsl`.
 pub(crate) fn unpack_normal(packed: u32, bits: u32) -> Vec3 {
     let steps = UVec2::new(packed, packed >> (bits / 2)) & ((1 << (bits / 2)) - 1);
     let flat = steps.as_vec2() / half_steps(bits) - 1.0;

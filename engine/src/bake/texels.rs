@@ -1,10 +1,10 @@
 //! One texture's worth of a bake.
 
-use glam::{UVec4, Vec3, Vec4};
+use glam::{Quat, UVec4, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
 use serde::{Deserialize, Serialize};
 
-use super::{Encoding, FramePair, Layout};
+use super::{Encoding, FramePair, Layout, MAX_FRAMES, blocks};
 use crate::{Bounds, InvalidData, invalid::require};
 
 /// The most texels that a column may have in a frame.
@@ -21,7 +21,7 @@ pub struct TexelRange {
 
 /// Texels with no padding: frame by frame, column by column, plane by plane.
 ///
-/// A column is what moves (a vertex, piece or joint), and has one texel in each plane.
+/// A column is what moves (a vertex, piece, joint, point or particle), and has one texel in each plane.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Texels {
     encoding: Encoding,
@@ -29,6 +29,8 @@ pub struct Texels {
     frames: u32,
     ranges: Vec<TexelRange>,
     bytes: Vec<u8>,
+    /// What `bytes` hold, if they are compressed.
+    decompressed: Option<Vec<u8>>,
 }
 
 impl Texels {
@@ -41,30 +43,54 @@ impl Texels {
     ) -> Result<Self, InvalidData> {
         let mut bytes = Vec::new();
         codes.into_iter().for_each(|codes| encoding.write(codes, &mut bytes));
-        Self::from_bytes(encoding, columns, ranges, bytes)
+        let per_frame = columns as usize * ranges.len() * encoding.decompressed().texel_bytes();
+        require!(
+            !bytes.is_empty() && bytes.len().is_multiple_of(per_frame),
+            "{} bytes of texels are not a whole number of frames of {per_frame}",
+            bytes.len()
+        );
+        let frames = u32::try_from(bytes.len() / per_frame).unwrap_or(u32::MAX);
+        if encoding == Encoding::Bc6h {
+            bytes = blocks::compress(&bytemuck::pod_collect_to_vec(&bytes), columns as usize);
+        }
+        Self::from_bytes(encoding, [columns, frames], ranges, bytes)
     }
 
     pub(super) fn from_bytes(
         encoding: Encoding,
-        columns: u32,
+        [columns, frames]: [u32; 2],
         ranges: Vec<TexelRange>,
         bytes: Vec<u8>,
     ) -> Result<Self, InvalidData> {
+        let (planes, is_compressed) = (ranges.len(), encoding == Encoding::Bc6h);
         require!(
-            columns > 0 && (1..=MAX_PLANES).contains(&ranges.len()),
-            "a texture cannot have {columns} columns and {} planes",
-            ranges.len()
+            columns > 0 && (1..=if is_compressed { 1 } else { MAX_PLANES }).contains(&planes),
+            "a {} texture cannot have {columns} columns and {planes} planes",
+            encoding.name()
+        );
+        require!(
+            (1..=MAX_FRAMES).contains(&(frames as usize)),
+            "there are {frames} frames; a bake holds 1 to {MAX_FRAMES}"
         );
         require!(
             ranges.iter().all(|range| range.offset.is_finite() && range.scale.is_finite()),
             "a texel range is not finite"
         );
-        let (length, per_frame) = (bytes.len(), columns as usize * ranges.len() * encoding.texel_bytes());
+        let expected = planes * Self::bytes_per_plane(encoding, columns, frames);
         require!(
-            length > 0 && length.is_multiple_of(per_frame),
-            "{length} bytes of texels are not a whole number of frames of {per_frame}"
+            bytes.len() == expected,
+            "{frames} frames of {columns} columns take {expected} bytes, but there are {}",
+            bytes.len()
         );
-        Ok(Self { encoding, columns, frames: u32::try_from(length / per_frame).unwrap_or(u32::MAX), ranges, bytes })
+        let decompressed = is_compressed
+            .then(|| bytemuck::pod_collect_to_vec(&blocks::decompress(&bytes, columns as usize, frames as usize)));
+        Ok(Self { encoding, columns, frames, ranges, bytes, decompressed })
+    }
+
+    /// What one plane of that shape takes.
+    pub fn bytes_per_plane(encoding: Encoding, columns: u32, frames: u32) -> usize {
+        let padded = |side: u32| (side as usize).next_multiple_of(encoding.block_side() as usize);
+        padded(columns) * padded(frames) * encoding.texel_bytes()
     }
 
     /// How the numbers are stored.
@@ -114,17 +140,25 @@ impl Texels {
     }
 
     pub(crate) fn layout(&self, max_side: u32) -> Result<Layout, InvalidData> {
-        Layout::new(self.columns, self.ranges.len() as u32, self.frames, max_side)
+        Layout::new(self.columns, self.ranges.len() as u32, self.frames, max_side, self.encoding.block_side())
+    }
+
+    pub(crate) fn decompressed_bytes(&self) -> &[u8] {
+        self.decompressed.as_ref().unwrap_or(&self.bytes)
     }
 
     pub(super) fn codes(&self, frame: u32, column: usize, plane: usize) -> UVec4 {
         let texel = (frame.min(self.frames - 1) as usize * self.columns as usize + column) * self.ranges.len() + plane;
-        self.encoding.read(&self.bytes[texel * self.encoding.texel_bytes()..])
+        self.encoding.read(&self.decompressed_bytes()[texel * self.encoding.decompressed().texel_bytes()..])
     }
 
     pub(super) fn value(&self, frame: u32, column: usize, plane: usize) -> Vec4 {
         self.ranges[plane].offset
             + self.encoding.numbers_of(self.codes(frame, column, plane)) * self.ranges[plane].scale
+    }
+
+    pub(super) fn rotation(&self, frame: u32, column: usize, plane: usize) -> Quat {
+        Quat::from_vec4(self.value(frame, column, plane).normalize_or(Vec4::W))
     }
 
     pub(super) fn blended(&self, frames: FramePair, column: usize, plane: usize) -> Vec4 {

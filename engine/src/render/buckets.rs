@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use super::gpu_asset::{GpuAsset, Tier};
-use crate::{Clip, MAX_LODS, MAX_SKINNED, stage::StagedAsset};
+use crate::{Clip, MAX_LODS, MAX_SKINNED, Space, stage::StagedAsset};
 
 /// The size of `Visible` in `cull.wgsl`.
 pub const VISIBLE_BYTES: u64 = 48;
@@ -31,21 +31,18 @@ pub struct AssetEntry {
     tier_count: u32,
     first_bucket: u32,
     first_clip: u32,
+    is_in_world_space: u32,
+    padding: [u32; 3],
 }
 
-/// Twin of `ClipEntry` in `cull.wgsl`.
+/// Twin of `ClipEntry` in `playback.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct ClipEntry {
     first_frame: u32,
     frame_count: u32,
     intervals: u32,
-}
-
-impl From<&Clip> for ClipEntry {
-    fn from(clip: &Clip) -> Self {
-        Self { first_frame: clip.first_frame, frame_count: clip.frame_count, intervals: clip.intervals() }
-    }
+    first_cut_word: u32,
 }
 
 /// The instances that share a set of draws.
@@ -80,6 +77,8 @@ pub struct Draw {
 pub struct Plan {
     pub assets: Vec<AssetEntry>,
     pub clips: Vec<ClipEntry>,
+    /// A bit for each frame of each clip, set if it is not blended into.
+    pub cuts: Vec<u32>,
     pub buckets: Vec<Bucket>,
     pub draws: Vec<Draw>,
     /// How many instances of each asset there is room for.
@@ -128,10 +127,12 @@ impl Plan {
             tier_count: uploaded.deformers.len() as u32,
             first_bucket: self.buckets.len() as u32,
             first_clip: self.clips.len() as u32,
+            is_in_world_space: staged.asset.bake().is_some_and(|bake| bake.space() == Space::World).into(),
+            padding: [0; 3],
         });
-        self.clips.extend(staged.asset.clips().iter().map(ClipEntry::from));
-        if staged.asset.clips().is_empty() {
-            self.clips.push(ClipEntry::from(&Clip::new("", 0..1, 0.0)));
+        match staged.asset.bake() {
+            Some(bake) => bake.clips().iter().for_each(|clip| self.add_clip(clip, bake.lookup().is_some())),
+            None => self.add_clip(&Clip::new("", 0..1, 0.0), false),
         }
         // Some to spare, so that a growing crowd seldom needs a new plan.
         let room = staged.instances + staged.instances / 8 + 16;
@@ -146,6 +147,18 @@ impl Plan {
                 }
             }
         }
+    }
+
+    fn add_clip(&mut self, clip: &Clip, is_all_cuts: bool) {
+        let (&Clip { first_frame, frame_count, .. }, first) = (clip, self.cuts.len());
+        self.clips.push(ClipEntry {
+            first_frame,
+            frame_count,
+            intervals: clip.intervals(),
+            first_cut_word: first as u32,
+        });
+        self.cuts.resize(first + frame_count.div_ceil(32) as usize, if is_all_cuts { u32::MAX } else { 0 });
+        clip.cuts.iter().for_each(|&cut| self.cuts[first + cut as usize / 32] |= 1 << (cut % 32));
     }
 
     fn add_bucket(&mut self, mut bucket: Bucket, uploaded: &GpuAsset) {

@@ -68,14 +68,19 @@ impl Context {
 
     /// As [`write_rows`](Self::write_rows), but only the first `width` texels of each row.
     pub fn write_columns<T: Pod>(&self, texture: &wgpu::Texture, layer: u32, mip_level: u32, width: u32, items: &[T]) {
-        let row_bytes = width * texture.format().block_copy_size(None).expect("a colour format");
+        let (block_width, block_height) = texture.format().block_dimensions();
+        let row_bytes = width / block_width * texture.format().block_copy_size(None).expect("a colour format");
         let bytes = self.counted(items);
         let origin = wgpu::Origin3d { x: 0, y: 0, z: layer };
         self.queue.write_texture(
             wgpu::TexelCopyTextureInfo { mip_level, origin, ..texture.as_image_copy() },
             bytes,
             wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None },
-            wgpu::Extent3d { width, height: (bytes.len() / row_bytes as usize) as u32, depth_or_array_layers: 1 },
+            wgpu::Extent3d {
+                width,
+                height: (bytes.len() / row_bytes as usize) as u32 * block_height,
+                depth_or_array_layers: 1,
+            },
         );
     }
 

@@ -69,7 +69,9 @@ impl Culler {
         let assets = context.buffer_of("assets", &plan.assets, BufferUsages::STORAGE);
         let clips = context.buffer_of("clips", &plan.clips, BufferUsages::STORAGE);
 
-        let cull_buffers = [&globals.uniforms, records, &assets, &clips, &buckets, &counts, &visible];
+        let cuts = context.buffer_of("cuts", &plan.cuts, BufferUsages::STORAGE);
+
+        let cull_buffers = [&globals.uniforms, records, &assets, &clips, &buckets, &counts, &visible, &cuts];
         let fill_buffers = [&buckets, &counts, &draw_buckets, &arguments];
         Ok(Self {
             cull_bindings: context

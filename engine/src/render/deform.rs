@@ -14,10 +14,12 @@ pub enum Deform {
     Soft,
     Rigid,
     Bone,
+    Fluid,
+    Sprite,
     Skinned,
 }
 
-/// Twin of `Source` in `deform_still.wgsl`, `deform_soft.wgsl` and `deform_rigid.wgsl`.
+/// Twin of `Source` in each `deform_*.wgsl` that has no skin.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct ColumnVertex {
@@ -25,7 +27,8 @@ struct ColumnVertex {
     normal: Vec3,
     /// The x and row of its column's first texel within a frame.
     texel: [u16; 2],
-    pivot: Vec3,
+    /// A rigid piece's pivot, or which corner of a fluid's triangle it is.
+    extra: Vec3,
 }
 
 /// What is compiled into a bake's shader, besides its mode.
@@ -33,10 +36,13 @@ struct ColumnVertex {
 pub struct Decoding {
     pub encoding: Encoding,
     pub normals: Normals,
+    pub has_colors: bool,
+    pub has_channels: bool,
 }
 
 impl Decoding {
-    const PLAIN: Self = Self { encoding: Encoding::U16, normals: Normals::Packed };
+    const PLAIN: Self =
+        Self { encoding: Encoding::U16, normals: Normals::Packed, has_colors: false, has_channels: false };
 }
 
 impl Deform {
@@ -46,6 +52,8 @@ impl Deform {
             Self::Soft => shaders::DEFORM_SOFT,
             Self::Rigid => shaders::DEFORM_RIGID,
             Self::Bone => shaders::DEFORM_BONE,
+            Self::Fluid => shaders::DEFORM_FLUID,
+            Self::Sprite => shaders::DEFORM_SPRITE,
             Self::Skinned => shaders::DEFORM_SKINNED,
         }
     }
@@ -56,7 +64,7 @@ impl Deform {
         const SKIN: &[wgpu::VertexAttribute] =
             &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Uint16x4, 3 => Float32x4];
         let (stride, attributes) = match self {
-            Self::Still | Self::Soft | Self::Rigid => (size_of::<ColumnVertex>(), COLUMN),
+            Self::Still | Self::Soft | Self::Rigid | Self::Fluid | Self::Sprite => (size_of::<ColumnVertex>(), COLUMN),
             Self::Bone | Self::Skinned => (size_of::<SkinVertex>(), SKIN),
         };
         wgpu::VertexBufferLayout { array_stride: stride as u64, step_mode: wgpu::VertexStepMode::Vertex, attributes }
@@ -92,7 +100,8 @@ impl DeformData {
     }
 
     pub fn baked(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<Self, RenderError> {
-        let layout = bake.layout(context.device.limits().max_texture_dimension_2d)?;
+        let limit = context.device.limits().max_texture_dimension_2d;
+        let layout = bake.layout(limit)?;
         let locate = |column: u32| {
             if column == STILL { [u16::MAX; 2] } else { layout.locate(column * bake.texels().ranges().len() as u32) }
         };
@@ -107,17 +116,30 @@ impl DeformData {
                 (Deform::Rigid, column_stream(context, bake.mesh(), column))
             }
             Binding::Bone { skin } => (Deform::Bone, context.buffer_of("skin", skin, BufferUsages::VERTEX)),
+            Binding::Fluid { .. } => {
+                let table = bake.lookup_layout(limit)?.expect("a fluid has a lookup table");
+                let corner = |vertex: usize| (Vec3::X * (vertex % 3) as f32, table.locate(vertex as u32 / 3));
+                (Deform::Fluid, column_stream(context, bake.mesh(), corner))
+            }
+            Binding::Sprite { particles } => {
+                (Deform::Sprite, column_stream(context, bake.mesh(), |vertex| (Vec3::ZERO, locate(particles[vertex]))))
+            }
         };
-        let decoding = Decoding { encoding: bake.texels().encoding(), normals: bake.normals() };
-        Ok(Self { deform, decoding, stream, texels: Some(vat_textures::upload(context, layouts, bake, &layout)) })
+        let decoding = Decoding {
+            encoding: vat_textures::encoding_on(context, bake.texels()),
+            normals: bake.normals(),
+            has_colors: bake.color_texels().is_some(),
+            has_channels: bake.channel_texels().is_some(),
+        };
+        Ok(Self { deform, decoding, stream, texels: Some(vat_textures::upload(context, layouts, bake)?) })
     }
 }
 
-/// `column` gives each vertex's pivot and first texel.
+/// `column` gives each vertex's `extra` and `texel`.
 fn column_stream(context: &Context, mesh: &Mesh, column: impl Fn(usize) -> (Vec3, [u16; 2])) -> wgpu::Buffer {
     let vertices = mesh.vertices.iter().enumerate().map(|(index, vertex)| {
-        let (pivot, texel) = column(index);
-        ColumnVertex { position: vertex.position, normal: vertex.normal, texel, pivot }
+        let (extra, texel) = column(index);
+        ColumnVertex { position: vertex.position, normal: vertex.normal, texel, extra }
     });
     context.buffer_of("vertices", &vertices.collect::<Vec<ColumnVertex>>(), BufferUsages::VERTEX)
 }

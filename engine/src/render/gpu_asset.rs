@@ -9,7 +9,7 @@ use super::{
     pipelines::{Layouts, Shading},
     surface::{can_share_draw, material_bindings, surface_stream},
 };
-use crate::{Asset, AssetId, Bounds, Mesh, SkinVertex};
+use crate::{Asset, AssetId, Bake, Bounds, Mesh, SkinVertex};
 
 /// How an instance is drawn, and counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ impl GpuAsset {
                 Deformer { tier: Tier::Skinned, data: DeformData::skinned(context, &rig.skin, bake.normals()) },
             ],
         };
-        let (parts, indices) = split_into_parts(context, layouts, mesh);
+        let (parts, indices) = split_into_parts(context, layouts, mesh, asset.bake().map_or(&[], Bake::channels));
         Ok(Self {
             id,
             bounds: asset.bounds(),
@@ -77,7 +77,7 @@ impl GpuAsset {
     }
 }
 
-fn split_into_parts(context: &Context, layouts: &Layouts, mesh: &Mesh) -> (Vec<Part>, Vec<u32>) {
+fn split_into_parts(context: &Context, layouts: &Layouts, mesh: &Mesh, channels: &[String]) -> (Vec<Part>, Vec<u32>) {
     // Each material joins the part of the first one that it can share a draw with.
     let leaders =
         mesh.materials.iter().map(|material| mesh.materials.iter().position(|other| can_share_draw(material, other)));
@@ -95,7 +95,7 @@ fn split_into_parts(context: &Context, layouts: &Layouts, mesh: &Mesh) -> (Vec<P
             Part {
                 shading: Shading::of(material),
                 casts_shadow: material.casts_shadow,
-                bindings: material_bindings(context, layouts, material),
+                bindings: material_bindings(context, layouts, material, channels),
                 indices: ranges.collect(),
             }
         },

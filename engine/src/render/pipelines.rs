@@ -51,6 +51,7 @@ impl Layouts {
         let filtered = texture(TextureSampleType::Float { filterable: true }, D2);
         let shadow_maps = texture(TextureSampleType::Depth, D2Array);
         let codes = (vertex, texture(TextureSampleType::Uint, D2Array));
+        let blocks = (vertex, texture(TextureSampleType::Float { filterable: false }, D2Array));
         let comparison = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
         let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
         Self {
@@ -59,9 +60,18 @@ impl Layouts {
                 &[(vertex, uniform), (both, uniform), (fragment, shadow_maps), (fragment, comparison), (vertex, exact)],
             ),
             cascade: context.layout("cascade", &[(vertex, uniform)]),
-            vat: context.layout("vat", &[codes, codes, codes, (vertex, uniform)]),
+            vat: context.layout("vat", &[(vertex, uniform), blocks, codes, codes, codes, codes, codes, codes]),
             joints: context.layout("joints", &[(vertex, exact)]),
-            material: context.layout("material", &[(fragment, filtered), (fragment, sampler), (fragment, uniform)]),
+            material: context.layout(
+                "material",
+                &[
+                    (both, uniform),
+                    (fragment, filtered),
+                    (fragment, sampler),
+                    (fragment, filtered),
+                    (fragment, sampler),
+                ],
+            ),
         }
     }
 }
@@ -70,7 +80,8 @@ impl Layouts {
 pub enum Pass {
     Shadow,
     Color,
-    Probe,
+    /// With the `PROBED_PAIR` of `probe.wgsl`.
+    Probe(u8),
 }
 
 /// The properties of a material that are compiled into its shader.
@@ -79,6 +90,9 @@ pub struct Shading {
     textured: bool,
     cutout: bool,
     double_sided: bool,
+    normal_mapped: bool,
+    glows: bool,
+    dissolves: bool,
 }
 
 impl Shading {
@@ -87,7 +101,14 @@ impl Shading {
             textured: material.texture.is_some(),
             cutout: material.alpha_cutoff.is_some(),
             double_sided: material.double_sided,
+            normal_mapped: material.normal_map.is_some(),
+            glows: material.glow.is_some(),
+            dissolves: material.dissolve.is_some(),
         }
+    }
+
+    fn is_rich(self) -> bool {
+        self.normal_mapped || self.glows || self.dissolves
     }
 }
 
@@ -158,26 +179,37 @@ impl Pipelines {
             ("TEXTURED", shading.textured),
             ("CUTOUT", shading.cutout),
             ("DOUBLE_SIDED", shading.double_sided),
+            ("NORMAL_MAPPED", shading.normal_mapped),
+            ("DISSOLVES", shading.dissolves),
+            ("HAS_COLORS", decoding.has_colors),
+            ("HAS_CHANNELS", decoding.has_channels),
+            ("IS_FLUID", deform == Deform::Fluid),
+            ("IS_SPRITE", deform == Deform::Sprite),
             ("SOFT_SHADOWS", self.quality.soft_shadows),
         ];
-        let choices = [("ENCODING", decoding.encoding as u8), ("NORMALS", decoding.normals as u8)];
+        let probed = if let Pass::Probe(pair) = pass { Some(pair) } else { None };
+        let choices = [
+            ("PROBED_PAIR", probed.unwrap_or(0)),
+            ("ENCODING", decoding.encoding as u8),
+            ("NORMALS", decoding.normals as u8),
+        ];
         let constants = constants.into_iter().map(|(name, on)| (name, u8::from(on))).chain(choices);
         let constants: Vec<(&str, f64)> = constants.map(|(name, value)| (name, value.into())).collect();
         let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
         let (vertex, fragment, targets, depth_stencil) = match pass {
             Pass::Shadow => (
                 "shadow_vertex",
-                shading.cutout.then_some("shadow_fragment"),
+                (shading.cutout || shading.dissolves).then_some("shadow_fragment"),
                 vec![],
                 Some(depth_test(CompareFunction::Less, 1.5)),
             ),
             Pass::Color => (
-                "color_vertex",
-                Some("color_fragment"),
+                if shading.is_rich() { "rich_vertex" } else { "color_vertex" },
+                Some(if shading.is_rich() { "rich_fragment" } else { "color_fragment" }),
                 vec![Some(self.format.into())],
                 Some(depth_test(CompareFunction::Greater, 0.0)),
             ),
-            Pass::Probe => ("probe_vertex", Some("probe_fragment"), vec![Some(PROBE_FORMAT.into()); 2], None),
+            Pass::Probe(_) => ("probe_vertex", Some("probe_fragment"), vec![Some(PROBE_FORMAT.into()); 2], None),
         };
         let view_layout = if pass == Pass::Shadow { &layouts.cascade } else { &layouts.camera };
         let deform_layout =
@@ -198,7 +230,7 @@ impl Pipelines {
                 targets: &targets,
             }),
             primitive: wgpu::PrimitiveState {
-                topology: if pass == Pass::Probe {
+                topology: if probed.is_some() {
                     wgpu::PrimitiveTopology::PointList
                 } else {
                     wgpu::PrimitiveTopology::TriangleList

@@ -13,7 +13,7 @@ use super::{
     pipelines::{PROBE_FORMAT, Pass, PipelineKey, Shading},
     readback::{read_buffer, read_texture},
 };
-use crate::{AssetId, PosedVertex};
+use crate::{AssetId, Look, PosedVertex};
 
 /// Twin of `PROBE_SIDE` in `probe.wgsl`.
 const PROBE_SIDE: u32 = 256;
@@ -22,6 +22,24 @@ impl Renderer {
     /// The world-space vertices of one instance of `asset`, as the last frame drew it. `None` if the
     /// camera saw no instance of it. This waits for the GPU.
     pub fn probe(&mut self, asset: AssetId) -> Result<Option<Vec<PosedVertex>>, RenderError> {
+        let vertex =
+            |[position, normal]: [Vec4; 2]| PosedVertex { position: position.truncate(), normal: normal.truncate() };
+        Ok(self.probe_pairs(asset, 0)?.map(|pairs| pairs.into_iter().map(vertex).collect()))
+    }
+
+    /// As [`probe`](Self::probe), but for each vertex's look.
+    pub fn probe_looks(&mut self, asset: AssetId) -> Result<Option<Vec<Look>>, RenderError> {
+        let look = |([color, channels], [tangent, _]): ([Vec4; 2], [Vec4; 2])| Look {
+            color,
+            channels,
+            tangent: tangent.truncate(),
+        };
+        let both = self.probe_pairs(asset, 1)?.zip(self.probe_pairs(asset, 2)?);
+        Ok(both.map(|(first, second)| first.into_iter().zip(second).map(look).collect()))
+    }
+
+    /// `pair` is `PROBED_PAIR` in `probe.wgsl`.
+    fn probe_pairs(&mut self, asset: AssetId, pair: u8) -> Result<Option<Vec<[Vec4; 2]>>, RenderError> {
         let counts: Vec<u32> = bytemuck::pod_collect_to_vec(&read_buffer(&self.context, &self.scene.culler.counts)?);
         let mut buckets = self.scene.culler.plan.buckets.iter().zip(counts);
         let found =
@@ -31,7 +49,7 @@ impl Renderer {
         let count = self.scene.asset(&bucket).vertex_count;
         let mut vertices = Vec::with_capacity(count as usize);
         for first in (0..count).step_by((PROBE_SIDE * PROBE_SIDE) as usize) {
-            vertices.extend(self.probe_range(&bucket, first..count.min(first + PROBE_SIDE * PROBE_SIDE))?);
+            vertices.extend(self.probe_range(&bucket, pair, first..count.min(first + PROBE_SIDE * PROBE_SIDE))?);
         }
         Ok(Some(vertices))
     }
@@ -39,8 +57,9 @@ impl Renderer {
     fn probe_range(
         &mut self,
         bucket: &Bucket,
+        pair: u8,
         vertices: std::ops::Range<u32>,
-    ) -> Result<Vec<PosedVertex>, RenderError> {
+    ) -> Result<Vec<[Vec4; 2]>, RenderError> {
         let Self { context, pipelines, globals, scene, .. } = self;
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
         let descriptor = describe_texture("probe", [PROBE_SIDE, PROBE_SIDE, 1], PROBE_FORMAT, usage);
@@ -51,7 +70,7 @@ impl Renderer {
         let color_attachments = &targets.each_ref().map(|target| Some(cleared(target)));
         let mut pass =
             encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
-        pass.set_pipeline(&pipelines.mesh(context, PipelineKey::new(Pass::Probe, deform, Shading::default())));
+        pass.set_pipeline(&pipelines.mesh(context, PipelineKey::new(Pass::Probe(pair), deform, Shading::default())));
         pass.set_bind_group(0, &globals.camera_bindings, &[]);
         scene.bind_mesh(&mut pass, globals, bucket);
         scene.bind_instances(&mut pass, bucket, 0);
@@ -63,8 +82,6 @@ impl Renderer {
             read_texture(context, target.texture()).map(|bytes| bytemuck::pod_collect_to_vec::<u8, Vec4>(&bytes))
         };
         let pixels = read(&targets[0])?.into_iter().zip(read(&targets[1])?).take(vertices.len());
-        Ok(pixels
-            .map(|(position, normal)| PosedVertex { position: position.truncate(), normal: normal.truncate() })
-            .collect())
+        Ok(pixels.map(Into::into).collect())
     }
 }

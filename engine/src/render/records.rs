@@ -10,7 +10,7 @@ use wgpu::BufferUsages;
 
 use super::{RenderError, context::Context, shaders};
 use crate::{
-    AssetId, Placement, Playback, Repeat, Skinned, Tick, Tints, Track,
+    AssetId, Placement, Playback, Schedule, Skinned, Tick, Tints, Track,
     stage::{Slot, Slots},
 };
 
@@ -20,10 +20,13 @@ const BATCH: usize = 1 << 16;
 /// renewed within this many ticks: about six hours.
 const RENEWAL_TICKS: i64 = 1 << 29;
 
-const LIVE: u32 = 1 << 28;
-const SKINNED: u32 = 1 << 29;
-const CHAINED: u32 = 1 << 30;
-const CLAMPED: u32 = 1 << 12;
+/// The state takes two bits, and is 0 for an empty slot.
+const PLAYING: u32 = 1 << 28;
+const CHAINED: u32 = 2 << 28;
+const SKINNED: u32 = 3 << 28;
+const PAUSED: u32 = 1 << 30;
+const STEPPED: u32 = 1 << 31;
+const REPEAT_SHIFT: u32 = 12;
 const SECOND_TRACK_SHIFT: u32 = 14;
 
 /// Twin of `Record` in `record.wgsl`, which explains the fields.
@@ -57,7 +60,7 @@ impl Record {
             asset: asset.index,
             rotation: pack_rotation(rotation),
             tints: tints.0,
-            flags: LIVE,
+
             ..Self::zeroed()
         };
         if let Some(stride) = under_way {
@@ -66,36 +69,39 @@ impl Record {
             record.stride_duration = stride.duration;
         }
         match skinned {
-            Some(skinned) => (record.flags, record.anchor) = (LIVE | SKINNED, skinned.seat),
+            Some(skinned) => (record.flags, record.anchor) = (SKINNED, skinned.seat),
             None => record.set_playback(playback, now),
         }
         record
     }
 
     fn set_playback(&mut self, playback: &Playback, now: Tick) {
-        let unsettled = playback.settles_at().is_some_and(|settles| now < settles && settles < now + 2 * RENEWAL_TICKS);
-        match playback.next.filter(|_| unsettled) {
-            Some(next) => {
-                self.flags |= CHAINED;
-                self.fade_ticks = playback.fade_ticks;
-                self.set_track(0, &playback.current, next.start());
-                self.set_track(1, &next, next.start());
-            }
-            None => self.set_track(0, &playback.active(now), now),
+        let (Playback { current, next, .. }, clock) = (playback.settled(now), playback.clock(now));
+        let next = next.filter(|next| next.at < clock + 2 * RENEWAL_TICKS);
+        let anchor = next.map_or(clock, |next| next.at);
+        self.flags = if next.is_some() { CHAINED } else { PLAYING } | if playback.is_stepped() { STEPPED } else { 0 };
+        self.anchor = anchor.wrapped();
+        self.set_track(0, &current, anchor);
+        if let Some(next) = next {
+            self.fade_ticks = next.fade_ticks;
+            self.set_track(1, &next.track, anchor);
+        }
+        if playback.is_paused() {
+            (self.flags, self.anchor) = (self.flags | PAUSED, clock.wrapped().wrapping_sub(anchor.wrapped()));
         }
     }
 
     fn set_track(&mut self, index: usize, track: &Track, anchor: Tick) {
-        let (mode, phase_and_rate) = match track.repeat() {
-            Repeat::Loop => (0, [track.loop_phase(anchor), track.loop_rate().cast_unsigned()]),
-            Repeat::Clamp => {
-                (CLAMPED, [track.unclamped_phase(anchor), track.cycles_per_tick() as f32].map(f32::to_bits))
-            }
-        };
-        self.anchor = anchor.wrapped();
-        self.tracks[index] = phase_and_rate;
-        self.flags |= (track.clip() as u32 | mode) << (index as u32 * SECOND_TRACK_SHIFT);
+        self.tracks[index] = track.for_gpu(anchor);
+        self.flags |=
+            (track.clip() as u32 | (track.repeat() as u32) << REPEAT_SHIFT) << (index as u32 * SECOND_TRACK_SHIFT);
     }
+}
+
+/// A record holds two tracks, so a third goes up when the first has faded out.
+fn next_upload(playback: &Playback, now: Tick) -> Option<Tick> {
+    let Playback { next, queued, .. } = playback.queued.map(|_| playback.settled(now))?;
+    queued.and(next).filter(|_| !playback.is_paused()).map(|next| next.end())
 }
 
 fn pack_rotation(rotation: Quat) -> [i16; 4] {
@@ -104,7 +110,7 @@ fn pack_rotation(rotation: Quat) -> [i16; 4] {
 
 /// A standing entity in a plain loop is right for ever, because its arithmetic may wrap.
 fn needs_renewal((_, placement, playback, ..): Components) -> bool {
-    placement.stride.is_some() || playback.next.is_some() || playback.current.repeat() != Repeat::Loop
+    placement.stride.is_some() || playback.next.is_some() || playback.current.repeat().period().is_none()
 }
 
 /// The GPU's copy of every instance.
@@ -118,6 +124,8 @@ pub struct Records {
     /// The batch's length, then the slot of each of its records.
     targets: Vec<u32>,
     last_update: Option<Tick>,
+    /// Slots whose records will go out of date with no edit.
+    expiries: Schedule<u32>,
 }
 
 const RECORDS_USAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
@@ -134,6 +142,7 @@ impl Records {
             batch: Vec::new(),
             targets: vec![0],
             last_update: None,
+            expiries: Schedule::default(),
         }
     }
 
@@ -157,6 +166,9 @@ impl Records {
                 }
             }
         }
+        while let Some((_, slot)) = self.expiries.pop_due(now) {
+            slots.mark_changed(Slot(slot));
+        }
         for (slot, owner) in slots.drain_changed() {
             if self.batch.len() == BATCH {
                 let mut encoder = context.device.create_command_encoder(&Default::default());
@@ -166,6 +178,9 @@ impl Records {
             let components = owner.and_then(|entity| entities.get(entity));
             self.batch.push(components.map_or(Record::zeroed(), |components| Record::new(components, now)));
             self.targets.push(slot.0);
+            if let Some(due) = components.and_then(|(_, _, playback, ..)| next_upload(playback, now)) {
+                self.expiries.push(due, slot.0);
+            }
         }
         Ok(())
     }

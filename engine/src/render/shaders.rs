@@ -12,14 +12,16 @@ type Sources = &'static [&'static str];
 pub const WORKGROUP_SIZE: u32 = 64;
 
 pub const SCATTER: Sources = wgsl!("record", "scatter");
-pub const CULL: Sources = wgsl!("uniforms", "quaternion", "record", "bucket", "cull");
+pub const CULL: Sources = wgsl!("uniforms", "quaternion", "record", "playback", "bucket", "cull");
 pub const FILL_DRAWS: Sources = wgsl!("bucket", "fill_draws");
 pub const SKY: Sources = wgsl!("uniforms", "lighting", "sky");
 
 /// Every pass over a mesh. It needs one of the `deform`s below.
-pub const MESH: Sources = wgsl!("uniforms", "quaternion", "lighting", "mesh", "probe");
+pub const MESH: Sources = wgsl!("uniforms", "quaternion", "lighting", "material", "mesh", "probe");
 pub const DEFORM_STILL: Sources = wgsl!("deform_still");
-pub const DEFORM_SOFT: Sources = wgsl!("vat", "deform_soft");
+pub const DEFORM_SOFT: Sources = wgsl!("vat", "points", "deform_soft");
+pub const DEFORM_FLUID: Sources = wgsl!("vat", "points", "deform_fluid");
+pub const DEFORM_SPRITE: Sources = wgsl!("vat", "deform_sprite");
 pub const DEFORM_RIGID: Sources = wgsl!("vat", "deform_rigid");
 pub const DEFORM_BONE: Sources = wgsl!("vat", "skinning", "deform_bone");
 pub const DEFORM_SKINNED: Sources = wgsl!("skinning", "deform_skinned");

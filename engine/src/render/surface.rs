@@ -1,9 +1,9 @@
 //! Materials on the GPU: what can go in the vertices does, so that most meshes are one draw.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage, imageops};
-use wgpu::BindingResource;
+use wgpu::{BindingResource, TextureFormat};
 
 use super::{
     context::{Context, UPLOADED, describe_texture, plain_view},
@@ -18,6 +18,19 @@ struct SurfaceVertex {
     color: [u16; 4],
     uv: Vec2,
     tint_slot: u32,
+}
+
+/// Twin of `Material` in `material.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct MaterialUniform {
+    glow_channel: Vec4,
+    dissolve_channel: Vec4,
+    glow: Vec3,
+    alpha_cutoff: f32,
+    normal_strength: f32,
+    grains_per_unit: f32,
+    padding: Vec2,
 }
 
 pub const SURFACE_STREAM: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
@@ -42,12 +55,48 @@ pub fn surface_stream(context: &Context, mesh: &Mesh) -> wgpu::Buffer {
 /// Whether two materials differ only in what their vertices can carry.
 pub fn can_share_draw(a: &Material, b: &Material) -> bool {
     let state = |material: &Material| (material.alpha_cutoff, material.double_sided, material.casts_shadow);
-    state(a) == state(b) && a.texture == b.texture
+    state(a) == state(b)
+        && (&a.texture, &a.normal_map, &a.glow, &a.dissolve) == (&b.texture, &b.normal_map, &b.glow, &b.dissolve)
 }
 
-pub fn material_bindings(context: &Context, layouts: &Layouts, material: &Material) -> wgpu::BindGroup {
+/// `channels` are the names of the bake's custom channels.
+pub fn material_bindings(
+    context: &Context,
+    layouts: &Layouts,
+    material: &Material,
+    channels: &[String],
+) -> wgpu::BindGroup {
+    let Material { texture, normal_map, alpha_cutoff, glow, dissolve, .. } = material;
+    let picker = |name: &String| channels.iter().position(|channel| channel == name).map(|index| Vec4::AXES[index]);
+    let uniform = MaterialUniform {
+        glow_channel: glow.as_ref().and_then(|glow| picker(&glow.channel)).unwrap_or_default(),
+        dissolve_channel: dissolve.as_ref().and_then(|dissolve| picker(&dissolve.channel)).unwrap_or_default(),
+        glow: glow.as_ref().map_or(Vec3::ZERO, |glow| glow.color),
+        alpha_cutoff: alpha_cutoff.unwrap_or(0.0),
+        normal_strength: normal_map.as_ref().map_or(0.0, |map| map.strength),
+        grains_per_unit: dissolve.as_ref().map_or(0.0, |dissolve| dissolve.grain.recip()),
+        padding: Vec2::ZERO,
+    };
+    let uniform = context.buffer_of("material", &[uniform], wgpu::BufferUsages::UNIFORM);
+    let (color, color_sampler) = upload(context, texture.as_ref(), TextureFormat::Rgba8UnormSrgb);
+    let (normals, normal_sampler) =
+        upload(context, normal_map.as_ref().map(|map| &map.texture), TextureFormat::Rgba8Unorm);
+    context.bind(
+        &layouts.material,
+        [
+            uniform.as_entire_binding(),
+            BindingResource::TextureView(&color),
+            BindingResource::Sampler(&color_sampler),
+            BindingResource::TextureView(&normals),
+            BindingResource::Sampler(&normal_sampler),
+        ],
+    )
+}
+
+/// A texture that is absent is never read, but something must be bound.
+fn upload(context: &Context, texture: Option<&Texture>, format: TextureFormat) -> (wgpu::TextureView, wgpu::Sampler) {
     let white = Texture::tiling(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4])));
-    let texture = material.texture.as_ref().unwrap_or(&white);
+    let texture = texture.unwrap_or(&white);
     let [address_mode_u, address_mode_v] = texture.wrap.map(|wrap| match wrap {
         Wrap::Repeat => wgpu::AddressMode::Repeat,
         Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
@@ -61,17 +110,11 @@ pub fn material_bindings(context: &Context, layouts: &Layouts, material: &Materi
         mipmap_filter: wgpu::MipmapFilterMode::Linear,
         ..Default::default()
     });
-    let cutoff = Vec4::splat(material.alpha_cutoff.unwrap_or(0.0));
-    let cutoff = context.buffer_of("alpha cutoff", &[cutoff], wgpu::BufferUsages::UNIFORM);
-    let view = plain_view(&upload_with_mipmaps(context, &texture.image));
-    context.bind(
-        &layouts.material,
-        [BindingResource::TextureView(&view), BindingResource::Sampler(&sampler), cutoff.as_entire_binding()],
-    )
+    (plain_view(&upload_with_mipmaps(context, &texture.image, format)), sampler)
 }
 
 /// Levels that are too large for the device are left out.
-fn upload_with_mipmaps(context: &Context, image: &RgbaImage) -> wgpu::Texture {
+fn upload_with_mipmaps(context: &Context, image: &RgbaImage, format: TextureFormat) -> wgpu::Texture {
     let halved = |level: &RgbaImage| {
         let (width, height) = level.dimensions();
         (width.max(height) > 1).then(|| imageops::thumbnail(level, (width / 2).max(1), (height / 2).max(1)))
@@ -81,12 +124,7 @@ fn upload_with_mipmaps(context: &Context, image: &RgbaImage) -> wgpu::Texture {
     let levels: Vec<RgbaImage> = levels.filter(|level| level.width().max(level.height()) <= limit).collect();
     let texture = context.device.create_texture(&wgpu::TextureDescriptor {
         mip_level_count: levels.len() as u32,
-        ..describe_texture(
-            "base colour",
-            [levels[0].width(), levels[0].height(), 1],
-            wgpu::TextureFormat::Rgba8UnormSrgb,
-            UPLOADED,
-        )
+        ..describe_texture("material", [levels[0].width(), levels[0].height(), 1], format, UPLOADED)
     });
     for (mip_level, level) in (0..).zip(&levels) {
         context.write_rows(&texture, 0, mip_level, level.as_raw());

@@ -24,7 +24,9 @@ pub struct View {
     perspective: f32,
     lod_pixel_error: f32,
     min_pixels: f32,
-    padding: [Vec4; 7],
+    right: Vec4,
+    up: Vec4,
+    padding: [Vec4; 5],
 }
 
 /// Twin of `Frame` in `uniforms.wgsl`.
@@ -64,7 +66,8 @@ impl View {
     fn new(clip_from_world: Mat4) -> Self {
         let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
         let side_planes = [w + x, w - x, w + y, w - y].map(|plane| plane / plane.truncate().length());
-        Self { clip_from_world, side_planes, ..Self::zeroed() }
+        let [right, up] = [x, y].map(|axis| axis.truncate().normalize_or_zero().extend(0.0));
+        Self { clip_from_world, side_planes, right, up, ..Self::zeroed() }
     }
 }
 

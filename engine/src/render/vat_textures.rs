@@ -1,79 +1,116 @@
-//! A bake's texels on the GPU. Every encoding goes up as plain integers, which `vat.wgsl` decodes.
+//! A bake's texels on the GPU. Apart from BC6H blocks they go up as plain integers, which `vat.wgsl` decodes.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 use wgpu::{BindingResource, BufferUsages, TextureFormat};
 
 use super::{
+    RenderError,
     context::{Context, UPLOADED, array_view, describe_texture},
     pipelines::Layouts,
 };
-use crate::{Bake, Encoding, Layout, Texels, bake::MAX_PLANES};
+use crate::{Bake, Encoding, Layout, Lookup, Texels, bake::MAX_PLANES};
 
 /// Twin of `Vat` in `vat.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct VatUniform {
-    offset: [Vec4; MAX_PLANES],
-    scale: [Vec4; MAX_PLANES],
-    normal_offset: Vec4,
-    normal_scale: Vec4,
+    /// The offset and scale of each plane.
+    planes: [[Vec4; 2]; MAX_PLANES],
+    /// The same for normals, colours and channels.
+    sides: [[Vec4; 2]; 3],
+    paging: Paging,
+    lookup: Paging,
+}
+
+/// Twin of `Paging` in `vat.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Paging {
     width: u32,
     rows_per_frame: u32,
     page_shift: u32,
     last_frame: u32,
 }
 
-pub fn upload(context: &Context, layouts: &Layouts, bake: &Bake, layout: &Layout) -> wgpu::BindGroup {
-    let texels = bake.texels();
-    let mut uniform = VatUniform {
-        width: layout.width,
-        rows_per_frame: layout.rows_per_frame,
-        page_shift: layout.page_shift(),
-        last_frame: texels.frames() - 1,
-        ..VatUniform::zeroed()
+impl Paging {
+    fn new(texels: &Texels, layout: &Layout) -> Self {
+        let Layout { width, rows_per_frame, .. } = *layout;
+        Self { width, rows_per_frame, page_shift: layout.page_shift(), last_frame: texels.frames() - 1 }
+    }
+}
+
+/// What the shader will find. A device without BC textures is given the CPU's decompression of them.
+pub fn encoding_on(context: &Context, texels: &Texels) -> Encoding {
+    let has_blocks = context.device.features().contains(wgpu::Features::TEXTURE_COMPRESSION_BC);
+    if has_blocks { texels.encoding() } else { texels.encoding().decompressed() }
+}
+
+pub fn upload(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<wgpu::BindGroup, RenderError> {
+    let (texels, limit) = (bake.texels(), context.device.limits().max_texture_dimension_2d);
+    let (layout, lookup) = (bake.layout(limit)?, bake.lookup().map(Lookup::texels).zip(bake.lookup_layout(limit)?));
+    let range = |texels: Option<&Texels>, plane: usize| {
+        texels
+            .and_then(|texels| texels.ranges().get(plane))
+            .map_or([Vec4::ZERO; 2], |range| [range.offset, range.scale])
     };
-    for (plane, range) in texels.ranges().iter().enumerate() {
-        (uniform.offset[plane], uniform.scale[plane]) = (range.offset, range.scale);
-    }
-    if let Some(range) = bake.normal_texels().map(|normals| normals.ranges()[0]) {
-        (uniform.normal_offset, uniform.normal_scale) = (range.offset, range.scale);
-    }
-    // A binding that this bake's shader never reads is given the main texture.
-    let main = texture(context, texels, layout, 0);
-    let low_bytes = (texels.encoding() == Encoding::Split8).then(|| texture(context, texels, layout, 1));
-    let normals = bake.normal_texels().map(|normals| texture(context, normals, layout, 0));
-    let [main, low_bytes, normals] =
-        [&None, &low_bytes, &normals].map(|view| BindingResource::TextureView(view.as_ref().unwrap_or(&main)));
+    let uniform = VatUniform {
+        planes: std::array::from_fn(|plane| range(Some(texels), plane)),
+        sides: bake.side_texels().map(|side| range(side, 0)),
+        paging: Paging::new(texels, &layout),
+        lookup: lookup.map_or(Paging::zeroed(), |(table, layout)| Paging::new(table, &layout)),
+    };
     let uniform = context.buffer_of("vat", &[uniform], BufferUsages::UNIFORM);
-    context.bind(&layouts.vat, [main, low_bytes, normals, uniform.as_entire_binding()])
+
+    // A binding that this bake's shader never reads is given a blank.
+    let blank = |format: TextureFormat| {
+        array_view(&context.device.create_texture(&describe_texture("blank", [1; 3], format, UPLOADED)))
+    };
+    let (encoding, main) = (encoding_on(context, texels), texture(context, texels, &layout, 0));
+    let (blocks, main) =
+        if encoding == Encoding::Bc6h { (main, None) } else { (blank(TextureFormat::Rgba8Unorm), Some(main)) };
+    let low_bytes = (encoding == Encoding::Split8).then(|| texture(context, texels, &layout, 1));
+    let side_layout = Layout { width: layout.width / texels.ranges().len() as u32, ..layout };
+    let [normals, colors, channels] =
+        bake.side_texels().map(|side| side.map(|side| texture(context, side, &side_layout, 0)));
+    let table = lookup.map(|(table, layout)| texture(context, table, &layout, 0));
+    let unused = blank(TextureFormat::Rgba8Uint);
+    let [main, low_bytes, normals, colors, channels, table] = [&main, &low_bytes, &normals, &colors, &channels, &table]
+        .map(|view| BindingResource::TextureView(view.as_ref().unwrap_or(&unused)));
+    let (uniform, blocks) = (uniform.as_entire_binding(), BindingResource::TextureView(&blocks));
+    Ok(context.bind(&layouts.vat, [uniform, blocks, main, low_bytes, normals, colors, channels, table]))
 }
 
 /// `half` chooses the high or the low bytes of `Split8`, and is otherwise 0.
 fn texture(context: &Context, texels: &Texels, layout: &Layout, half: usize) -> wgpu::TextureView {
-    let (format, size) = match texels.encoding() {
-        Encoding::U8 | Encoding::Split8 => (TextureFormat::Rgba8Uint, 4),
-        Encoding::U16 | Encoding::F16 => (TextureFormat::Rgba16Uint, 8),
-        Encoding::F32 => (TextureFormat::Rgba32Uint, 16),
+    let encoding = encoding_on(context, texels);
+    let (format, bytes) = match encoding {
+        Encoding::U8 | Encoding::Split8 => (TextureFormat::Rgba8Uint, texels.bytes()),
+        Encoding::U16 | Encoding::F16 => (TextureFormat::Rgba16Uint, texels.decompressed_bytes()),
+        Encoding::F32 => (TextureFormat::Rgba32Uint, texels.bytes()),
+        Encoding::Bc6h => (TextureFormat::Bc6hRgbUfloat, texels.bytes()),
     };
     // Mesa's software adapter compiles a shader afresh, for a third of a second, whenever a texture's sides
     // change between being powers of two and not. So they are not, where there is room.
-    let limit = context.device.limits().max_texture_dimension_2d;
+    let (limit, block) = (context.device.limits().max_texture_dimension_2d, encoding.block_side());
     let [width, height] = [layout.width, layout.height]
-        .map(|side| if side.is_power_of_two() { (side + 1).max(3).min(limit) } else { side });
+        .map(|side| if side.is_power_of_two() { (side + block).max(3 * block).min(limit) } else { side });
     let texture =
         context.device.create_texture(&describe_texture("vat", [width, height, layout.pages], format, UPLOADED));
-    let stored_frame = texels.bytes().len() / texels.frames() as usize;
-    let padded_frame = (layout.width * layout.rows_per_frame) as usize * size;
+
+    // A strip is one frame, or as many as a block spans.
+    let size = format.block_copy_size(None).expect("a colour format") as usize;
+    let stored_strip = bytes.len() / texels.frames().div_ceil(block) as usize;
+    let padded_strip = (layout.width / block * layout.rows_per_frame) as usize * size;
     let mut page: Vec<u8> = Vec::new();
-    for (layer, frames) in (0..).zip(texels.bytes().chunks(stored_frame * layout.frames_per_page as usize)) {
+    for (layer, strips) in (0..).zip(bytes.chunks(stored_strip * (layout.frames_per_page / block) as usize)) {
         page.clear();
-        for frame in frames.chunks(stored_frame) {
-            match texels.encoding() {
-                Encoding::Split8 => page.extend(frame.chunks(size).skip(half).step_by(2).flatten()),
-                _ => page.extend_from_slice(frame),
+        for strip in strips.chunks(stored_strip) {
+            match encoding {
+                Encoding::Split8 => page.extend(strip.chunks(size).skip(half).step_by(2).flatten()),
+                _ => page.extend_from_slice(strip),
             }
-            page.resize(page.len().next_multiple_of(padded_frame), 0);
+            page.resize(page.len().next_multiple_of(padded_strip), 0);
         }
         context.write_columns(&texture, layer, 0, layout.width, &page);
     }

@@ -55,6 +55,14 @@ pub struct Animation {
 }
 
 impl Animation {
+    /// Whether any of its curves [jumps](Curve::jumps_between) between two times.
+    pub fn jumps_between(&self, from: f32, to: f32) -> bool {
+        self.channels.iter().any(|(_, channel)| match channel {
+            Channel::Translation(curve) | Channel::Scale(curve) => curve.jumps_between(from, to),
+            Channel::Rotation(curve) => curve.jumps_between(from, to),
+        })
+    }
+
     /// Overwrites the parts of `pose` that this animation drives.
     pub(crate) fn apply(&self, time: f32, pose: &mut [Transform]) {
         for (node, channel) in &self.channels {

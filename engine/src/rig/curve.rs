@@ -73,6 +73,11 @@ impl<T: Keyable> Curve<T> {
         flat && self.values.iter().all(|&key| key == value)
     }
 
+    /// Whether it is a stepped curve with different values at two times.
+    pub fn jumps_between(&self, from: f32, to: f32) -> bool {
+        self.interpolation == Interpolation::Step && self.sample(from) != self.sample(to)
+    }
+
     /// The value at `time`.
     pub fn sample(&self, time: f32) -> T {
         let after = self.times.partition_point(|&key| key <= time);

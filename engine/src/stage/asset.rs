@@ -1,6 +1,6 @@
 //! The things that entities can be instances of.
 
-use crate::{Bake, Bounds, Clip, InvalidData, Mesh, Rig, invalid::require};
+use crate::{Bake, Bounds, Clip, InvalidData, Mesh, Mode, Rig, Space, invalid::require};
 
 /// The most joints in a character: three texels each must fit a row of the narrowest texture.
 pub const MAX_JOINTS: usize = 2048 / 3;
@@ -77,6 +77,12 @@ impl Asset {
                 );
                 require!(rig.skin.len() == bake.mesh().vertices.len(), "the rig and the bake are for different meshes");
                 require!(rig.animations.len() == bake.clips().len(), "the rig and the bake have different clips");
+                require!(
+                    matches!(bake.binding().mode(), Mode::Soft | Mode::Rigid | Mode::Bone)
+                        && bake.space() == Space::Local
+                        && bake.color_texels().or(bake.channel_texels()).is_none(),
+                    "a character's bake must be a local-space mesh with no animated colour or channels, as its rig is"
+                );
                 rig.validate()
             }
         }

@@ -5,16 +5,20 @@
 //! each change for the renderer and the spatial grid. Reading goes straight to the world.
 
 mod asset;
+mod followers;
 mod grid;
 mod handoff;
 mod posing;
 mod slots;
+
+use std::collections::HashMap;
 
 use glam::Vec3;
 use hecs::{DynamicBundle, Entity, EntityBuilder, NoSuchEntity, World};
 
 pub use self::{
     asset::{Asset, AssetId, MAX_JOINTS},
+    followers::{FollowError, Follower},
     handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
     posing::update_poses,
 };
@@ -47,6 +51,13 @@ impl Instance {
     pub fn new(asset: AssetId, placement: Placement) -> Self {
         Self { asset, placement, playback: Playback::default(), tints: Tints::default() }
     }
+
+    /// The components of an entity that the stage spawned.
+    pub fn of(world: &World, entity: Entity) -> Option<Self> {
+        let mut query = world.query_one::<(&AssetId, &Placement, &Playback, &Tints)>(entity);
+        let (&asset, &placement, &playback, &tints) = query.get().ok()?;
+        Some(Self { asset, placement, playback, tints })
+    }
 }
 
 pub(crate) struct StagedAsset {
@@ -65,6 +76,8 @@ pub struct Stage {
     assets_added: u32,
     grid: Grid,
     seats: Seats,
+    /// Each leader's followers.
+    followers: HashMap<Entity, Vec<Entity>>,
     builder: EntityBuilder,
 }
 
@@ -78,6 +91,7 @@ impl Default for Stage {
             assets_added: 0,
             grid: Grid::default(),
             seats: Seats::default(),
+            followers: HashMap::new(),
             builder: EntityBuilder::new(),
         }
     }
@@ -137,7 +151,7 @@ impl Stage {
         entity
     }
 
-    /// Despawns an entity that [`spawn`](Self::spawn) made.
+    /// Despawns an entity that [`spawn`](Self::spawn) made, and its followers with it.
     pub fn despawn(&mut self, world: &mut World, entity: Entity) -> Result<(), NoSuchEntity> {
         let components = world.query_one_mut::<(&AssetId, &Placement, &Slot, Option<&Skinned>)>(entity);
         let (&asset, placement, &slot, skinned) = components.map_err(|_| NoSuchEntity)?;
@@ -146,6 +160,10 @@ impl Stage {
         self.slots.release(slot);
         if let Some(skinned) = skinned {
             self.seats.release(skinned);
+        }
+        self.unfollow(world, entity);
+        for follower in self.followers.remove(&entity).unwrap_or_default() {
+            _ = self.despawn(world, follower);
         }
         world.despawn(entity)
     }
@@ -172,6 +190,7 @@ impl Stage {
         }
         (*placement, *playback, *tints) = (instance.placement, instance.playback, instance.tints);
         self.slots.mark_changed(slot);
+        self.lead(world, entity, &instance);
         Ok(())
     }
 
@@ -182,8 +201,7 @@ impl Stage {
 
     fn check_clips(&self, asset: AssetId, playback: &Playback) {
         let clips = self.asset(asset).clips().len().max(1);
-        let mut tracks = std::iter::once(playback.current).chain(playback.next);
-        assert!(tracks.all(|track| track.clip() < clips), "the playback names a clip that the asset lacks");
+        assert!(playback.tracks().all(|track| track.clip() < clips), "the playback names a clip that the asset lacks");
     }
 
     fn staged_mut(&mut self, id: AssetId) -> &mut StagedAsset {

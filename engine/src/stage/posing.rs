@@ -9,7 +9,7 @@ use glam::{Affine3A, Mat4, Vec4};
 use hecs::World;
 
 use super::{AssetId, Skinned, Stage, find_asset};
-use crate::{Clip, Playback, Pose, Rig, Tick, Track, rig::add_weighted};
+use crate::{Clip, Playback, Pose, Rig, Sample, Tick, rig::add_weighted};
 
 /// This frame's skinning matrices, laid out as the joint texture is.
 #[derive(Default)]
@@ -51,22 +51,20 @@ impl Poser {
     fn pose(&mut self, rig: &Rig, clips: &[Clip], playback: &Playback, detail: f32, now: Tick) -> &[Affine3A] {
         self.sum.clear();
         self.sum.resize(rig.joints.len(), Affine3A::ZERO);
-        let (track, incoming) = playback.blend(now);
+        let (shown, incoming) = playback.blend(now);
         if detail > 0.0 {
-            let time = |track: Track| track.phase(now) * clips[track.clip()].duration;
-            self.pose.sample(rig, Some(track.clip()), time(track));
+            self.pose.sample(rig, Some(shown.clip), seconds_into(clips, shown));
             if let Some((incoming, weight)) = incoming {
-                self.pose.blend(self.incoming.sample(rig, Some(incoming.clip()), time(incoming)), weight);
+                self.pose.blend(self.incoming.sample(rig, Some(incoming.clip), seconds_into(clips, incoming)), weight);
             }
             self.add_pose(rig, detail);
         }
         if detail < 1.0 {
-            let outgoing = (track, 1.0 - incoming.map_or(0.0, |(_, weight)| weight));
-            for (track, weight) in std::iter::once(outgoing).chain(incoming) {
-                let clip = &clips[track.clip()];
-                let frames = clip.frames_at(track.phase(now));
+            let outgoing = (shown, 1.0 - incoming.map_or(0.0, |(_, weight)| weight));
+            for (sample, weight) in std::iter::once(outgoing).chain(incoming) {
+                let frames = sample.frames(clips);
                 for (frame, share) in [(frames.from, 1.0 - frames.blend), (frames.to, frames.blend)] {
-                    self.pose.sample(rig, Some(track.clip()), clip.time_of(frame));
+                    self.pose.sample(rig, Some(sample.clip), clips[sample.clip].time_of(frame));
                     self.add_pose(rig, (1.0 - detail) * weight * share);
                 }
             }
@@ -79,4 +77,10 @@ impl Poser {
             add_weighted(sum, matrix, weight);
         }
     }
+}
+
+/// Where the VAT holds a frame, because it is stepped or before a cut, so does the skeleton.
+fn seconds_into(clips: &[Clip], sample: Sample) -> f32 {
+    let (clip, frames) = (&clips[sample.clip], sample.frames(clips));
+    if frames.from == frames.to { clip.time_of(frames.from) } else { sample.phase * clip.duration }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum, value_parser};
-use ovation_engine::{Encoding, Mode, Normals, TEXTURE_LIMITS, Tick};
+use ovation_engine::{Encoding, Mode, Normals, Repeat, Space, TEXTURE_LIMITS, Tick};
 use ovation_tools::{EncodeSettings, MAX_PIECES, Pattern};
 
 use super::values::{self, named, within};
@@ -72,12 +72,24 @@ pub struct CityArgs {
 pub struct ViewerArgs {
     /// A .vat.glb file
     pub file: PathBuf,
-    /// The clip to start with, by name or index
+    /// The clip to start with, by name or index [default: the bake's default]
     #[arg(long, value_name = "C")]
     pub clip: Option<String>,
     /// How many to show, each at its own phase
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = within(1..=MAX_PEOPLE))]
     pub instances: u32,
+    /// What happens at the clip's end [default: the clip's own]
+    #[arg(long, value_parser = named(Repeat::ALL.iter().map(|&repeat| (repeat, repeat.name()))))]
+    pub repeat: Option<Repeat>,
+    /// How many times normal speed; a negative one plays backwards
+    #[arg(long, value_name = "X", default_value_t = 1.0, allow_negative_numbers = true, value_parser = within(-100.0_f32..=100.0))]
+    pub speed: f32,
+    /// Show baked frames only, with no blend between them
+    #[arg(long)]
+    pub stepped: bool,
+    /// Another bake to follow each instance, such as a part or a prop; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub with: Vec<PathBuf>,
     #[command(flatten)]
     pub view: ViewArgs,
 }
@@ -147,6 +159,15 @@ pub struct ModelArgs {
     /// Bake only this clip, by name or index; may be repeated
     #[arg(long, value_name = "C")]
     pub clip: Vec<String>,
+    /// The clip that plays when none is asked for, by name or by index in the bake [default: the first]
+    #[arg(long, value_name = "C")]
+    pub default_clip: Option<String>,
+    /// Bake this mesh instead, as it rides on one of the model's joints
+    #[arg(long, value_name = "MESH", requires = "joint")]
+    pub prop: Option<PathBuf>,
+    /// The joint that carries the prop
+    #[arg(long, value_name = "NAME", requires = "prop")]
+    pub joint: Option<String>,
     #[command(flatten)]
     pub encode: EncodeArgs,
 }
@@ -173,7 +194,7 @@ pub struct ShatterArgs {
 
 #[derive(clap::Args)]
 pub struct RecipeArgs {
-    /// A .toml file, or a built-in recipe: wall, statue, pane, tower, banner, flag, sheet or jelly
+    /// A .toml file, or a built-in recipe: wall, statue, pane, tower, ember, banner, flag, sheet, jelly, fountain or confetti
     pub recipe: PathBuf,
     #[command(flatten)]
     pub encode: EncodeArgs,
@@ -190,7 +211,7 @@ pub struct EncodeArgs {
     /// How each number is stored [default: the recipe's, or u16]
     #[arg(long, value_parser = named(Encoding::ALL.iter().map(|&encoding| (encoding, encoding.name()))))]
     encoding: Option<Encoding>,
-    /// Where normals come from [default: the recipe's, or packed; separate with u8]
+    /// Where normals come from [default: the recipe's, or packed; separate with u8 and bc6h]
     #[arg(long, value_parser = named(Normals::ALL.iter().map(|&normals| (normals, normals.name()))))]
     normals: Option<Normals>,
     /// Choose the smallest encoding and frame rate that stay this close to every recorded frame
@@ -199,6 +220,9 @@ pub struct EncodeArgs {
     /// The longest side that the texture may have [default: the recipe's, or 8192]
     #[arg(long, value_name = "N", value_parser = within(TEXTURE_LIMITS))]
     max_texture: Option<u32>,
+    /// A world-space bake plays where it was recorded, wherever it is placed [default: the recipe's, or local]
+    #[arg(long, value_parser = named(Space::ALL.iter().map(|&space| (space, space.name()))))]
+    space: Option<Space>,
 }
 
 impl EncodeArgs {
@@ -208,6 +232,7 @@ impl EncodeArgs {
         settings.normals = self.normals.or(settings.normals);
         settings.max_error = self.max_error.or(settings.max_error);
         settings.max_texture = self.max_texture.unwrap_or(settings.max_texture);
+        settings.space = self.space.unwrap_or(settings.space);
         settings
     }
 }
@@ -225,7 +250,7 @@ pub struct InfoArgs {
 pub struct PoseArgs {
     /// A model or a bake
     pub file: PathBuf,
-    /// The clip, by name or index [default: a model at rest; a bake's first clip]
+    /// The clip, by name or index [default: a model at rest; a bake's default clip]
     #[arg(long, value_name = "C")]
     pub clip: Option<String>,
     /// Seconds into the clip

@@ -5,7 +5,8 @@ use std::{ops::ControlFlow, path::Path};
 use anyhow::{Result, anyhow};
 use indicatif::{ProgressBar, ProgressStyle};
 use ovation_tools::{
-    EncodeSettings, Error, Model, ModelRecordOptions, Recipe, Recording, Shape, Shatter, Simulation, encode, find_clip,
+    Attachment, EncodeSettings, Error, Model, ModelRecordOptions, Recipe, Recording, Shape, Shatter, Simulation,
+    encode, find_clip,
 };
 
 use super::{
@@ -23,6 +24,9 @@ pub fn run(source: &Source) -> Result<()> {
         Source::Recipe(args) => (&args.recipe, &args.encode.output),
     };
     refuse_to_overwrite(input, output)?;
+    if let Source::Model(ModelArgs { prop: Some(prop), .. }) = source {
+        refuse_to_overwrite(prop, output)?;
+    }
     let style = ProgressStyle::with_template("{msg:10} {bar:40} {percent:>3}% {elapsed}")?;
     let bar = ProgressBar::new(BAR_STEPS).with_style(style).with_message("preparing");
     bar.enable_steady_tick(std::time::Duration::from_millis(100));
@@ -49,7 +53,17 @@ fn record_model(args: &ModelArgs, bar: &ProgressBar) -> ovation_tools::Result<(R
     let mut options = ModelRecordOptions::default();
     options.animations = args.clip.iter().map(|clip| find_clip(names(), clip)).collect::<Result<_, _>>()?;
     (options.mode, options.fps) = (args.mode, settings.fps);
-    let recording = model.record(&options)?;
+    let mut recording = match args.prop.as_ref().zip(args.joint.as_ref()) {
+        Some((file, joint)) => {
+            let prop = Model::load(file)?;
+            bar.suspend(|| warn(file, &prop.warnings));
+            Attachment::new(prop.mesh, joint).record(&model, &options)?
+        }
+        None => model.record(&options)?,
+    };
+    if let Some(clip) = &args.default_clip {
+        recording.default_clip = find_clip(recording.clips.iter().map(|clip| clip.name.as_str()), clip)?;
+    }
     let stillness = recording.is_motionless().then(|| "nothing moves during the recording".to_owned());
     bar.suspend(|| warn(&args.model, &[&model.warnings[..], stillness.as_slice()].concat()));
     Ok((recording, settings))

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::HumanBytes;
-use ovation_engine::{Bake, Encoding, FramePair, Normals};
-use ovation_tools::{EncodeOptions, Model, find_clip, to_obj};
+use ovation_engine::{Bake, Binding, Encoding, FramePair, Normals, STILL};
+use ovation_tools::{EncodeOptions, Model, bake_to_obj, find_clip, to_obj};
 use serde_json::{Value, json};
 
 use super::{
@@ -28,7 +28,7 @@ pub fn info(args: &InfoArgs) -> Result<()> {
     let bake = Bake::load(&args.bake)?;
     let (mesh, layout) = (bake.mesh(), bake.layout(u32::MAX)?);
     let levels: Vec<usize> = mesh.levels().map(|(triangles, _)| triangles.len()).collect();
-    let costs = Encoding::ALL.iter().map(|&encoding| (encoding.name(), bytes_as(&bake, encoding)));
+    let costs = Encoding::ALL.iter().filter_map(|&encoding| Some((encoding.name(), bytes_as(&bake, encoding)?)));
     if args.json {
         let summary: Value = json!({
             "mode": bake.binding().mode(),
@@ -41,6 +41,11 @@ pub fn info(args: &InfoArgs) -> Result<()> {
             "frames": bake.frame_count(),
             "stored_frames": bake.texels().frames(),
             "clips": bake.clips(),
+            "default_clip": bake.default_clip(),
+            "space": bake.space(),
+            "has_colors": bake.color_texels().is_some(),
+            "channels": bake.channels(),
+            "still_vertices": still_vertices(&bake),
             "texture": { "width": layout.width, "height": layout.height, "pages": layout.pages },
             "texel_bytes": bake.texel_bytes(),
             "texel_bytes_by_encoding": costs.collect::<BTreeMap<&str, usize>>(),
@@ -64,18 +69,40 @@ pub fn info(args: &InfoArgs) -> Result<()> {
         layout.height,
         layout.pages
     ));
+    say(format_args!(
+        "left out   {} vertices that never move, and {} motionless frames at the end",
+        still_vertices(&bake),
+        bake.frame_count() - bake.texels().frames()
+    ));
+    let colors = if bake.color_texels().is_some() { "animated" } else { "fixed" };
+    say(format_args!("surface    {colors} colours; custom channels {:?}", bake.channels()));
+    say(format_args!("playback   in {} space; the default clip is {}", bake.space().name(), bake.default_clip()));
     for (index, clip) in bake.clips().iter().enumerate() {
         let (first, last) = (clip.first_frame, clip.first_frame + clip.frame_count - 1);
-        say(format_args!("clip {index:<5} {:?}, {:.2} s, frames {first} to {last}", clip.name, clip.duration));
+        let (name, duration, repeat) = (&clip.name, clip.duration, clip.repeat.name());
+        say(format_args!(
+            "clip {index:<5} {name:?}, {duration:.2} s, frames {first} to {last}, {repeat}, {} cuts",
+            clip.cuts.len()
+        ));
+        clip.events.iter().for_each(|event| say(format_args!("  event    {:?} at {:.2} s", event.name, event.time)));
     }
     Ok(())
 }
 
-/// Another encoding is priced with its own default for normals, unless the bake does without.
-fn bytes_as(bake: &Bake, encoding: Encoding) -> usize {
+fn still_vertices(bake: &Bake) -> usize {
+    match bake.binding() {
+        Binding::Soft { columns } | Binding::Rigid { pieces: columns, .. } => {
+            columns.iter().filter(|&&column| column == STILL).count()
+        }
+        _ => 0,
+    }
+}
+
+/// Another encoding is priced with its own default for normals, unless the bake has none or has tangents too.
+fn bytes_as(bake: &Bake, encoding: Encoding) -> Option<usize> {
     let mut options = EncodeOptions::default();
-    options.normals =
-        Some(bake.normals()).filter(|&normals| normals == Normals::None || encoding == bake.texels().encoding());
+    options.normals = Some(bake.normals())
+        .filter(|normals| matches!(normals, Normals::None | Normals::Tangent) || encoding == bake.texels().encoding());
     options.bytes_as(bake, encoding)
 }
 
@@ -94,7 +121,7 @@ pub fn pose(args: &PoseArgs) -> Result<()> {
 
 fn pose_bake(bake: &Bake, args: &PoseArgs) -> Result<String> {
     let names = bake.clips().iter().map(|clip| clip.name.as_str());
-    let clip = &bake.clips()[args.clip.as_ref().map_or(Ok(0), |clip| find_clip(names, clip))?];
+    let clip = &bake.clips()[args.clip.as_ref().map_or(Ok(bake.default_clip()), |clip| find_clip(names, clip))?];
     let frames = match args.frame {
         Some(frame) => {
             let own = clip.first_frame..clip.first_frame + clip.frame_count;
@@ -110,7 +137,7 @@ fn pose_bake(bake: &Bake, args: &PoseArgs) -> Result<String> {
         None if clip.duration > 0.0 => clip.frames_at(args.time.unwrap_or(0.0) / clip.duration),
         None => FramePair::on(clip.first_frame),
     };
-    Ok(to_obj(bake.mesh(), &bake.decode(frames)))
+    Ok(bake_to_obj(bake, frames))
 }
 
 fn pose_model(model: &Model, args: &PoseArgs) -> Result<String> {

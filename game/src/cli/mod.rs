@@ -12,7 +12,7 @@ use clap::Parser;
 
 use self::args::{Args, CityArgs, Command};
 pub use self::{
-    args::{QualityChoice, ViewArgs},
+    args::{QualityChoice, ViewArgs, ViewerArgs},
     inspect::describe_size,
 };
 use crate::{
@@ -35,8 +35,7 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Exit
     };
     let outcome = match args.command {
         None => play_city(&args.city, &args.view),
-        Some(Command::View(args)) => Viewer::open(&args.file, args.clip.as_deref(), args.instances)
-            .and_then(|mut viewer| play::run(&mut viewer, &args.view)),
+        Some(Command::View(args)) => Viewer::open(&args).and_then(|mut viewer| play::run(&mut viewer, &args.view)),
         Some(Command::Bake(source)) => bake::run(&source),
         Some(Command::Info(info)) => inspect::info(&info),
         Some(Command::Pose(pose)) => inspect::pose(&pose),

@@ -23,8 +23,11 @@ pub fn playback(ui: &Context, set: &mut Set, exhibit: &mut Exhibit, latest: &Fra
             latest.frame_ms, latest.triangles, latest.draw_calls
         ));
         timeline(ui, set, exhibit, now);
+        let mut transport = exhibit.transport(&set.stage, now);
+        if ui.checkbox(&mut transport.is_stepped, "baked frames only").changed() {
+            exhibit.set_transport(set, transport, now);
+        }
         ui.separator();
-        let transport = exhibit.transport(&set.stage, now);
         let mut chosen = transport.clip;
         ScrollArea::vertical().max_height(ui.ctx().content_rect().height() / 3.0).show(ui, |ui| {
             for (index, clip) in exhibit.bake(&set.stage).clips().iter().enumerate() {

@@ -3,7 +3,7 @@
 use egui::{Checkbox, DragValue, Slider, SliderClamping, Ui, Widget};
 use glam::Vec3;
 use ovation_engine::Encoding;
-use ovation_tools::{Cloth, Jelly, MAX_PIECES, Pattern, Recipe, Shatter, Simulation, Weapon};
+use ovation_tools::{Cloth, Confetti, Fountain, Jelly, MAX_PIECES, Pattern, Recipe, Shatter, Simulation, Weapon};
 
 use super::choice;
 
@@ -12,6 +12,8 @@ pub fn recipe(ui: &mut Ui, recipe: &mut Recipe) {
         Simulation::Shatter(settings) => shatter(ui, settings),
         Simulation::Cloth(settings) => cloth(ui, settings),
         Simulation::Jelly(settings) => jelly(ui, settings),
+        Simulation::Fountain(settings) => fountain(ui, settings),
+        Simulation::Confetti(settings) => confetti(ui, settings),
         _ => {}
     }
     row(ui, "rate", slider(&mut recipe.encode.fps, 1.0..=120.0).step_by(1.0).suffix(" fps"));
@@ -48,6 +50,16 @@ fn cloth(ui: &mut Ui, cloth: &mut Cloth) {
 fn jelly(ui: &mut Ui, jelly: &mut Jelly) {
     row(ui, "drop", slider(&mut jelly.drop, 0.0..=5.0).suffix(" m"));
     row(ui, "firmness", slider(&mut jelly.firmness, 0.2..=10.0).logarithmic(true));
+}
+
+fn fountain(ui: &mut Ui, fountain: &mut Fountain) {
+    row(ui, "height", slider(&mut fountain.height, 0.5..=6.0).suffix(" m"));
+    row(ui, "resolution", slider(&mut fountain.resolution, 16..=48));
+}
+
+fn confetti(ui: &mut Ui, confetti: &mut Confetti) {
+    row(ui, "count", slider(&mut confetti.count, 10..=5000).logarithmic(true));
+    row(ui, "speed", slider(&mut confetti.speed, 2.0..=40.0).suffix(" m/s"));
 }
 
 /// A recipe's own value may lie outside the handy range, and must stay as it is until it is edited.

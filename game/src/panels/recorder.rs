@@ -77,6 +77,6 @@ fn result(ui: &mut Ui, set: &mut Set, prop: &mut Prop, now: Tick) {
         prop.compare(set, is_compared);
     }
     if ui.checkbox(&mut is_stamped, format!("{STAMPS} copies around the city")).changed() {
-        prop.stamp(set, road_spots().take(if is_stamped { STAMPS } else { 0 }));
+        prop.stamp(set, road_spots().take(if is_stamped { STAMPS } else { 0 }), now);
     }
 }

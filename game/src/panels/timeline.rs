@@ -5,8 +5,6 @@ use ovation_engine::{Repeat, Tick};
 
 use crate::{exhibit::Exhibit, play::Set};
 
-const REPEATS: [(Repeat, &str); 2] = [(Repeat::Clamp, "hold"), (Repeat::Loop, "loop")];
-
 pub fn timeline(ui: &mut Ui, set: &mut Set, exhibit: &mut Exhibit, now: Tick) {
     let before = exhibit.transport(&set.stage, now);
     let (mut transport, duration) = (before, exhibit.bake(&set.stage).clips()[before.clip].duration);
@@ -26,9 +24,10 @@ pub fn timeline(ui: &mut Ui, set: &mut Set, exhibit: &mut Exhibit, now: Tick) {
             }
         }
         let mut rate = transport.speed.abs();
-        ui.add(DragValue::new(&mut rate).range(0.05..=4.0).speed(0.01).suffix("x"));
+        ui.add(DragValue::new(&mut rate).range(0.05..=4.0).clamp_existing_to_range(false).speed(0.01).suffix("x"));
         transport.speed = rate.copysign(transport.speed);
-        super::choice(ui, "repeat", &mut transport.repeat, &REPEATS);
+        let repeats: Vec<(Repeat, &str)> = Repeat::ALL.iter().map(|&repeat| (repeat, repeat.name())).collect();
+        super::choice(ui, "repeat", &mut transport.repeat, &repeats);
     });
     if transport != before {
         exhibit.set_transport(set, transport, now);

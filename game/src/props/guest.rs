@@ -32,7 +32,8 @@ pub fn load(path: &Path) -> Result<Prop> {
 }
 
 fn fit(bake: &Bake) -> Placement {
-    let bounds = bake.mesh().bounds();
+    // A sprite bake's mesh is only its cards.
+    let bounds = if bake.binding().mode() == Mode::Sprite { bake.bounds() } else { bake.mesh().bounds() };
     let size = bounds.size().max_element();
     let scale = if FITTING_SIZES.contains(&size) || size == 0.0 { 1.0 } else { HEIGHT / size };
     // Cloth is meant to be up in the air, but a thing that was shattered stood on its own lowest point.

@@ -143,7 +143,7 @@ impl Prop {
     }
 
     /// Replaces its copies with one on each of `spots`.
-    pub fn stamp(&mut self, set: &mut Set, spots: impl IntoIterator<Item = Placement>) {
+    pub fn stamp(&mut self, set: &mut Set, spots: impl IntoIterator<Item = Placement>, now: Tick) {
         let Some(exhibit) = &mut self.exhibit else { return };
         let Placement { position, scale, .. } = self.places[0];
         // A loaded bake need not be centred on its origin.
@@ -152,7 +152,7 @@ impl Prop {
         let places =
             spots.into_iter().map(|spot| Placement { position: spot.position + spot.rotation * shift, scale, ..spot });
         exhibit.keep_copies(set, self.places.len());
-        exhibit.add_copies(set, &places.collect::<Vec<Placement>>());
+        exhibit.add_copies(set, &places.collect::<Vec<Placement>>(), now);
     }
 
     /// Whether it is a breakable thing, showing whole.
@@ -232,9 +232,11 @@ impl Prop {
 }
 
 fn transport_for(bake: &Bake) -> Transport {
-    Transport::from_start(if is_a_fall(bake) { Repeat::Clamp } else { Repeat::Loop })
+    let transport = Transport::of_clip(bake, bake.default_clip());
+    // Something that plays once would otherwise be over before anyone had looked.
+    Transport { repeat: if transport.repeat == Repeat::Once { Repeat::Loop } else { transport.repeat }, ..transport }
 }
 
 fn is_a_fall(bake: &Bake) -> bool {
-    bake.binding().mode() == Mode::Rigid
+    bake.binding().mode() == Mode::Rigid && bake.clips()[0].repeat == Repeat::Clamp
 }

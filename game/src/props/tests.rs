@@ -69,9 +69,9 @@ fn demolishing_again_and_again_leaves_nothing_behind() {
         while holdings(&set) == before {
             props.update(&mut set, Tick(round));
         }
-        props.all[WALL].stamp(&mut set, crate::city::layout::road_spots().take(100));
+        props.all[WALL].stamp(&mut set, crate::city::layout::road_spots().take(100), Tick(0));
         assert_eq!(holdings(&set), (before.0 + 101, before.1 + 1));
-        props.all[WALL].stamp(&mut set, []);
+        props.all[WALL].stamp(&mut set, [], Tick(0));
     }
     props.all[WALL].compare(&mut set, false);
     assert_eq!(holdings(&set), before);

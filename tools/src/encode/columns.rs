@@ -1,8 +1,9 @@
 //! Leaves out of the texture whatever never moves, and the motionless end of the timeline.
 
-use ovation_engine::{Binding, Mesh, Normals, STILL};
+use glam::Vec4;
+use ovation_engine::{Binding, Mesh, Mode, Normals, STILL};
 
-use crate::{Frames, Recording};
+use crate::{Frames, Recording, Result, recording::with_samples};
 
 pub struct Columns {
     /// The recording's columns that get texels. There is always one, since a texture cannot be empty.
@@ -16,28 +17,39 @@ pub struct Columns {
 impl Columns {
     pub fn of(recording: &Recording, normals: Normals) -> Self {
         let count = recording.columns();
-        let last_changes = match &recording.frames {
+        let mut changes = match &recording.frames {
             Frames::Soft(vertices) if normals == Normals::None => {
                 last_changes(vertices, count, |a, b| a.position == b.position)
             }
-            Frames::Soft(vertices) => last_changes(vertices, count, PartialEq::eq),
-            Frames::Rigid { poses, .. } => last_changes(poses, count, PartialEq::eq),
-            Frames::Bone { matrices, .. } => last_changes(matrices, count, PartialEq::eq),
+            frames => with_samples!(frames, samples => last_changes(samples, count, PartialEq::eq)),
         };
-        let frames = 1 + last_changes.iter().max().unwrap_or(&0);
-        // A joint is named by the skin, whether it moves or not.
-        let keeps_all = matches!(recording.frames, Frames::Bone { .. });
-        let moving: Vec<usize> =
-            (0..count).filter(|&column| last_changes[column] > 0 || keeps_all || (frames, column) == (1, 0)).collect();
+        let in_channels = recording.channels.iter().map(|channel| last_changes(&channel.values, count, PartialEq::eq));
+        for more in in_channels.chain([last_changes(&recording.colors, count, PartialEq::eq)]) {
+            changes.iter_mut().zip(more).for_each(|(last, other)| *last = other.max(*last));
+        }
+        let in_lookup = match &recording.frames {
+            Frames::Fluid { triangles, .. } => last_changes(triangles, recording.mesh.triangles.len(), PartialEq::eq),
+            _ => Vec::new(),
+        };
+        let frames = 1 + changes.iter().chain(&in_lookup).max().unwrap_or(&0);
+        // Joints, points and particles are named by the mesh, whether they move or not.
+        let keeps_all = !matches!(recording.mode(), Mode::Soft | Mode::Rigid);
+        let has_look = |column: usize| {
+            recording.colors.get(column).is_some_and(|&color| color != Vec4::ONE)
+                || recording.channels.iter().any(|channel| channel.values[column] != 0.0)
+        };
+        let is_kept =
+            |&column: &usize| changes[column] > 0 || keeps_all || has_look(column) || (frames, column) == (1, 0);
+        let moving: Vec<usize> = (0..count).filter(is_kept).collect();
         let mut places = vec![STILL; count];
         moving.iter().zip(0..).for_each(|(&column, place)| places[column] = place);
         Self { moving, frames, places }
     }
 
     /// The rest mesh, with what never moves put where it stays, and how it follows the texels.
-    pub fn bind(&self, recording: &Recording) -> (Mesh, Binding) {
+    pub fn bind(&self, recording: &Recording) -> Result<(Mesh, Binding)> {
         let mut mesh = recording.mesh.clone();
-        let (binding, places) = match recording.binding() {
+        let (binding, places) = match recording.binding(self.frames)? {
             Binding::Soft { .. } => (Binding::Soft { columns: self.places.clone() }, self.places.clone()),
             Binding::Rigid { pieces, pivots } => {
                 let pieces: Vec<u32> =
@@ -50,7 +62,7 @@ impl Columns {
                     pieces,
                 )
             }
-            other => return (mesh, other),
+            other => return Ok((mesh, other)),
         };
         if places.contains(&STILL) {
             for ((vertex, posed), _) in
@@ -59,7 +71,12 @@ impl Columns {
                 (vertex.position, vertex.normal) = (posed.position, posed.normal);
             }
         }
-        (mesh, binding)
+        Ok((mesh, binding))
+    }
+
+    /// The index of each sample that gets a texel, in the texture's order.
+    pub fn stored_indices(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.frames).flat_map(move |frame| self.moving.iter().map(move |column| frame * self.places.len() + column))
     }
 
     /// The samples that get texels, in the texture's order, each with its column in the recording.

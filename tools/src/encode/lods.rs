@@ -5,9 +5,9 @@
 
 use glam::{Vec3, Vec4};
 use meshopt::{SimplifyOptions, VertexDataAdapter};
-use ovation_engine::{Bounds, Lod, TINT_SLOTS};
+use ovation_engine::{Bounds, Lod, Mode, TINT_SLOTS};
 
-use crate::{Frames, Recording};
+use crate::Recording;
 
 /// Each level has at most this share of the triangles of the one before.
 const REDUCTION: f32 = 0.36;
@@ -19,7 +19,8 @@ const ATTRIBUTES: usize = 3 + TINT_SLOTS + 2 + 3 + 3 * SAMPLED_FRAMES;
 
 pub fn simplify(recording: &Recording) -> Vec<Lod> {
     // Pieces are mostly corners already, and welding neighbours would tie them together in flight.
-    if matches!(recording.frames, Frames::Rigid { .. }) {
+    // Fluids and sprites are loose triangles.
+    if !matches!(recording.mode(), Mode::Soft | Mode::Bone) {
         return Vec::new();
     }
     let mesh = &recording.mesh;
@@ -52,6 +53,9 @@ pub fn simplify(recording: &Recording) -> Vec<Lod> {
         let triangles = meshopt::optimize_vertex_cache(&indices, positions.len()).as_chunks().0.to_vec();
         lods.push(Lod { triangles, error: (error * size).max(finer_error) });
     }
+    if !lods.is_empty() {
+        super::lod_error::raise_to_measured(&mut lods, recording);
+    }
     lods
 }
 
@@ -73,7 +77,8 @@ fn attributes(recording: &Recording, size: f32) -> Vec<f32> {
         let material = &mesh.materials[vertex.material as usize];
         attributes.extend(((Vec4::from(vertex.color) * material.color).truncate().abs().powf(0.5) * 0.3).to_array());
         attributes.extend((0..TINT_SLOTS as u8).map(|slot| if material.tint_slot == Some(slot) { 0.15 } else { 0.0 }));
-        attributes.extend((vertex.uv * if material.texture.is_some() { 0.4 } else { 0.0 }).to_array());
+        let is_mapped = material.texture.is_some() || material.normal_map.is_some();
+        attributes.extend((vertex.uv * if is_mapped { 0.4 } else { 0.0 }).to_array());
         attributes.extend((vertex.normal * 0.03).to_array());
         attributes.extend(
             frames.iter().flat_map(|frame| ((frame[index].position - vertex.position) * (1.5 / size)).to_array()),

@@ -1,7 +1,7 @@
 //! Decodes a new bake and compares it with every frame of its recording, for its error and its clips' bounds.
 
 use glam::{Mat3, Vec3};
-use ovation_engine::{Bake, Binding, Bounds, FramePair, MeasuredError, PiecePose, PosedVertex, STILL, Vertex};
+use ovation_engine::{Bake, Binding, Bounds, FramePair, MeasuredError, PiecePose, PosedVertex, STILL, Sprite, Vertex};
 use rayon::prelude::*;
 
 use crate::{Frames, Recording, Result};
@@ -23,10 +23,13 @@ impl Tally {
 
     /// `weight` is how many vertices this one stands for in the percentile.
     fn compare(&mut self, decoded: PosedVertex, recorded: PosedVertex, weight: usize) {
-        let distance = decoded.position.distance(recorded.position).abs();
-        self.worst_position = self.worst_position.max(distance);
         self.worst_normal = self.worst_normal.max(decoded.normal.distance(recorded.normal));
-        self.bins[(distance.to_bits() >> BIN_SHIFT) as usize] += weight as u64;
+        self.count(decoded.position.distance(recorded.position), weight);
+    }
+
+    fn count(&mut self, distance: f32, weight: usize) {
+        self.worst_position = self.worst_position.max(distance);
+        self.bins[(distance.abs().to_bits() >> BIN_SHIFT) as usize] += weight as u64;
     }
 
     fn merge(mut self, other: Self) -> Self {
@@ -75,6 +78,7 @@ pub fn with_measurements(bake: Bake, recording: &Recording) -> Result<Bake> {
             Frames::Rigid { pieces, pivots, poses } => {
                 measure_pieces(&bake, &gather(&bake, recording, pieces, pivots), poses, &moments)
             }
+            Frames::Sprite { sprites, .. } => measure_sprites(&bake, sprites, &moments),
             _ => measure_vertices(&bake, recording, &moments),
         };
         tally = tally.merge(more);
@@ -101,6 +105,26 @@ fn measure_vertices(bake: &Bake, recording: &Recording, moments: &[Moment]) -> (
         (tally, bounds)
     });
     batches.reduce_with(|a, b| (a.0.merge(b.0), a.1.union(b.1))).expect("a clip has a frame")
+}
+
+/// A particle's error is how far that could put a corner of its card, whichever way the camera looks.
+fn measure_sprites(bake: &Bake, sprites: &[Sprite], moments: &[Moment]) -> (Tally, Bounds) {
+    let reach = bake.mesh().vertices.iter().map(|corner| corner.position.length()).fold(0.0, f32::max);
+    let (mut tally, mut boxes) = (Tally::new(), Vec::new());
+    for &(frame, pair) in moments {
+        let decoded = bake.sprites(pair);
+        for (decoded, recorded) in decoded.iter().zip(&sprites[frame * decoded.len()..]) {
+            let strayed = if recorded.is_alive() { decoded.center.distance(recorded.center) } else { 0.0 };
+            tally.count(strayed + (decoded.size - recorded.size).abs() * reach, recorded.is_alive().into());
+        }
+        let living = decoded.iter().filter(|sprite| sprite.is_alive());
+        let around = |sprite: &Sprite| Bounds {
+            min: sprite.center - sprite.size * reach,
+            max: sprite.center + sprite.size * reach,
+        };
+        boxes.extend(living.map(around).reduce(Bounds::union));
+    }
+    (tally, boxes.into_iter().reduce(Bounds::union).unwrap_or_default())
 }
 
 #[derive(Default)]

@@ -1,55 +1,95 @@
 //! Turns frames into texels, fitted to each channel's range over all frames.
 
-use glam::{Mat4, UVec4, Vec4};
-use ovation_engine::{Encoding, Normals, TexelRange, Texels, pack_normal};
+use glam::{Mat4, UVec4, Vec3, Vec4};
+use ovation_engine::{Encoding, Normals, PosedVertex, Sprite, TexelRange, Texels, pack_normal};
 
-use super::columns::Columns;
+use super::{columns::Columns, tangents::tangent_frames};
 use crate::{Frames, Recording, Result};
 
-/// The bake's texels, and its normals' if they are separate.
-pub fn texels(
-    recording: &Recording,
-    columns: &Columns,
-    encoding: Encoding,
-    normals: Normals,
-) -> Result<(Texels, Option<Texels>)> {
-    let finish = |encoding: Encoding, (ranges, codes): Quantized| {
-        Texels::new(encoding, columns.moving.len() as u32, ranges, codes)
-    };
-    let mut normal_texels = None;
-    let quantized = match &recording.frames {
-        Frames::Soft(posed) => {
-            let (stored, rest) = (columns.stored(posed), &recording.mesh.vertices);
-            let (ranges, mut codes) = quantize(
-                stored.clone().map(|(at, vertex)| [(vertex.position - rest[at].position).extend(0.0)]),
-                encoding,
-            );
-            if normals == Normals::Packed {
-                codes.iter_mut().zip(stored).for_each(|(texel, (_, vertex))| {
-                    texel.w = pack_normal(vertex.normal, encoding.packed_normal_bits())
-                });
-            } else if normals == Normals::Separate {
-                let encoding = for_normals(encoding);
-                normal_texels =
-                    Some(finish(encoding, quantize(stored.map(|(_, vertex)| [vertex.normal.extend(0.0)]), encoding))?);
-            }
-            (ranges, codes)
-        }
-        Frames::Rigid { poses, .. } => quantize(
-            columns.stored(poses).map(|(_, pose)| [pose.offset.extend(pose.scale), pose.rotation.into()]),
-            encoding,
-        ),
-        Frames::Bone { matrices, .. } => quantize(
-            columns.stored(matrices).map(|(_, &matrix)| [0, 1, 2].map(|row| Mat4::from(matrix).row(row))),
-            encoding,
-        ),
-    };
-    Ok((finish(encoding, quantized)?, normal_texels))
+/// Makes each of a bake's textures.
+pub struct Quantizer<'a> {
+    pub recording: &'a Recording,
+    pub columns: &'a Columns,
+    pub encoding: Encoding,
+    pub normals: Normals,
 }
 
-/// Separate normals are 8-bit wherever the positions' textures are.
-pub fn for_normals(encoding: Encoding) -> Encoding {
-    if matches!(encoding, Encoding::U8 | Encoding::Split8) { Encoding::U8 } else { Encoding::U16 }
+impl Quantizer<'_> {
+    pub fn shape(&self) -> Result<Texels> {
+        let Self { recording, columns, encoding, .. } = *self;
+        let quantized = match &recording.frames {
+            Frames::Soft(posed) => self.points(posed, |column| recording.mesh.vertices[column].position),
+            Frames::Fluid { vertices, .. } => self.points(vertices, |_| Vec3::ZERO),
+            Frames::Rigid { poses, .. } => quantize(
+                columns.stored(poses).map(|(_, pose)| [pose.offset.extend(pose.scale), pose.rotation.into()]),
+                encoding,
+            ),
+            Frames::Bone { matrices, .. } => quantize(
+                columns.stored(matrices).map(|(_, &matrix)| [0, 1, 2].map(|row| Mat4::from(matrix).row(row))),
+                encoding,
+            ),
+            Frames::Sprite { sprites, .. } => {
+                // The dead are put among the living, so that they do not widen the range.
+                let anywhere =
+                    sprites.iter().find(|sprite| sprite.is_alive()).map_or(Vec3::ZERO, |sprite| sprite.center);
+                let center = |sprite: &Sprite| if sprite.is_alive() { sprite.center } else { anywhere };
+                quantize(columns.stored(sprites).map(|(_, sprite)| [center(sprite).extend(sprite.size)]), encoding)
+            }
+        };
+        self.finish(encoding, quantized)
+    }
+
+    pub fn normals(&self) -> Result<Option<Texels>> {
+        let (Frames::Soft(posed) | Frames::Fluid { vertices: posed, .. }) = &self.recording.frames else {
+            return Ok(None);
+        };
+        match self.normals {
+            Normals::Separate => self.side(|sample| posed[sample].normal.extend(0.0)).map(Some),
+            Normals::Tangent => {
+                let turns = tangent_frames(self.recording, posed);
+                self.side(|sample| turns[sample].into()).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    pub fn colors(&self) -> Result<Option<Texels>> {
+        let colors = &self.recording.colors;
+        (!colors.is_empty()).then(|| self.side(|sample| colors[sample])).transpose()
+    }
+
+    pub fn channels(&self) -> Result<Option<Texels>> {
+        let channels = &self.recording.channels;
+        let values =
+            |sample: usize| std::array::from_fn(|nth| channels.get(nth).map_or(0.0, |channel| channel.values[sample]));
+        (!channels.is_empty()).then(|| self.side(|sample| Vec4::from_array(values(sample)))).transpose()
+    }
+
+    fn points(&self, posed: &[PosedVertex], origin_of: impl Fn(usize) -> Vec3) -> Quantized {
+        let stored = self.columns.stored(posed);
+        let offsets = stored.clone().map(|(column, vertex)| [(vertex.position - origin_of(column)).extend(0.0)]);
+        let (ranges, mut codes) = quantize(offsets, self.encoding);
+        if self.normals == Normals::Packed {
+            for (texel, (_, vertex)) in codes.iter_mut().zip(stored) {
+                texel.w = pack_normal(vertex.normal, self.encoding.packed_normal_bits());
+            }
+        }
+        (ranges, codes)
+    }
+
+    fn side(&self, value_of: impl Fn(usize) -> Vec4) -> Result<Texels> {
+        let encoding = for_sides(self.encoding);
+        self.finish(encoding, quantize(self.columns.stored_indices().map(|sample| [value_of(sample)]), encoding))
+    }
+
+    fn finish(&self, encoding: Encoding, (ranges, codes): Quantized) -> Result<Texels> {
+        Ok(Texels::new(encoding, self.columns.moving.len() as u32, ranges, codes)?)
+    }
+}
+
+/// Normals, colours and channels are 8-bit wherever the positions' textures are no wider.
+pub fn for_sides(encoding: Encoding) -> Encoding {
+    if matches!(encoding, Encoding::U8 | Encoding::Split8 | Encoding::Bc6h) { Encoding::U8 } else { Encoding::U16 }
 }
 
 type Quantized = (Vec<TexelRange>, Vec<UVec4>);
@@ -75,17 +115,14 @@ fn quantize<const PLANES: usize>(
 /// Zero is always stored exactly. Whatever has not moved yet then decodes to where it rests, and an
 /// unbroken object shows no cracks.
 fn fit(min: Vec4, max: Vec4, encoding: Encoding) -> TexelRange {
-    let steps = match encoding {
-        Encoding::F32 => return TexelRange { offset: Vec4::ZERO, scale: Vec4::ONE },
+    let steps = match encoding.highest_integer() {
+        Some(highest) => f32::from(highest),
+        None if encoding == Encoding::F32 => return TexelRange { offset: Vec4::ZERO, scale: Vec4::ONE },
         // Scaled to about 1,000, far from both ends of a half float's range, by a factor that rounds nothing.
-        Encoding::F16 => {
-            return TexelRange {
-                offset: Vec4::ZERO,
-                scale: min.abs().max(max.abs()).map(|most| (most.log2().ceil() - 10.0).exp2()),
-            };
+        None => {
+            let scale = min.abs().max(max.abs()).map(|most| (most.log2().ceil() - 10.0).exp2());
+            return TexelRange { offset: Vec4::ZERO, scale };
         }
-        Encoding::U8 => f32::from(u8::MAX),
-        _ => f32::from(u16::MAX),
     };
     // A range that spans zero is widened by up to a step. With the step cut to 8 significant bits, its
     // multiples are exact, so that they cancel the offset even where a GPU fuses the multiply and add.

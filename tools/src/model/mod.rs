@@ -1,5 +1,6 @@
 //! Animated models: a mesh, a rig and morph targets, whether loaded or generated.
 
+mod attachment;
 mod gltf;
 mod record;
 
@@ -8,7 +9,7 @@ use std::path::Path;
 use glam::{Affine3A, Vec3};
 use ovation_engine::{Curve, Joint, Mesh, Node, Pose, PosedVertex, Rig, SkinVertex, Transform};
 
-pub use self::record::ModelRecordOptions;
+pub use self::{attachment::Attachment, record::ModelRecordOptions};
 use crate::{
     Error, Result,
     error::{ensure, unsuitable},

@@ -38,9 +38,9 @@ impl Default for ModelRecordOptions {
 }
 
 /// A clip to record, and the animation that it comes from.
-struct Take {
-    animation: Option<usize>,
-    clip: Clip,
+pub(super) struct Take {
+    pub animation: Option<usize>,
+    pub clip: Clip,
 }
 
 impl Take {
@@ -52,7 +52,10 @@ impl Take {
 impl Model {
     /// Samples the animations. A model without any gives one frame, at rest.
     pub fn record(&self, options: &ModelRecordOptions) -> Result<Recording> {
-        let takes = self.plan_takes(options)?;
+        self.record_takes(self.plan_takes(options)?, options.mode)
+    }
+
+    pub(super) fn record_takes(&self, takes: Vec<Take>, mode: Option<Mode>) -> Result<Recording> {
         let moments: Vec<(Option<usize>, f32)> =
             takes.iter().flat_map(|take| take.times().map(|time| (take.animation, time))).collect();
         let has_morphs = self.morphs_in(&takes.iter().filter_map(|take| take.animation).collect::<Vec<usize>>());
@@ -60,7 +63,7 @@ impl Model {
             [self.mesh.vertices.len(), 3 * self.rig.joints.len()].map(|columns| columns * moments.len());
         let soft_is_best =
             has_morphs || soft_texels * Encoding::U16.texel_bytes() <= SOFT_BUDGET_BYTES || soft_texels <= bone_texels;
-        let mode = options.mode.unwrap_or(if soft_is_best { Mode::Soft } else { Mode::Bone });
+        let mode = mode.unwrap_or(if soft_is_best { Mode::Soft } else { Mode::Bone });
         ensure!(mode == Mode::Soft || !has_morphs, "its morph targets are animated, which only a soft bake can hold");
         let texels = if mode == Mode::Soft { soft_texels } else { bone_texels };
         ensure!(texels <= MAX_TEXELS, "a {} bake would need {texels} texels; the limit is {MAX_TEXELS}", mode.name());
@@ -77,10 +80,10 @@ impl Model {
             Mode::Rigid => return self.record_rigid(&takes),
             other => return Err(unsuitable!("a model cannot be baked as {}", other.name())),
         };
-        Ok(Recording { mesh: self.mesh.clone(), clips: takes.into_iter().map(|take| take.clip).collect(), frames })
+        Ok(Recording::new(self.mesh.clone(), takes.into_iter().map(|take| take.clip).collect(), frames))
     }
 
-    fn plan_takes(&self, options: &ModelRecordOptions) -> Result<Vec<Take>> {
+    pub(super) fn plan_takes(&self, options: &ModelRecordOptions) -> Result<Vec<Take>> {
         let ModelRecordOptions { animations, fps, tolerance, .. } = options;
         ensure!(fps.is_finite() && *fps > 0.0, "the frame rate must be above 0, not {fps}");
         let chosen = if animations.is_empty() { (0..self.rig.animations.len()).collect() } else { animations.clone() };
@@ -104,9 +107,22 @@ impl Model {
             );
             let start = end;
             end += frames as u32;
-            Ok(Take { animation: Some(index), clip: Clip::new(&animation.name, start..end, animation.duration) })
+            let mut clip = Clip::new(&animation.name, start..end, animation.duration);
+            clip.cuts = self.cuts(index, &clip);
+            Ok(Take { animation: Some(index), clip })
         });
         takes.collect()
+    }
+
+    /// The frames that a stepped curve jumps to.
+    fn cuts(&self, animation: usize, clip: &Clip) -> Vec<u32> {
+        let morphs = self.morphs.iter().flat_map(|morph| &morph.curves).filter(|(driver, _)| *driver == animation);
+        let is_cut = |frame: &u32| {
+            let [from, to] = [frame - 1, *frame].map(|frame| clip.time_of(clip.first_frame + frame));
+            self.rig.animations[animation].jumps_between(from, to)
+                || morphs.clone().any(|(_, curve)| curve.jumps_between(from, to))
+        };
+        (1..clip.frame_count).filter(is_cut).collect()
     }
 
     /// Whether straight lines between evenly spaced frames stay within `tolerance` of an animation.
@@ -167,7 +183,7 @@ impl Model {
                 recorder.push(time, poses(*animation, time as f32)?);
             }
         }
-        Ok(recorder.finish())
+        Ok(Recording { clips: takes.iter().map(|take| take.clip.clone()).collect(), ..recorder.finish() })
     }
 }
 

@@ -4,4 +4,4 @@ mod read;
 mod write;
 
 pub(crate) use self::read::load;
-pub use self::write::to_obj;
+pub use self::write::{bake_to_obj, to_obj};

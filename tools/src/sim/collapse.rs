@@ -1,13 +1,15 @@
 //! A fractured object being knocked down.
 
 use glam::Vec3;
-use ovation_engine::{Material, Mesh, PiecePose, Vertex};
+use ovation_engine::{ClipEvent, Material, Mesh, PiecePose, Repeat, Vertex};
 use rand::{RngExt, SeedableRng};
 use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBody, RigidBodyBuilder, RigidBodyHandle};
 use rayon::prelude::*;
 
 use super::{
-    Observer, Random, STEP_SECONDS, Shatter, Weapon, hulls, report,
+    Observer, Random, STEP_SECONDS, Shatter, Weapon,
+    embers::Embers,
+    hulls, report,
     scenery::{self, FRICTION, Space},
     support::{self, Block},
 };
@@ -39,6 +41,7 @@ pub struct Collapse {
     steps: u32,
     steps_to_blow: u32,
     time_limit: f64,
+    embers: Embers,
 }
 
 /// The blow, in the simulation's space.
@@ -54,9 +57,11 @@ struct Blow {
 impl Collapse {
     /// The name of the clip that it records.
     pub const CLIP_NAME: &str = "shatter";
+    /// The name of the event at which the blow lands.
+    pub const IMPACT_EVENT: &str = "impact";
 
     /// Sets the scene as `settings` say. Those that describe the object and its cracks are not read.
-    pub fn new(fracture: Fracture, settings: &Shatter) -> Self {
+    pub fn new(mut fracture: Fracture, settings: &Shatter) -> Self {
         let bounds = fracture.mesh.bounds();
         let size = bounds.size().length();
         let scale = if NATURAL_SIZES.contains(&size) { 1.0 } else { USUAL_SIZE / size };
@@ -68,7 +73,9 @@ impl Collapse {
             radius: 0.22 * size * scale * settings.force.sqrt(),
             speed: (GRAVITY * size * scale * settings.force).sqrt(),
         };
+        let embers = Embers::new(&mut fracture, settings);
         let mut collapse = Self {
+            embers,
             world: scenery::world(&settings.obstacles, space),
             space,
             mesh: fracture.mesh,
@@ -112,8 +119,10 @@ impl Collapse {
         let (mesh, vertex_pieces) = (std::mem::take(&mut self.mesh), std::mem::take(&mut self.vertex_pieces));
         let mut recorder = RigidRecorder::new(mesh, vertex_pieces, self.pivots.clone());
         recorder.begin_clip(Self::CLIP_NAME, frame_seconds, self.poses());
+        recorder.recording_mut().clips[0].repeat = Repeat::Clamp;
+        let loose: Vec<usize> = self.waiting.iter().map(|(piece, ..)| *piece).collect();
         loop {
-            let goes_on = self.step();
+            let goes_on = self.step() || self.seconds() < f64::from(self.embers.seconds()).min(self.time_limit);
             let poses: Vec<PiecePose> = self.poses().collect();
             ensure!(
                 poses.iter().all(|pose| pose.offset.is_finite()),
@@ -121,13 +130,24 @@ impl Collapse {
                 self.seconds()
             );
             recorder.push(self.seconds(), poses);
+            self.annotate(recorder.recording_mut(), &loose);
             report(observer, self.seconds() / self.time_limit, Some(recorder.recording()))?;
             if !goes_on {
                 // Held until the next frame is due, so that the bake ends where the pieces did.
                 recorder.push((self.seconds() / frame_seconds - 1e-3).ceil() * frame_seconds, self.poses());
+                self.annotate(recorder.recording_mut(), &loose);
                 return Ok(recorder.finish());
             }
         }
+    }
+
+    /// Adds the events and channels of the frames that have been stored since the last call.
+    fn annotate(&self, recording: &mut Recording, loose: &[usize]) {
+        let (clip, impact) = (&mut recording.clips[0], (f64::from(self.steps_to_blow) * STEP_SECONDS) as f32);
+        if clip.events.is_empty() && clip.duration >= impact {
+            clip.events.push(ClipEvent::new(Self::IMPACT_EVENT, impact));
+        }
+        self.embers.catch_up(recording, loose, impact);
     }
 
     fn seconds(&self) -> f64 {

@@ -1,8 +1,12 @@
-//! Rapier simulations, stepped at a fixed rate and recorded at any.
+//! Simulations, stepped at a fixed rate and recorded at any.
 
 mod cloth;
 mod collapse;
+mod confetti;
+mod embers;
+mod fountain;
 mod hulls;
+mod isosurface;
 mod jelly;
 mod scenery;
 mod shatter;
@@ -15,13 +19,15 @@ use std::ops::ControlFlow;
 pub use self::{
     cloth::{Cloth, Pins},
     collapse::Collapse,
+    confetti::Confetti,
+    fountain::Fountain,
     jelly::Jelly,
     scenery::{Obstacle, ObstacleShape},
     shatter::{Finish, Shatter, Weapon},
 };
 use crate::{Error, Recording, Result};
 
-/// How often every simulation is stepped, whatever rate it is recorded at.
+/// How often a simulation is stepped, whatever rate it is recorded at. A fluid divides each step further.
 pub const STEPS_PER_SECOND: f32 = 60.0;
 const STEP_SECONDS: f64 = 1.0 / STEPS_PER_SECOND as f64;
 

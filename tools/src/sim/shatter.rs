@@ -60,6 +60,11 @@ pub struct Shatter {
     /// The time limit, in seconds. The recording ends sooner if everything comes to rest.
     #[serde(deserialize_with = "settings::positive::<60, _>")]
     pub seconds: f32,
+    /// The colour that the cut faces of loose pieces glow, until they cool.
+    pub glow: Option<Color>,
+    /// Seconds after the blow at which loose pieces start to crumble away.
+    #[serde(deserialize_with = "settings::some_positive::<60, _>")]
+    pub dissolve: Option<f32>,
     /// Scenery for the debris to hit, besides the ground.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub obstacles: Vec<Obstacle>,
@@ -106,6 +111,8 @@ impl Default for Shatter {
             direction: Vec3::NEG_Z,
             anchored: false,
             seconds: 6.0,
+            glow: None,
+            dissolve: None,
             obstacles: Vec::new(),
         }
     }

@@ -73,7 +73,8 @@ impl SoftScene {
                 .zip(smooth_normals(points, &self.mesh.triangles))
                 .map(|(&position, normal)| PosedVertex { position, normal })
         });
-        Ok(Recording { frames: Frames::Soft(posed.collect()), clips: vec![clip], mesh: self.mesh })
+        let frames = Frames::Soft(posed.collect());
+        Ok(Recording::new(self.mesh, vec![clip], frames))
     }
 
     fn points(&self) -> Result<Vec<Vec3>> {

@@ -11,7 +11,10 @@ use super::{
     FORMAT_VERSION, checksum,
     schema::{BindingViews, EXTENSION, Extension, MaterialExtension, TexelsView},
 };
-use crate::{Bake, BakeParts, Binding, InvalidData, Lod, Material, Mesh, Texels, Texture, Wrap, invalid::require};
+use crate::{
+    Bake, BakeParts, Binding, InvalidData, Lod, Lookup, Material, Mesh, NormalMap, Texels, Texture, Wrap,
+    invalid::require,
+};
 
 impl Bake {
     pub(super) fn is_glb_of_bake(file: &[u8]) -> bool {
@@ -31,6 +34,7 @@ impl Bake {
         checksum::verify(file)?;
         let extension: Extension = parse(extension, EXTENSION)?;
 
+        let side = |view: Option<TexelsView>| view.map(|view| document.texels(view)).transpose();
         Self::new(BakeParts {
             mesh: document.mesh(&extension)?,
             binding: match extension.binding {
@@ -39,12 +43,21 @@ impl Bake {
                     Binding::Rigid { pieces: document.items(pieces)?, pivots: document.items(pivots)? }
                 }
                 BindingViews::Bone { skin } => Binding::Bone { skin: document.items(skin)? },
+                BindingViews::Fluid { lookup } => {
+                    Binding::Fluid { lookup: Lookup::from_texels(document.texels(lookup)?)? }
+                }
+                BindingViews::Sprite { particles } => Binding::Sprite { particles: document.items(particles)? },
             },
             texels: document.texels(extension.texels)?,
             normals: extension.normals,
-            normal_texels: extension.normal_texels.map(|view| document.texels(view)).transpose()?,
+            normal_texels: side(extension.normal_texels)?,
+            color_texels: side(extension.color_texels)?,
+            channel_texels: side(extension.channel_texels)?,
+            channels: extension.channels,
             frames: extension.frames,
             clips: extension.clips,
+            default_clip: extension.default_clip,
+            space: extension.space,
             max_texture: extension.max_texture,
             error: extension.error,
         })
@@ -90,7 +103,7 @@ impl<'a> Document<'a> {
     }
 
     fn texels(&self, stored: TexelsView) -> Result<Texels, InvalidData> {
-        Texels::from_bytes(stored.encoding, stored.columns, stored.ranges, self.items(stored.view)?)
+        Texels::from_bytes(stored.encoding, [stored.columns, stored.frames], stored.ranges, self.items(stored.view)?)
     }
 
     fn mesh(&self, extension: &Extension) -> Result<Mesh, InvalidData> {
@@ -129,15 +142,23 @@ impl<'a> Document<'a> {
 fn material(entry: &Value, textures: &[Texture]) -> Result<Material, InvalidData> {
     let pbr = &entry["pbrMetallicRoughness"];
     let extension: MaterialExtension = parse(&entry["extensions"][EXTENSION], "material")?;
-    let texture: Option<usize> = parse(&pbr["baseColorTexture"]["index"], "material texture")?;
-    require!(texture.is_none_or(|index| index < textures.len()), "a material names a missing texture");
+    let texture = |info: &Value| {
+        let index: Option<usize> = parse(&info["index"], "material texture")?;
+        require!(index.is_none_or(|index| index < textures.len()), "a material names a missing texture");
+        Ok::<Option<Texture>, InvalidData>(index.map(|index| textures[index].clone()))
+    };
+    let strength: Option<f32> = parse(&entry["normalTexture"]["scale"], "normal map")?;
     Ok(Material {
         name: parse(&entry["name"], "material name")?,
         color: parse(&pbr["baseColorFactor"], "material colour")?,
-        texture: texture.map(|index| textures[index].clone()),
+        texture: texture(&pbr["baseColorTexture"])?,
+        normal_map: texture(&entry["normalTexture"])?
+            .map(|texture| NormalMap { texture, strength: strength.unwrap_or(1.0) }),
         alpha_cutoff: parse(&entry["alphaCutoff"], "alpha cutoff")?,
         double_sided: parse(&entry["doubleSided"], "material")?,
         casts_shadow: extension.casts_shadow,
         tint_slot: extension.tint_slot,
+        glow: extension.glow,
+        dissolve: extension.dissolve,
     })
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Clip, Encoding, MeasuredError, Normals, TexelRange};
+use crate::{Clip, Dissolve, Encoding, Glow, MeasuredError, Normals, Space, TexelRange};
 
 pub const EXTENSION: &str = "OVATION_vat";
 
@@ -18,9 +18,14 @@ pub struct Extension {
     pub levels: Vec<Level>,
     pub texels: TexelsView,
     pub normal_texels: Option<TexelsView>,
+    pub color_texels: Option<TexelsView>,
+    pub channel_texels: Option<TexelsView>,
+    pub channels: Vec<String>,
     pub frames: u32,
     pub max_texture: u32,
     pub clips: Vec<Clip>,
+    pub default_clip: usize,
+    pub space: Space,
     pub error: MeasuredError,
 }
 
@@ -30,6 +35,8 @@ pub enum BindingViews {
     Soft { columns: usize },
     Rigid { pieces: usize, pivots: usize },
     Bone { skin: usize },
+    Fluid { lookup: TexelsView },
+    Sprite { particles: usize },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -37,6 +44,7 @@ pub struct TexelsView {
     pub view: usize,
     pub encoding: Encoding,
     pub columns: u32,
+    pub frames: u32,
     pub ranges: Vec<TexelRange>,
 }
 
@@ -51,4 +59,6 @@ pub struct Level {
 pub struct MaterialExtension {
     pub casts_shadow: bool,
     pub tint_slot: Option<u8>,
+    pub glow: Option<Glow>,
+    pub dissolve: Option<Dissolve>,
 }

@@ -86,6 +86,7 @@ impl<'a> Document<'a> {
             view: self.add_view(texels.bytes()),
             encoding: texels.encoding(),
             columns: texels.columns(),
+            frames: texels.frames(),
             ranges: texels.ranges().to_vec(),
         }
     }
@@ -107,12 +108,19 @@ impl<'a> Document<'a> {
                     BindingViews::Rigid { pieces: self.add_view(pieces), pivots: self.add_view(pivots) }
                 }
                 Binding::Bone { skin } => BindingViews::Bone { skin: self.add_view(skin) },
+                Binding::Fluid { lookup } => BindingViews::Fluid { lookup: self.add_texels(lookup.texels()) },
+                Binding::Sprite { particles } => BindingViews::Sprite { particles: self.add_view(particles) },
             },
             texels: self.add_texels(bake.texels()),
             normal_texels: bake.normal_texels().map(|normals| self.add_texels(normals)),
+            color_texels: bake.color_texels().map(|colors| self.add_texels(colors)),
+            channel_texels: bake.channel_texels().map(|channels| self.add_texels(channels)),
+            channels: bake.channels().to_vec(),
             frames: bake.frame_count(),
             max_texture: bake.0.max_texture,
             clips: bake.clips().to_vec(),
+            default_clip: bake.default_clip(),
+            space: bake.space(),
             error: bake.error(),
         }
     }
@@ -145,7 +153,12 @@ impl<'a> Document<'a> {
     }
 
     fn add_material(&mut self, material: &'a Material) -> Result<Value, InvalidData> {
-        let extension = MaterialExtension { casts_shadow: material.casts_shadow, tint_slot: material.tint_slot };
+        let extension = MaterialExtension {
+            casts_shadow: material.casts_shadow,
+            tint_slot: material.tint_slot,
+            glow: material.glow.clone(),
+            dissolve: material.dissolve.clone(),
+        };
         let mut value = json!({
             "name": material.name,
             "doubleSided": material.double_sided,
@@ -158,6 +171,9 @@ impl<'a> Document<'a> {
         }
         if let Some(texture) = &material.texture {
             value["pbrMetallicRoughness"]["baseColorTexture"] = json!({ "index": self.add_texture(texture)? });
+        }
+        if let Some(map) = &material.normal_map {
+            value["normalTexture"] = json!({ "index": self.add_texture(&map.texture)?, "scale": map.strength });
         }
         Ok(value)
     }

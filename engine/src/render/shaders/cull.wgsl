@@ -17,12 +17,7 @@ struct AssetEntry {
     tier_count: u32,
     first_bucket: u32,
     first_clip: u32,
-}
-
-struct ClipEntry {
-    first_frame: u32,
-    frame_count: u32,
-    intervals: u32,
+    @size(16) is_in_world_space: u32,
 }
 
 // Read back as `Instance` in `mesh.wgsl`, which explains the fields.
@@ -39,73 +34,25 @@ struct Place {
     rotation: vec4f,
 }
 
-struct FramePair {
-    // The frame before in the low half, and the frame after in the high.
-    frames: u32,
-    blend: f32,
-}
-
 @group(0) @binding(0) var<uniform> uniforms: Uniforms;
 @group(0) @binding(1) var<storage> records: array<Record>;
 @group(0) @binding(2) var<storage> assets: array<AssetEntry>;
-@group(0) @binding(3) var<storage> clips: array<ClipEntry>;
 @group(0) @binding(4) var<storage> buckets: array<Bucket>;
 @group(0) @binding(5) var<storage, read_write> counts: array<atomic<u32>>;
 @group(0) @binding(6) var<storage, read_write> visible: array<Visible>;
-
-fn ticks_since(tick: u32) -> i32 {
-    return bitcast<i32>(uniforms.frame.now - tick);
-}
 
 // Twin of `Placement::evaluate`.
 fn follow_stride(record: Record) -> Place {
     let rotation: vec4f = normalize(vec4f(unpack2x16snorm(record.rotation.x), unpack2x16snorm(record.rotation.y)));
     let rates: vec2f = unpack2x16snorm(record.stride_speed_turn) * (32767.0 / RATE_STEPS);
     let duration: f32 = f32(record.duration_fade & 0xffffu) / 100.0;
-    let seconds: f32 = clamp(f32(ticks_since(record.stride_start)) / TICKS_PER_SECOND, 0.0, duration);
+    let seconds: f32 = clamp(f32(bitcast<i32>(uniforms.frame.now - record.stride_start)) / TICKS_PER_SECOND, 0.0, duration);
     let half_turn: f32 = 0.5 * seconds * rates.y;
     let shortening: f32 = select(sin(half_turn) / half_turn, 1.0, abs(half_turn) < 0.01);
     let half_way: vec4f = vec4f(0.0, sin(0.5 * half_turn), 0.0, cos(0.5 * half_turn));
     let heading: vec4f = combine(half_way, rotation);
     let chord: vec3f = rotate(heading, vec3f(0.0, 0.0, seconds * rates.x * shortening));
     return Place(record.position + chord, combine(half_way, heading));
-}
-
-// Twin of `Track::phase`.
-fn phase_of(track: vec2u, flags: u32, elapsed: i32) -> f32 {
-    let looped: f32 = f32(track.x + track.y * bitcast<u32>(elapsed)) / 4294967296.0;
-    let clamped: f32 = saturate(bitcast<f32>(track.x) + bitcast<f32>(track.y) * f32(elapsed));
-    return select(looped, clamped, (flags & CLAMPED) != 0u);
-}
-
-// Twin of `Clip::frames_at`.
-fn frames_at(clip: ClipEntry, phase: f32) -> FramePair {
-    let position: f32 = phase * f32(clip.intervals);
-    let index: u32 = min(u32(position), max(clip.intervals, 1u) - 1u);
-    let next: u32 = select(index + 1u, 0u, index + 1u == clip.frame_count);
-    return FramePair((clip.first_frame + index) | ((clip.first_frame + next) << 16u), position - f32(index));
-}
-
-fn evaluate_track(track: vec2u, flags: u32, elapsed: i32, first_clip: u32) -> FramePair {
-    return frames_at(clips[first_clip + (flags & CLIP_BITS)], phase_of(track, flags, elapsed));
-}
-
-// Twin of `Playback::blend`.
-fn resolve_playback(record: Record, first_clip: u32, instance: ptr<function, Visible>) {
-    let elapsed: i32 = ticks_since(record.anchor);
-    var shown: FramePair = evaluate_track(record.tracks.xy, record.flags, elapsed, first_clip);
-    let incoming: FramePair = evaluate_track(record.tracks.zw, record.flags >> SECOND_TRACK_SHIFT, elapsed, first_clip);
-    var fade: f32 = 0.0;
-    if (record.flags & CHAINED) != 0u && elapsed >= 0 {
-        let fade_ticks: i32 = i32(record.duration_fade >> 16u);
-        if elapsed < fade_ticks {
-            fade = smoothstep(0.0, 1.0, f32(elapsed) / f32(fade_ticks));
-        } else {
-            shown = incoming;
-        }
-    }
-    (*instance).frames = vec2u(shown.frames, incoming.frames);
-    (*instance).blends = vec2u(pack2x16unorm(vec2f(shown.blend, incoming.blend)), pack2x16unorm(vec2f(fade, 0.0)));
 }
 
 fn is_within_sides(view: u32, center: vec3f, radius: f32) -> bool {
@@ -130,12 +77,16 @@ fn cull(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) grid:
         return;
     }
     let record: Record = records[slot];
-    if (record.flags & LIVE) == 0u {
+    if (record.flags & STATE_BITS) == EMPTY {
         return;
     }
     let asset: u32 = record.scale_asset >> 16u;
-    let scale: f32 = unpack2x16float(record.scale_asset).x;
-    let place: Place = follow_stride(record);
+    var scale: f32 = unpack2x16float(record.scale_asset).x;
+    var place: Place = follow_stride(record);
+    if assets[asset].is_in_world_space != 0u {
+        scale = 1.0;
+        place = Place(vec3f(0.0), vec4f(0.0, 0.0, 0.0, 1.0));
+    }
     let center: vec3f = place.position + rotate(place.rotation, assets[asset].center * scale);
     let radius: f32 = assets[asset].radius * scale;
     let nearest: f32 = max(distance(center, uniforms.frame.eye) - radius, 1e-6);
@@ -144,11 +95,10 @@ fn cull(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) grid:
     instance.position_scale = vec4f(place.position, scale);
     instance.rotation = vec2u(pack2x16snorm(place.rotation.xy), pack2x16snorm(place.rotation.zw));
     instance.tints_tier.x = record.tints;
-    resolve_playback(record, assets[asset].first_clip, &instance);
-    let skinned: bool = (record.flags & SKINNED) != 0u;
-    if skinned {
-        instance.frames.x = record.anchor;
-    }
+    let playing: Mix = resolve_playback(record, assets[asset].first_clip, uniforms.frame.now);
+    let skinned: bool = (record.flags & STATE_BITS) == SKINNED;
+    instance.frames = vec2u(select(playing.shown.frames, record.anchor, skinned), playing.incoming.frames);
+    instance.blends = vec2u(pack2x16unorm(vec2f(playing.shown.blend, playing.incoming.blend)), pack2x16unorm(vec2f(playing.fade, 0.0)));
 
     let lod_count: u32 = assets[asset].lod_count;
     let tier_count: u32 = assets[asset].tier_count;

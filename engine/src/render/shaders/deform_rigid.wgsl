@@ -1,5 +1,7 @@
 // Twin of `Bake::piece_pose` and `PiecePose::apply`.
 
+const PLANES: u32 = 2u;
+
 struct Source {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
@@ -8,7 +10,7 @@ struct Source {
 }
 
 fn load_rotation(texel: vec2u, frame_number: u32) -> vec4f {
-    return normalize(vat.offset[1] + numbers_of(load_codes(texel + vec2u(1u, 0u), frame_number)) * vat.scale[1]);
+    return normalize(expand(vat.planes[1], numbers_of(load_codes(texel + vec2u(1u, 0u), frame_number))));
 }
 
 fn turn_between(before: vec4f, after: vec4f, blend: f32) -> vec4f {
@@ -22,13 +24,14 @@ fn turn_between(before: vec4f, after: vec4f, blend: f32) -> vec4f {
 
 fn deform_between(source: Source, frames: vec2u, blend: f32) -> Posed {
     if source.texel.x == STILL {
-        return Posed(source.position, source.normal);
+        return plain(source.position, source.normal);
     }
     let before: vec4f = load_rotation(source.texel, frames.x);
     let after: vec4f = load_rotation(source.texel, frames.y);
     let flip: bool = frames.y < frames.x && dot(before, after) < 0.0;
     let rotation: vec4f = turn_between(before, select(after, -after, flip), blend);
-    let place: vec4f = vat.offset[0] + blend_texels(source.texel, frames, blend) * vat.scale[0];
+    let place: vec4f = expand(vat.planes[0], blend_texels(source.texel, frames, blend));
     let arm: vec3f = source.position - source.pivot;
-    return Posed(source.position + (place.xyz + (rotate(rotation, arm) * place.w - arm)), rotate(rotation, source.normal));
+    let position: vec3f = source.position + (place.xyz + (rotate(rotation, arm) * place.w - arm));
+    return with_look(plain(position, rotate(rotation, source.normal)), source.texel, frames, blend);
 }

@@ -4,5 +4,5 @@ struct Source {
 }
 
 fn deform(source: Source, instance: Instance) -> Posed {
-    return Posed(source.position, source.normal);
+    return plain(source.position, source.normal);
 }

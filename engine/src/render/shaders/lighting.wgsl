@@ -51,10 +51,10 @@ fn tone_map(color: vec3f) -> vec3f {
     return color * inverseSqrt(1.0 + 0.85 * color * color);
 }
 
-fn shade(albedo: vec3f, position: vec3f, normal: vec3f) -> vec3f {
+fn shade(albedo: vec3f, glow: vec3f, position: vec3f, normal: vec3f) -> vec3f {
     let sun: vec3f = frame.sun * saturate(dot(normal, frame.to_sun)) * sunlit_share(position, normal);
     let ambient: vec3f = mix(frame.ground_light, frame.sky_light, 0.5 + 0.5 * normal.y);
     let depth: f32 = distance(position, frame.eye) / frame.haze_distance;
     let thickness: f32 = depth * (0.5 + 0.5 * depth);
-    return tone_map(mix(albedo * (sun + ambient), frame.horizon, thickness / (1.0 + thickness)));
+    return tone_map(mix(albedo * (sun + ambient) + glow, frame.horizon, thickness / (1.0 + thickness)));
 }

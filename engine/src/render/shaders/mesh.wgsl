@@ -1,18 +1,16 @@
 // The shadow and colour passes. Both get their vertices from `place_vertex`, so they cannot disagree.
 // A `deform_*.wgsl` supplies `Source` and `deform`.
 
-override TEXTURED: bool = false;
-override CUTOUT: bool = false;
-override DOUBLE_SIDED: bool = false;
-// `vat.wgsl` names their values. With `NORMALS` at 0 there are none, and triangles are lit flat.
+// `vat.wgsl` and `points.wgsl` name their values. With `NORMALS` at 0 there are none, and triangles are lit flat.
 override ENCODING: u32 = 2u;
 override NORMALS: u32 = 1u;
+override HAS_COLORS: bool = false;
+override HAS_CHANNELS: bool = false;
+override IS_FLUID: bool = false;
+override IS_SPRITE: bool = false;
 
 @group(0) @binding(0) var<uniform> view: View;
 @group(0) @binding(4) var palette: texture_2d<f32>;
-@group(2) @binding(0) var base_color: texture_2d<f32>;
-@group(2) @binding(1) var base_color_sampler: sampler;
-@group(2) @binding(2) var<uniform> alpha_cutoff: vec4f;
 
 struct Surface {
     @location(4) color: vec4f,
@@ -32,16 +30,41 @@ struct Instance {
     @location(11) tints_tier: vec2u,
 }
 
+// A `PosedVertex` and its `Look`.
 struct Posed {
     position: vec3f,
     normal: vec3f,
+    tangent: vec3f,
+    color: vec4f,
+    channels: vec4f,
+    // How far a sprite's corner is from `position`, across the picture and up it.
+    card: vec2f,
 }
 
-fn place_vertex(source: Source, instance: Instance) -> Posed {
-    let posed: Posed = deform(source, instance);
+fn plain(position: vec3f, normal: vec3f) -> Posed {
+    return Posed(position, normal, vec3f(0.0), vec4f(1.0), vec4f(0.0), vec2f(0.0));
+}
+
+fn place_vertex(posed: Posed, instance: Instance) -> Posed {
     let rotation: vec4f = normalize(instance.rotation);
-    let position: vec3f = instance.position_scale.xyz + rotate(rotation, posed.position * instance.position_scale.w);
-    return Posed(position, rotate(rotation, posed.normal));
+    var placed: Posed = posed;
+    placed.position = instance.position_scale.xyz + rotate(rotation, posed.position * instance.position_scale.w);
+    placed.normal = rotate(rotation, posed.normal);
+    placed.tangent = rotate(rotation, posed.tangent);
+    if IS_SPRITE {
+        let card: vec2f = posed.card * instance.position_scale.w;
+        let facing: vec3f = cross(view.right, view.up);
+        // For the sun it stands behind its own centre, or it would shadow half of the camera's card.
+        placed.position += view.right * card.x + view.up * card.y - facing * length(card) * (1.0 - view.perspective);
+        // Leaning to the sky, so that it is not dark whenever the sun is ahead.
+        placed.normal = normalize(facing + vec3f(0.0, 1.5, 0.0));
+    }
+    return placed;
+}
+
+// For `is_hole`. A fluid's vertices have no place of their own, so its grain stays fixed in space.
+fn decay_of(source: Source, posed: Posed) -> vec4f {
+    return vec4f(select(source.position, posed.position, IS_FLUID), dot(posed.channels, material.dissolve_channel));
 }
 
 fn tier_color(tier: u32) -> vec3f {
@@ -57,27 +80,22 @@ fn surface_color(surface: Surface, instance: Instance) -> vec4f {
     return vec4f(select(surface.color.rgb * tint, tier_color(instance.tints_tier.y), show_tier), surface.color.a);
 }
 
-fn albedo(color: vec4f, uv: vec2f) -> vec4f {
-    if TEXTURED {
-        return color * textureSample(base_color, base_color_sampler, uv);
-    }
-    return color;
-}
-
 struct ShadowVaryings {
     @builtin(position) clip_position: vec4f,
     @location(0) uv_alpha: vec3f,
+    @location(1) decay: vec4f,
 }
 
 @vertex
 fn shadow_vertex(source: Source, surface: Surface, instance: Instance) -> ShadowVaryings {
-    let position: vec3f = place_vertex(source, instance).position;
-    return ShadowVaryings(view.clip_from_world * vec4f(position, 1.0), vec3f(surface.uv, surface.color.a));
+    let posed: Posed = deform(source, instance);
+    let clip_position: vec4f = view.clip_from_world * vec4f(place_vertex(posed, instance).position, 1.0);
+    return ShadowVaryings(clip_position, vec3f(surface.uv, surface.color.a * posed.color.a), decay_of(source, posed));
 }
 
 @fragment
 fn shadow_fragment(in: ShadowVaryings) {
-    if albedo(vec4f(in.uv_alpha.z), in.uv_alpha.xy).a < alpha_cutoff.x {
+    if is_hole(albedo(vec4f(in.uv_alpha.z), in.uv_alpha.xy).a, in.decay) {
         discard;
     }
 }
@@ -90,24 +108,66 @@ struct Varyings {
     @location(3) uv: vec2f,
 }
 
+// For materials with a normal map, a glow or a dissolve. The rest, and so the crowd, interpolate less.
+struct RichVaryings {
+    @builtin(position) clip_position: vec4f,
+    @location(0) position: vec3f,
+    @location(1) normal: vec3f,
+    @location(2) color: vec4f,
+    @location(3) uv: vec2f,
+    @location(4) tangent_glow: vec4f,
+    @location(5) decay: vec4f,
+}
+
+fn make_varyings(source: Source, surface: Surface, instance: Instance) -> RichVaryings {
+    let posed: Posed = deform(source, instance);
+    let placed: Posed = place_vertex(posed, instance);
+    return RichVaryings(
+        view.clip_from_world * vec4f(placed.position, 1.0),
+        placed.position,
+        placed.normal,
+        surface_color(surface, instance) * posed.color,
+        surface.uv,
+        vec4f(placed.tangent, dot(posed.channels, material.glow_channel)),
+        decay_of(source, posed),
+    );
+}
+
+fn paint(in: RichVaryings, front: bool) -> vec4f {
+    let color: vec4f = albedo(in.color, in.uv);
+    let facet: vec3f = cross(dpdy(in.position), dpdx(in.position));
+    let side: f32 = select(1.0, -1.0, DOUBLE_SIDED && !front);
+    var normal: vec3f = normalize(select(in.normal, facet * side, NORMALS == 0u && !IS_SPRITE));
+    if NORMAL_MAPPED {
+        normal = apply_normal_map(normal, in.tangent_glow.xyz, in.position, in.uv);
+    }
+    if CUTOUT || DISSOLVES {
+        if is_hole(color.a, in.decay) {
+            discard;
+        }
+    }
+    return vec4f(shade(color.rgb, material.glow * max(in.tangent_glow.w, 0.0), in.position, normal * side), 1.0);
+}
+
 @vertex
 fn color_vertex(source: Source, surface: Surface, instance: Instance) -> Varyings {
-    let placed: Posed = place_vertex(source, instance);
-    let clip_position: vec4f = view.clip_from_world * vec4f(placed.position, 1.0);
-    return Varyings(clip_position, placed.position, placed.normal, surface_color(surface, instance), surface.uv);
+    let all: RichVaryings = make_varyings(source, surface, instance);
+    return Varyings(all.clip_position, all.position, all.normal, all.color, all.uv);
 }
 
 @fragment
 fn color_fragment(in: Varyings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
-    let color: vec4f = albedo(in.color, in.uv);
-    let facet: vec3f = cross(dpdy(in.position), dpdx(in.position));
-    if CUTOUT {
-        if color.a < alpha_cutoff.x {
-            discard;
-        }
-    }
-    let normal: vec3f = normalize(select(select(in.normal, -in.normal, DOUBLE_SIDED && !front), facet, NORMALS == 0u));
-    return vec4f(shade(color.rgb, in.position, normal), 1.0);
+    return paint(RichVaryings(in.clip_position, in.position, in.normal, in.color, in.uv, vec4f(0.0), vec4f(0.0)), front);
+}
+
+@vertex
+fn rich_vertex(source: Source, surface: Surface, instance: Instance) -> RichVaryings {
+    return make_varyings(source, surface, instance);
+}
+
+@fragment
+fn rich_fragment(in: RichVaryings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+    return paint(in, front);
 }
 
 // The direction of `vector`, or `fallback` if it has none.

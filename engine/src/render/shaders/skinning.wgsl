@@ -22,5 +22,5 @@ fn skin(source: Source, frames: vec2u, blend: f32) -> Posed {
         }
     }
     let normal: vec3f = normalize_or(vec4f(source.normal, 0.0) * rows, source.normal);
-    return Posed(vec4f(source.position, 1.0) * rows, normal);
+    return plain(vec4f(source.position, 1.0) * rows, normal);
 }

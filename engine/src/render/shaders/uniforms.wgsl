@@ -8,7 +8,10 @@ struct View {
     perspective: f32,
     lod_pixel_error: f32,
     // Anything smaller is not drawn.
-    @size(116) min_pixels: f32,
+    min_pixels: f32,
+    // The picture's axes, for cards to lie along.
+    right: vec3f,
+    @size(96) up: vec3f,
 }
 
 struct Frame {

@@ -10,7 +10,7 @@ use gltf::json::{
     validation::Checked,
 };
 use image::RgbaImage;
-use ovation_engine::{Material, Texture, Wrap};
+use ovation_engine::{Material, NormalMap, Texture, Wrap};
 
 use super::{Document, valid};
 use crate::{Result, error::unsuitable};
@@ -60,6 +60,11 @@ fn surface(
             .insert(format!("material {name:?} uses KHR_materials_pbrSpecularGlossiness, whose colours are not read"));
     }
     let mut surface = Surface { material, uv_set: 0, uv_transform: Affine2::IDENTITY };
+    if let Some(info) = &source.normal_texture {
+        let texture = texture(document, document.get(info.index)?, images)?;
+        (surface.material.normal_map, surface.uv_set) =
+            (Some(NormalMap { texture, strength: info.scale }), info.tex_coord);
+    }
     if let Some(info) = &pbr.base_color_texture {
         surface.material.texture = Some(texture(document, document.get(info.index)?, images)?);
         surface.uv_set = info.tex_coord;

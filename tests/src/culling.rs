@@ -1,0 +1,67 @@
+//! What is drawn, and where.
+
+use glam::{Quat, Vec3};
+use ovation_engine::*;
+use ovation_tools::*;
+
+use crate::{
+    samples::{options, white},
+    studio::{Studio, differing_pixels, furthest_apart, seconds},
+};
+
+/// A box that flies 40 m along +X in a second.
+fn flight(space: Space) -> Bake {
+    let mesh = Shape::Box.mesh(Vec3::ONE, white());
+    let mut recorder = RigidRecorder::new(mesh.clone(), vec![0; mesh.vertices.len()], vec![Vec3::ZERO]);
+    recorder.begin_clip("", 1.0, [PiecePose::REST]);
+    recorder.push(1.0, [PiecePose { offset: Vec3::X * 40.0, ..PiecePose::REST }]);
+    let bake = encode(&recorder.finish(), &options(|options| options.space = space)).unwrap();
+    Bake::from_glb(&bake.to_glb().unwrap()).unwrap()
+}
+
+fn clamped(bake: &Bake) -> Playback {
+    Playback::new(Track::new(bake.clips(), 0, Repeat::Clamp, Tick(0)))
+}
+
+#[test]
+fn a_piece_that_flies_into_view_from_a_turned_and_scaled_origin_off_screen_is_drawn() {
+    let (bake, mut studio) = (flight(Space::Local), Studio::small());
+    let empty = studio.picture(Tick(0));
+    let placement = Placement {
+        rotation: Quat::from_rotation_z(-std::f32::consts::FRAC_PI_2),
+        scale: 3.0,
+        ..Placement::at(Vec3::Y * 121.0, 0.0)
+    };
+    studio.add(Asset::Baked(bake.clone()), placement, clamped(&bake));
+    assert_eq!(differing_pixels(&empty, &studio.picture(Tick(0))), 0);
+    assert!(differing_pixels(&empty, &studio.picture(seconds(1.0))) > 40);
+    studio.camera = Camera::looking(Vec3::new(0.0, -200.0, 12.0), Vec3::new(0.0, -200.0, 0.0));
+    assert_eq!(studio.draw(seconds(1.0)).props, 0, "it should still be culled where it never goes");
+}
+
+#[test]
+fn a_world_space_bake_plays_where_it_was_recorded_wherever_it_is_placed() {
+    let (bake, mut studio) = (flight(Space::World), Studio::small());
+    let placement = Placement { scale: 0.01, ..Placement::at(Vec3::splat(900.0), 2.0) };
+    let (asset, _) = studio.add(Asset::Baked(bake.clone()), placement, clamped(&bake));
+    let now = seconds(0.05);
+    assert!(furthest_apart(&studio.vertices(asset, now), &bake.decode_playback(&clamped(&bake), now)) < 1e-3);
+}
+
+#[test]
+fn a_slot_that_is_freed_and_reused_within_a_frame_is_right_in_that_frame() {
+    let (bake, now) = (flight(Space::Local), seconds(0.05));
+    let ball = || Asset::Still(Shape::Sphere.mesh(Vec3::splat(4.0), white()));
+    let mut studio = Studio::small();
+    let (asset, old) = studio.add(Asset::Baked(bake.clone()), Placement::default(), clamped(&bake));
+    studio.draw(Tick(0));
+    let fleeting = studio.stage.spawn(&mut studio.world, Instance::new(asset, Placement::at(Vec3::Y * 4.0, 0.0)), ());
+    [fleeting, old].into_iter().for_each(|entity| studio.stage.despawn(&mut studio.world, entity).unwrap());
+    studio.stage.remove_asset(asset);
+
+    let [reused, fresh] = [studio, Studio::small()].map(|mut studio| {
+        studio.add(ball(), Placement::at(Vec3::NEG_X * 3.0, 0.0), Playback::default());
+        studio.picture(now)
+    });
+    assert!(reused == fresh && differing_pixels(&fresh, &Studio::small().picture(now)) > 40);
+}

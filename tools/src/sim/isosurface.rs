@@ -1,0 +1,60 @@
+//! A surface around particles: their smoothed density on a grid, contoured by surface nets.
+
+use fast_surface_nets::{SurfaceNetsBuffer, ndshape::RuntimeShape, surface_nets};
+use glam::{UVec3, Vec3, Vec4};
+use ovation_engine::{Bounds, PosedVertex};
+
+use crate::FluidFrame;
+
+/// How far a particle's density reaches, in spacings.
+const REACH: f32 = 1.7;
+/// The density at the surface, where a lone particle's is 1 at its centre.
+const LEVEL: f32 = 0.55;
+
+/// A particle to be wrapped.
+#[derive(Clone, Copy)]
+pub struct Droplet {
+    pub position: Vec3,
+    pub color: Vec3,
+    /// How much of it there is, from 0 to 1.
+    pub weight: f32,
+}
+
+/// The surface of `droplets` that lie about `spacing` apart, with triangles a little smaller than that.
+pub fn wrap(droplets: &[Droplet], spacing: f32) -> FluidFrame {
+    let (cell, reach) = (0.8 * spacing, REACH * spacing);
+    let bounds = Bounds::around(droplets.iter().map(|droplet| droplet.position));
+    // Every frame uses the same lattice, or still water would shimmer.
+    let origin = ((bounds.min - reach) / cell - 1.0).floor() * cell;
+    let size = ((bounds.max + reach - origin) / cell).ceil().as_uvec3() + 2;
+    let index = |at: UVec3| (at.x + size.x * (at.y + size.y * at.z)) as usize;
+
+    // Colour times density, and density.
+    let mut sums = vec![Vec4::ZERO; size.element_product() as usize];
+    for droplet in droplets {
+        let [low, high] = [-reach, reach].map(|side| (droplet.position + side - origin) / cell);
+        for at in lattice(low.ceil().as_uvec3(), high.as_uvec3()) {
+            let nearness = 1.0 - (origin + at.as_vec3() * cell).distance_squared(droplet.position) / (reach * reach);
+            sums[index(at)] += droplet.color.extend(1.0) * nearness.max(0.0).powi(3) * droplet.weight;
+        }
+    }
+    // The root makes it nearly a distance, which surface nets interpolate best.
+    let field: Vec<f32> = sums.iter().map(|sum| LEVEL.cbrt() - sum.w.cbrt()).collect();
+    let mut nets = SurfaceNetsBuffer::default();
+    surface_nets(&field, &RuntimeShape::<u32, 3>::new(size.into()), [0; 3], (size - 1).into(), &mut nets);
+
+    let points = nets.positions.iter().zip(&nets.normals).map(|(&at, &slope)| PosedVertex {
+        position: origin + Vec3::from(at) * cell,
+        normal: Vec3::from(slope).normalize_or(Vec3::Y),
+    });
+    let colors = nets.surface_points.iter().map(|&corner| {
+        let sum: Vec4 = lattice(corner.into(), UVec3::from(corner) + 1).map(|at| sums[index(at)]).sum();
+        sum / sum.w
+    });
+    FluidFrame { points: points.collect(), colors: colors.collect(), triangles: nets.indices.as_chunks().0.to_vec() }
+}
+
+fn lattice(low: UVec3, high: UVec3) -> impl Iterator<Item = UVec3> {
+    (low.z..=high.z)
+        .flat_map(move |z| (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| UVec3::new(x, y, z))))
+}
