@@ -72,10 +72,17 @@ fn first_movement() -> Result<f64> {
 fn measure(mesh: &Mesh, settings: &Shatter) -> Result<Times> {
     let (broken, fracture) = timed(|| fracture(mesh, &settings.fracture_options()));
     let broken = broken?;
-    // The simulation is deterministic, so these two do the very same steps.
+    // The simulation is deterministic, so these two do the very same steps. They take turns, so that
+    // whatever else the machine is doing slows both alike.
     let (mut unrecorded, to_record) = (Collapse::new(broken.clone(), settings), Collapse::new(broken, settings));
-    let ((), bare) = timed(|| while unrecorded.step() {});
-    let (recording, recorded) = timed(|| to_record.record(FPS, &mut |_| ControlFlow::Continue(())));
+    let mut bare = 0.0;
+    let (recording, both) = timed(|| {
+        to_record.record(FPS, &mut |_| {
+            bare += timed(|| unrecorded.step()).1;
+            ControlFlow::Continue(())
+        })
+    });
+    let recorded = both - bare;
     let recording = recording?;
     let (bake, encode) = timed(|| encode(&recording, &EncodeOptions::default()));
     bake?;

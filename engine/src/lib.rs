@@ -39,6 +39,7 @@ mod atomic_write;
 mod bake;
 mod bounds;
 mod clock;
+mod glb;
 mod gpu;
 mod invalid;
 mod material;
@@ -70,7 +71,9 @@ pub use self::{
     placement::{Placement, Stride},
     playback::{EventKind, Listener, Playback, PlaybackEvent, Repeat, Sample, Track, collect_events},
     render::{Camera, FrameReport, Lighting, Offscreen, Quality, RenderError, Renderer, Shot},
-    rig::{Animation, Channel, Curve, Interpolation, Joint, Keyable, Node, Pose, Rig, SkinVertex, Transform},
+    rig::{
+        Animation, Channel, Curve, Interpolation, Joint, Keyable, MAX_WEIGHTS, Node, Pose, Rig, SkinVertex, Transform,
+    },
     schedule::Schedule,
     stage::{
         Asset, AssetId, FollowError, Follower, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Skinned, Stage, Tints,

@@ -16,7 +16,7 @@ pub const TINT_SLOTS: usize = 4;
 pub struct Material {
     /// A label for people to read.
     pub name: String,
-    /// Linear RGBA, multiplied with the vertex colour and the texture.
+    /// Linear RGBA from 0 to 1, multiplied with the vertex colour and the texture.
     pub color: Vec4,
     /// The base colour texture.
     pub texture: Option<Texture>,
@@ -87,6 +87,10 @@ impl Material {
             && normal_map.iter().all(|map| map.strength.is_finite())
             && glow.iter().all(|glow| glow.color.is_finite());
         require!(is_finite, "material {name:?} holds a value that is not a finite number");
+        require!(
+            color.clamp(Vec4::ZERO, Vec4::ONE) == *color && alpha_cutoff.is_none_or(|cutoff| cutoff >= 0.0),
+            "the colour or alpha cutoff of material {name:?} is out of range"
+        );
         require!(
             dissolve.iter().all(|dissolve| dissolve.grain.is_normal()),
             "material {name:?} dissolves with a grain that has no size"

@@ -29,6 +29,7 @@ pub struct Config {
 pub struct CrowdConfig {
     #[serde(deserialize_with = "settings::count::<0, MAX_PEOPLE, _>")]
     pub people: u32,
+    #[serde(deserialize_with = "settings::seed")]
     pub seed: u64,
     /// Soft or bone, for the people's bakes. By default it is chosen by size.
     pub mode: Option<Mode>,
@@ -57,6 +58,11 @@ pub struct CharacterConfig {
     /// Nodes whose meshes are left out.
     #[serde(default)]
     pub hide: Vec<String>,
+    /// Further files with its skeleton, whose clips it may use.
+    #[serde(default)]
+    pub clip_files: Vec<PathBuf>,
+    #[serde(default)]
+    pub no_textures: bool,
     #[serde(default)]
     pub clips: BTreeMap<Role, String>,
 }
@@ -65,8 +71,10 @@ impl Config {
     pub fn load(path: Option<&Path>) -> ovation_tools::Result<Self> {
         let Some(path) = path else { return settings::parse("", ovation_assets::CITY) };
         let mut config: Self = settings::load(path, ovation_assets::CITY)?;
-        for character in &mut config.characters {
-            character.file = path.parent().unwrap_or(Path::new("")).join(&character.file);
+        for CharacterConfig { file, clip_files, .. } in &mut config.characters {
+            for file in clip_files.iter_mut().chain([file]) {
+                *file = path.parent().unwrap_or(Path::new("")).join(&file);
+            }
         }
         Ok(config)
     }

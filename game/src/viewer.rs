@@ -1,6 +1,6 @@
 //! `ovation view`: one bake on a floor, at its own size and place.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, path::Path};
 
 use anyhow::{Context, Result};
 use glam::{Vec3, Vec4};
@@ -11,7 +11,7 @@ use ovation_tools::{Role, Sketch, find_clip};
 use winit::keyboard::KeyCode;
 
 use crate::{
-    cli::ViewerArgs,
+    cli::{Overrides, ViewerArgs, open_bake},
     exhibit::{Exhibit, Transport},
     panels,
     play::{FrameStats, Input, Set, Show, Steering, Viewpoint},
@@ -29,40 +29,46 @@ const KEYS: &[(&str, &str)] = &[
 pub struct Viewer {
     set: Set,
     exhibit: Exhibit,
-    /// The box that the camera frames.
-    subject: Bounds,
-    /// The diagonal of one instance's share of it.
-    size: f32,
+    framing: Framing,
+    /// Whether the camera has yet to be moved to a bake that was dropped on the window.
+    has_new_subject: bool,
     texture: Option<egui::TextureHandle>,
     notes: Vec<String>,
 }
 
+struct Framing {
+    /// The box that the camera frames.
+    subject: Bounds,
+    /// The diagonal of one instance's share of it.
+    size: f32,
+}
+
 impl Viewer {
     pub fn open(args: &ViewerArgs) -> Result<Self> {
-        let (bake, instances) = (load_movable(&args.file)?, args.instances);
+        let bake = load_movable(&args.file, &args.overrides)?;
         let clip = args.clip.as_ref().map(|clip| find_clip(bake.clips().iter().map(|clip| clip.name.as_str()), clip));
         let clip = clip.transpose().with_context(|| args.file.display().to_string())?.unwrap_or(bake.default_clip());
-        let (action, lowest) = survey(&bake, clip);
-        let size = action.size().length().max(1e-6);
-        // In rows that run away from the camera, with the first at the bake's own place.
-        let (columns, pitch) =
-            ((instances as f32).sqrt().ceil() as u32, 1.1 * action.size().with_y(0.3 * size).max_element());
-        let places = (0..instances)
-            .map(|nth| Placement::at(Vec3::new((nth % columns) as f32, 0.0, -((nth / columns) as f32)) * pitch, 0.0));
-        let places: Vec<Placement> = places.collect();
-        let subject =
-            Bounds::around(places.iter().flat_map(|place| [action.min + place.position, action.max + place.position]));
-
-        let mut set = Set::default();
         let mut transport =
             Transport { speed: args.speed, is_stepped: args.stepped, ..Transport::of_clip(&bake, clip) };
         transport.repeat = args.repeat.unwrap_or(transport.repeat);
         transport.seconds = if args.speed < 0.0 { bake.clips()[clip].duration } else { 0.0 };
-        let exhibit = Exhibit::new(&mut set, bake, &places, transport, Tick(0))?;
+
+        let mut set = Set::default();
+        let (exhibit, framing) = arrange(&mut set, bake, args.instances, transport, Tick(0))?;
         exhibit.listen(&mut set, args.view.start());
-        args.with.iter().try_for_each(|part| exhibit.add_part(&mut set, load_movable(part)?))?;
-        add_floor(&mut set, subject.center().with_y(lowest - 1e-3 * size), subject.size().length().max(size))?;
-        Ok(Self { set, exhibit, subject, size, texture: None, notes: Vec::new() })
+        args.with.iter().try_for_each(|part| exhibit.add_part(&mut set, load_movable(part, &Overrides::default())?))?;
+        Ok(Self { set, exhibit, framing, has_new_subject: false, texture: None, notes: Vec::new() })
+    }
+
+    /// Shows another file instead. If that cannot be read, nothing changes.
+    fn replace(&mut self, path: &Path, now: Tick) -> Result<()> {
+        let bake = load_movable(path, &Overrides::default())?;
+        let transport = Transport::of_clip(&bake, bake.default_clip());
+        self.set.clear();
+        (self.exhibit, self.framing) = arrange(&mut self.set, bake, 1, transport, now)?;
+        self.exhibit.listen(&mut self.set, now);
+        (self.has_new_subject, self.texture) = (true, None);
+        Ok(())
     }
 
     fn change_transport(&mut self, now: Tick, change: impl FnOnce(&mut Transport, &Clip)) {
@@ -82,10 +88,25 @@ impl Viewer {
 }
 
 /// The viewer puts the first instance at the origin, where both spaces agree, and must be able to move the rest.
-fn load_movable(path: &std::path::Path) -> Result<Bake> {
-    let mut parts = Bake::load(path)?.into_parts();
+fn load_movable(path: &Path, overrides: &Overrides) -> Result<Bake> {
+    let mut parts = open_bake(path, overrides)?.into_parts();
     parts.space = Space::Local;
     Ok(Bake::new(parts)?)
+}
+
+/// Puts `instances` of a bake on a floor, in rows that run away from the camera, with the first at its own place.
+fn arrange(set: &mut Set, bake: Bake, instances: u32, transport: Transport, now: Tick) -> Result<(Exhibit, Framing)> {
+    let (action, lowest) = survey(&bake, transport.clip);
+    let size = action.size().length().max(1e-6);
+    let (columns, pitch) =
+        ((instances as f32).sqrt().ceil() as u32, 1.1 * action.size().with_y(0.3 * size).max_element());
+    let places = (0..instances)
+        .map(|nth| Placement::at(Vec3::new((nth % columns) as f32, 0.0, -((nth / columns) as f32)) * pitch, 0.0));
+    let places: Vec<Placement> = places.collect();
+    let subject =
+        Bounds::around(places.iter().flat_map(|place| [action.min + place.position, action.max + place.position]));
+    add_floor(set, subject.center().with_y(lowest - 1e-3 * size), subject.size().length().max(size))?;
+    Ok((Exhibit::new(set, bake, &places, transport, now)?, Framing { subject, size }))
 }
 
 /// The box around the first frame and most of what follows, and how low the bake goes.
@@ -141,9 +162,14 @@ impl Show for Viewer {
             Viewpoint::At { eye, target } => return [eye, target],
         };
         [
-            self.subject.center() + way.normalize() * 1.1 * self.subject.size().length().max(self.size),
-            self.subject.center(),
+            self.framing.subject.center()
+                + way.normalize() * 1.1 * self.framing.subject.size().length().max(self.framing.size),
+            self.framing.subject.center(),
         ]
+    }
+
+    fn take_new_subject(&mut self) -> bool {
+        std::mem::take(&mut self.has_new_subject)
     }
 
     fn steering(&self) -> Steering {
@@ -152,8 +178,8 @@ impl Show for Viewer {
 
     /// A bake may be in millimetres or in miles, so everything with a length follows its size.
     fn update(&mut self, shot: &mut Shot) {
-        let extent = self.subject.size().length().max(self.size);
-        shot.camera.near = 0.005 * self.size;
+        let extent = self.framing.subject.size().length().max(self.framing.size);
+        shot.camera.near = 0.005 * self.framing.size;
         shot.lighting.haze_distance = 60.0 * extent;
         shot.shadow_scale = 0.12 * extent;
         if let Some(event) = collect_events(&mut self.set.world, &self.set.stage, shot.now).pop() {
@@ -185,7 +211,9 @@ impl Show for Viewer {
             }),
             Input::Key(KeyCode::ArrowLeft) => self.step(-1.0, shot.now),
             Input::Key(KeyCode::ArrowRight) => self.step(1.0, shot.now),
-            Input::Drop(path) => self.notes = vec![format!("To see that, run: ovation view {}", path.display())],
+            Input::Drop(path) => {
+                self.notes = self.replace(&path, shot.now).err().map(|error| format!("{error:#}")).into_iter().collect()
+            }
             Input::Key(_) | Input::Click(_) => {}
         }
     }

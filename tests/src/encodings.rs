@@ -129,7 +129,7 @@ fn the_smallest_bake_within_a_bound_may_be_compressed_and_keeps_its_cuts_and_a_f
         |recording: &Recording, bound| encode(recording, &options(|options| options.max_error = Some(bound))).unwrap();
     let faceted = options(|options| (options.max_error, options.normals) = (Some(0.1), Some(Normals::None)));
     assert_eq!(
-        encode(&record(&Recipe::built_in("flag").unwrap()), &faceted).unwrap().texels().encoding(),
+        encode(&record(&Recipe::built_in("sheet").unwrap()), &faceted).unwrap().texels().encoding(),
         Encoding::Bc6h
     );
     assert_eq!(within(&fluid(9, 12), 100.0).frame_count(), 12);

@@ -14,7 +14,7 @@ use crate::{
     simulations::{bake_of, frame_bounds},
 };
 
-fn data(path: &str) -> PathBuf {
+pub fn data(path: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("OVATION_DATA").unwrap()).join(path)
 }
 
@@ -30,7 +30,7 @@ fn described(kind: &str, description: &str) -> Vec<(PathBuf, Value)> {
     files
 }
 
-fn error_against(posed: &[PosedVertex], expected: &Value) -> f32 {
+pub fn error_against(posed: &[PosedVertex], expected: &Value) -> f32 {
     let point = |value: &Value| serde_json::from_value::<Vec3>(value.clone()).unwrap();
     let bounds = Bounds::around(posed.iter().map(|vertex| vertex.position));
     let box_error =
@@ -41,18 +41,11 @@ fn error_against(posed: &[PosedVertex], expected: &Value) -> f32 {
 
 #[test]
 #[cfg_attr(not(outside_data), ignore = "needs OVATION_DATA")]
-fn models_and_their_bakes_match_independent_poses_or_are_refused_by_feature() {
+fn models_and_their_bakes_match_independent_poses() {
     let mut options = ModelRecordOptions::default();
     options.fps = 60.0;
     for (file, facts) in described("models", "expected.json") {
-        let model = match Model::load(&file) {
-            Ok(model) => model,
-            Err(error) => {
-                let compressions = ["KHR_draco_mesh_compression", "EXT_meshopt_compression"];
-                assert!(compressions.iter().any(|name| error.to_string().contains(name)), "{error}");
-                continue;
-            }
-        };
+        let model = Model::load(&file).unwrap();
         let (exact, between_frames) =
             (facts["tolerance"].as_f64().unwrap() as f32, 0.015 * model.mesh.bounds().size().length());
         assert!(error_against(&model.pose(None, 0.0), &facts["rest"]) <= exact, "{file:?} at rest");

@@ -2,8 +2,9 @@
 
 use std::{fs, path::PathBuf, process::Command};
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use image::RgbImage;
+use ovation_engine::Bake;
 use serde_json::Value;
 
 pub struct Folder(tempfile::TempDir);
@@ -24,6 +25,37 @@ impl Folder {
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         ovation_engine::write_atomically(&self.path(name), contents.as_ref()).unwrap();
+    }
+
+    pub fn remove(&self, name: &str) {
+        fs::remove_file(self.path(name)).unwrap();
+    }
+
+    pub fn rename(&self, from: &str, to: &str) {
+        self.write(to, self.read(from));
+        self.remove(from);
+    }
+
+    /// Saves rows of RGBA, from 0 to 1 unless the name ends in `.exr`.
+    pub fn write_texture(&self, name: &str, rows: &[Vec<Vec4>]) {
+        let texel = |x: usize, y: usize| rows[y][x].to_array();
+        self.write(name, "");
+        if name.ends_with(".exr") {
+            exr::prelude::write_rgba_file(self.path(name), rows[0].len(), rows.len(), |x, y| {
+                <(f32, f32, f32, f32)>::from(texel(x, y))
+            })
+            .unwrap();
+        } else {
+            let code = |x: u32, y: u32| {
+                image::Rgba(texel(x as usize, y as usize).map(|value| (value * 65_535.0).round() as u16))
+            };
+            image::ImageBuffer::from_fn(rows[0].len() as u32, rows.len() as u32, code).save(self.path(name)).unwrap();
+        }
+    }
+
+    pub fn import(&self, what: &str) -> Bake {
+        self.run(&format!("import {what} -o imported.vat.glb"));
+        Bake::load(&self.path("imported.vat.glb")).unwrap()
     }
 
     pub fn read(&self, name: &str) -> Vec<u8> {

@@ -37,6 +37,11 @@ impl Error {
     pub(crate) fn file(path: &Path, cause: impl Display) -> Self {
         Self::File { path: path.into(), cause: cause.to_string() }
     }
+
+    /// Names `path`, unless it names a file already.
+    pub(crate) fn blaming(self, path: &Path) -> Self {
+        if matches!(self, Self::File { .. }) { self } else { Self::file(path, self) }
+    }
 }
 
 /// An [`Error::Unsuitable`] with a formatted reason.

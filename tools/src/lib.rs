@@ -1,6 +1,6 @@
 //! Makes the bakes that `ovation-engine` plays, from models and from simulations.
 //!
-//! Data flows one way. A [`Model`] or a [`Recipe`] gives a [`Recording`] of plain frames, and
+//! Data flows one way. A [`Model`], a [`Recipe`] or an [`import`] gives a [`Recording`] of plain frames, and
 //! [`encode`] turns any recording into a [`Bake`](ovation_engine::Bake).
 //!
 //! ```
@@ -19,13 +19,16 @@
 mod character;
 mod encode;
 mod error;
+mod exchange;
 mod fracture;
 mod geometry;
+mod lenient;
 mod model;
 mod obj;
 mod people;
 mod recipe;
 mod recording;
+mod referenced;
 mod rigid_recorder;
 pub mod settings;
 mod sim;
@@ -35,9 +38,14 @@ pub use self::{
     character::{Character, CharacterOptions, Role, Traits},
     encode::{EncodeOptions, encode},
     error::{Error, Result},
+    exchange::{
+        Axes, ColorUse, Export, ExportFormat, ExportOptions, ImageKind, Import, ImportOptions, Inference, MeshFormat,
+        Positions, RangeDirection, Rows, SourceFormat, SourceNormals, UpAxis, Values, export, import,
+        is_foreign_export,
+    },
     fracture::{Fracture, FractureOptions, MAX_PIECES, Pattern, Piece, fracture},
     geometry::{Hit, Shape, Sketch, Target},
-    model::{Attachment, Model, ModelRecordOptions, find_clip},
+    model::{Attachment, LoadOptions, Model, ModelRecordOptions, find_clip},
     obj::{bake_to_obj, to_obj},
     people::{Figure, Palettes, PeopleSettings},
     recipe::{EncodeSettings, Recipe, Simulation},

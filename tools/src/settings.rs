@@ -6,7 +6,7 @@ use glam::{Vec3, Vec4};
 use serde::{Deserialize, Deserializer, de::DeserializeOwned, de::Error as _};
 use toml::de::{DeTable, DeValue};
 
-use crate::{Error, Result, error::unsuitable, text};
+use crate::{Error, Result, error::unsuitable, lenient::Lenient, text};
 
 /// Reads a TOML file. Keys that it leaves out are taken from the TOML text `defaults`.
 pub fn load<T: DeserializeOwned>(path: &Path, defaults: &str) -> Result<T> {
@@ -39,11 +39,16 @@ fn fill_in<'a>(table: &mut DeTable<'a>, defaults: DeTable<'a>) {
     }
 }
 
+/// For `#[serde(deserialize_with)]`: any whole number from 0 up.
+pub fn seed<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<u64, D::Error> {
+    Lenient::deserialize(input).map(|number| number.0)
+}
+
 /// For `#[serde(deserialize_with)]`: a whole number from `MIN` to `MAX`.
 pub fn count<'de, const MIN: u32, const MAX: u32, D: Deserializer<'de>>(
     input: D,
 ) -> std::result::Result<u32, D::Error> {
-    let value = i64::deserialize(input)?;
+    let Lenient::<i64>(value) = Lenient::deserialize(input)?;
     let within = u32::try_from(value).ok().filter(|value| (MIN..=MAX).contains(value));
     within.ok_or_else(|| out_of_range(value, format_args!("a whole number from {MIN} to {MAX}")))
 }
@@ -52,14 +57,14 @@ pub fn count<'de, const MIN: u32, const MAX: u32, D: Deserializer<'de>>(
 pub fn number<'de, const MIN: i32, const MAX: i32, D: Deserializer<'de>>(
     input: D,
 ) -> std::result::Result<f32, D::Error> {
-    let value = f32::deserialize(input)?;
+    let Lenient::<f32>(value) = Lenient::deserialize(input)?;
     let within = Some(value).filter(|value| (MIN as f32..=MAX as f32).contains(value));
     within.ok_or_else(|| out_of_range(value, format_args!("a number from {MIN} to {MAX}")))
 }
 
 /// For `#[serde(deserialize_with)]`: a number from 0.01 to `MAX`.
 pub fn positive<'de, const MAX: u32, D: Deserializer<'de>>(input: D) -> std::result::Result<f32, D::Error> {
-    let value = f32::deserialize(input)?;
+    let Lenient::<f32>(value) = Lenient::deserialize(input)?;
     let within = Some(value).filter(|value| (0.01..=MAX as f32).contains(value));
     within.ok_or_else(|| out_of_range(value, format_args!("a number from 0.01 to {MAX}")))
 }
@@ -77,7 +82,7 @@ pub fn point<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Vec3, D
 }
 
 pub(crate) fn some_tolerance<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Option<f32>, D::Error> {
-    let value = f32::deserialize(input)?;
+    let Lenient::<f32>(value) = Lenient::deserialize(input)?;
     (value.is_finite() && value >= 0.0)
         .then_some(Some(value))
         .ok_or_else(|| out_of_range(value, "a distance of 0 or more"))
@@ -107,7 +112,7 @@ pub(crate) fn vector<'de, D: Deserializer<'de>>(
     expected: &str,
     is_valid: fn(Vec3) -> bool,
 ) -> std::result::Result<Vec3, D::Error> {
-    let numbers = Vec::<f32>::deserialize(input)?;
+    let numbers: Vec<f32> = Vec::<Lenient<f32>>::deserialize(input)?.into_iter().map(|number| number.0).collect();
     let vector = <[f32; 3]>::try_from(&numbers[..]).ok().map(Vec3::from).filter(|vector| is_valid(*vector));
     vector.ok_or_else(|| out_of_range(format_args!("{numbers:?}"), expected))
 }

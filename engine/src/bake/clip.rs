@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
 use crate::{Bounds, InvalidData, Repeat, invalid::require};
@@ -27,6 +28,8 @@ pub struct Clip {
     pub repeat: Repeat,
     /// The frames that are jumped to rather than blended into, in order and counted from the clip's first.
     pub cuts: Vec<u32>,
+    /// The travel that was taken out of it, in units a second. Move an instance by this, and its feet do not slide.
+    pub root_velocity: Vec3,
     /// The box around every frame.
     pub bounds: Bounds,
     /// Named moments, in order.
@@ -83,6 +86,7 @@ impl Clip {
             wraps: false,
             repeat: Repeat::Loop,
             cuts: Vec::new(),
+            root_velocity: Vec3::ZERO,
             bounds: Bounds::default(),
             events: Vec::new(),
         }
@@ -115,7 +119,10 @@ impl Clip {
         let end = *first_frame as usize + *frame_count as usize;
         require!(*frame_count > 0 && end <= frames, "clip {name:?} is not within the {frames} frames that there are");
         require!(duration.is_finite() && *duration >= 0.0, "clip {name:?} lasts {duration} s");
-        require!(bounds.size().is_finite(), "the bounds of clip {name:?} are not finite");
+        require!(
+            (bounds.size() + self.root_velocity).is_finite(),
+            "the bounds or velocity of clip {name:?} are not finite"
+        );
         require!(
             cuts.is_sorted() && cuts.iter().all(|cut| cut < frame_count),
             "the cuts of clip {name:?} are out of order, or beyond its end"

@@ -61,8 +61,7 @@ impl Deform {
     pub fn stream_layout(self) -> wgpu::VertexBufferLayout<'static> {
         const COLUMN: &[wgpu::VertexAttribute] =
             &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Uint16x2, 3 => Float32x3];
-        const SKIN: &[wgpu::VertexAttribute] =
-            &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Uint16x4, 3 => Float32x4];
+        const SKIN: &[wgpu::VertexAttribute] = &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Uint16x4, 12 => Uint16x4, 3 => Float32x4, 13 => Float32x4];
         let (stride, attributes) = match self {
             Self::Still | Self::Soft | Self::Rigid | Self::Fluid | Self::Sprite => (size_of::<ColumnVertex>(), COLUMN),
             Self::Bone | Self::Skinned => (size_of::<SkinVertex>(), SKIN),

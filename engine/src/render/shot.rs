@@ -114,7 +114,7 @@ pub struct Quality {
     pub shadow_reaches: &'static [f32],
     /// Whether shadow edges are filtered over several texels.
     pub soft_shadows: bool,
-    /// How many pixels a simplified mesh may stray from the full one. 0 always draws the full one.
+    /// How many pixels the worst point of a simplified mesh may stray, in its worst frame. 0 always draws the full one.
     pub lod_pixel_error: f32,
 }
 
@@ -125,7 +125,7 @@ impl Quality {
         shadow_map_size: 1024,
         shadow_reaches: &[16.0, 110.0],
         soft_shadows: false,
-        lod_pixel_error: 1.5,
+        lod_pixel_error: 4.0,
     };
 
     /// For any real GPU.
@@ -134,7 +134,7 @@ impl Quality {
         shadow_map_size: 2048,
         shadow_reaches: &[14.0, 55.0, 240.0],
         soft_shadows: true,
-        lod_pixel_error: 0.75,
+        lod_pixel_error: 2.0,
     };
 
     pub(super) fn samples(&self) -> u32 {

@@ -134,7 +134,7 @@ impl Uniforms {
                 Mat4::from_scale(Vec2::splat(radius.recip()).extend(1.0)) * Mat4::from_translation(-center.extend(0.0));
             views[1 + index] = View {
                 pixels_per_metre: texel.recip(),
-                lod_pixel_error: quality.lod_pixel_error.min(1.0),
+                lod_pixel_error: quality.lod_pixel_error.min(3.0),
                 min_pixels: 2.0,
                 ..View::new(crop * frame.light_from_world)
             };

@@ -10,7 +10,7 @@ pub(crate) use self::skin::{add_weighted, validate_skin};
 pub use self::{
     animation::{Animation, Channel, Transform},
     curve::{Curve, Interpolation, Keyable},
-    skin::SkinVertex,
+    skin::{MAX_WEIGHTS, SkinVertex},
 };
 use crate::{InvalidData, invalid::require};
 
@@ -87,6 +87,12 @@ impl Pose {
 }
 
 impl Rig {
+    /// From the space that a node's transform is given in to the model's, at rest.
+    pub fn parent_space(&self, node: usize) -> Affine3A {
+        let ancestors = std::iter::successors(self.nodes[node].parent, |&node| self.nodes[node].parent);
+        ancestors.fold(Affine3A::IDENTITY, |below, node| self.nodes[node].rest.matrix() * below)
+    }
+
     /// Checks that every index is in range and that parents come first.
     pub fn validate(&self) -> Result<(), InvalidData> {
         for (index, node) in self.nodes.iter().enumerate() {

@@ -5,6 +5,9 @@ use glam::{Affine3A, Vec3};
 
 use crate::{InvalidData, PosedVertex, invalid::require};
 
+/// The most joints that a vertex can follow on the GPU.
+pub const MAX_WEIGHTS: usize = 8;
+
 /// A vertex in bind space, and the joints that move it.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -14,21 +17,22 @@ pub struct SkinVertex {
     /// Its unit normal.
     pub normal: Vec3,
     /// The joints, strongest first.
-    pub joints: [u16; 4],
+    pub joints: [u16; MAX_WEIGHTS],
     /// Their weights, which sum to 1.
-    pub weights: [f32; 4],
+    pub weights: [f32; MAX_WEIGHTS],
 }
 
 impl SkinVertex {
-    /// Keeps the four strongest of `influences` (joint and weight), scaled to sum to 1.
+    /// Keeps the [`MAX_WEIGHTS`] strongest of `influences` (joint and weight), scaled to sum to 1.
     ///
     /// With no weight at all, the vertex follows the first joint listed.
     pub fn new(position: Vec3, normal: Vec3, influences: &mut [(u16, f32)]) -> Self {
         influences.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let kept = || influences.iter().take(4).filter(|(_, weight)| *weight > 0.0);
+        let kept = || influences.iter().take(MAX_WEIGHTS).filter(|(_, weight)| *weight > 0.0);
         let total: f32 = kept().map(|(_, weight)| weight).sum();
         let first = influences.first().map_or(0, |(joint, _)| *joint);
-        let mut vertex = Self { position, normal, joints: [first; 4], weights: [1.0, 0.0, 0.0, 0.0] };
+        let mut vertex = Self { position, normal, joints: [first; MAX_WEIGHTS], weights: [0.0; MAX_WEIGHTS] };
+        vertex.weights[0] = 1.0;
         for (index, &(joint, weight)) in kept().enumerate() {
             (vertex.joints[index], vertex.weights[index]) = (joint, weight / total);
         }
@@ -76,7 +80,7 @@ pub(crate) fn validate_skin(skin: &[SkinVertex], joints: usize) -> Result<(), In
         let weights = vertex.weights;
         let sound = (weights.iter().sum::<f32>() - 1.0).abs() < 1e-3
             && weights.is_sorted_by(|a, b| a >= b)
-            && weights[3] >= 0.0;
+            && weights[MAX_WEIGHTS - 1] >= 0.0;
         require!(sound, "the weights of vertex {index} are not a falling list that sums to 1");
     }
     Ok(())

@@ -4,9 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, ValueEnum, value_parser};
 use ovation_engine::{Encoding, Mode, Normals, Repeat, Space, TEXTURE_LIMITS, Tick};
-use ovation_tools::{EncodeSettings, MAX_PIECES, Pattern};
+use ovation_tools::{EncodeSettings, LoadOptions, MAX_PIECES, Pattern};
 
-use super::values::{self, named, within};
+use super::{
+    exchange::{ExportArgs, ImportArgs, Overrides},
+    values::{self, named, within},
+};
 use crate::{config::MAX_PEOPLE, play::Viewpoint};
 
 /// About 30 years.
@@ -26,11 +29,15 @@ pub struct Args {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Look at a bake
+    /// Look at a bake, or at another tool's export
     View(ViewerArgs),
     /// Make a .vat.glb file
     #[command(subcommand)]
     Bake(Source),
+    /// Make a .vat.glb file from an OpenVAT or Houdini export
+    Import(ImportArgs),
+    /// Write a bake as OpenVAT or Houdini files
+    Export(ExportArgs),
     /// Describe a bake
     Info(InfoArgs),
     /// Write one pose of a model or a bake as an OBJ file
@@ -48,13 +55,16 @@ pub struct CityArgs {
     /// People nearer than this are skinned, and the rest are VAT instances [default: 12]
     #[arg(long, value_name = "METRES", value_parser = within(0.0_f32..=1e6))]
     pub handoff: Option<f32>,
-    /// Fill the city with this rigged glTF model; may be repeated
+    /// Fill the city with this rigged glTF or FBX model; may be repeated
     #[arg(long, value_name = "MODEL")]
     pub character: Vec<PathBuf>,
+    /// Give each --character the clips in this file too; may be repeated
+    #[arg(long, value_name = "FILE", requires = "character")]
+    pub clips: Vec<PathBuf>,
     /// Read settings from this file; flags override it
     #[arg(long, value_name = "FILE.toml")]
     pub config: Option<PathBuf>,
-    /// Put this mesh, recipe or bake in the plaza, as dropping it on the window does
+    /// Put this mesh, recipe, bake or export in the plaza, as dropping it on the window does
     #[arg(long, value_name = "FILE")]
     pub load: Option<PathBuf>,
     /// Colour people by tier: red if skinned, then green to violet by level of detail
@@ -70,7 +80,7 @@ pub struct CityArgs {
 
 #[derive(clap::Args)]
 pub struct ViewerArgs {
-    /// A .vat.glb file
+    /// A .vat.glb file, or the folder of an OpenVAT or Houdini export
     pub file: PathBuf,
     /// The clip to start with, by name or index [default: the bake's default]
     #[arg(long, value_name = "C")]
@@ -92,6 +102,8 @@ pub struct ViewerArgs {
     pub with: Vec<PathBuf>,
     #[command(flatten)]
     pub view: ViewArgs,
+    #[command(flatten)]
+    pub overrides: Overrides,
 }
 
 #[derive(clap::Args)]
@@ -141,7 +153,7 @@ pub enum QualityChoice {
 
 #[derive(Subcommand)]
 pub enum Source {
-    /// Bake a glTF model's animations
+    /// Bake a glTF or FBX model's animations
     Model(ModelArgs),
     /// Break a mesh and bake its fall
     Shatter(ShatterArgs),
@@ -151,8 +163,13 @@ pub enum Source {
 
 #[derive(clap::Args)]
 pub struct ModelArgs {
-    /// A .glb or .gltf file
+    /// A .glb, .gltf or .fbx file
     pub model: PathBuf,
+    #[command(flatten)]
+    pub load: LoadArgs,
+    /// Keep each clip on the spot, and store its travel as a velocity
+    #[arg(long)]
+    pub in_place: bool,
     /// What gets a column of texels: a vertex, a joint or a part [default: soft or bone, by size]
     #[arg(long, value_parser = named([Mode::Soft, Mode::Bone, Mode::Rigid].map(|mode| (mode, mode.name()))))]
     pub mode: Option<Mode>,
@@ -173,8 +190,26 @@ pub struct ModelArgs {
 }
 
 #[derive(clap::Args)]
+pub struct LoadArgs {
+    /// Add the clips in this file, which has the same skeleton; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub clips: Vec<PathBuf>,
+    /// Leave its materials plain, for when its textures are missing
+    #[arg(long)]
+    no_textures: bool,
+}
+
+impl LoadArgs {
+    pub fn options(&self) -> LoadOptions {
+        let mut options = LoadOptions::default();
+        (options.clip_files, options.skips_textures) = (self.clips.clone(), self.no_textures);
+        options
+    }
+}
+
+#[derive(clap::Args)]
 pub struct ShatterArgs {
-    /// A .glb, .gltf or .obj file, or a shape: box, sphere, cylinder, torus or statue
+    /// A .glb, .gltf, .fbx or .obj file, or a shape: box, sphere, cylinder, torus or statue
     pub mesh: PathBuf,
     /// How many pieces
     #[arg(long, value_name = "N", default_value_t = 128, value_parser = value_parser!(u32).range(2..=i64::from(MAX_PIECES)))]
@@ -205,9 +240,9 @@ pub struct EncodeArgs {
     /// The .vat.glb file to write
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
-    /// Frames stored each second [default: the recipe's, or 30]
+    /// Frames stored each second [default: the recipe's or the import's, or 30]
     #[arg(long, value_name = "N", value_parser = within(1.0_f32..=240.0))]
-    fps: Option<f32>,
+    pub fps: Option<f32>,
     /// How each number is stored [default: the recipe's, or u16]
     #[arg(long, value_parser = named(Encoding::ALL.iter().map(|&encoding| (encoding, encoding.name()))))]
     encoding: Option<Encoding>,
@@ -250,6 +285,8 @@ pub struct InfoArgs {
 pub struct PoseArgs {
     /// A model or a bake
     pub file: PathBuf,
+    #[command(flatten)]
+    pub load: LoadArgs,
     /// The clip, by name or index [default: a model at rest; a bake's default clip]
     #[arg(long, value_name = "C")]
     pub clip: Option<String>,

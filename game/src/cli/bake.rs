@@ -24,8 +24,8 @@ pub fn run(source: &Source) -> Result<()> {
         Source::Recipe(args) => (&args.recipe, &args.encode.output),
     };
     refuse_to_overwrite(input, output)?;
-    if let Source::Model(ModelArgs { prop: Some(prop), .. }) = source {
-        refuse_to_overwrite(prop, output)?;
+    if let Source::Model(args) = source {
+        args.prop.iter().chain(&args.load.clips).try_for_each(|file| refuse_to_overwrite(file, output))?;
     }
     let style = ProgressStyle::with_template("{msg:10} {bar:40} {percent:>3}% {elapsed}")?;
     let bar = ProgressBar::new(BAR_STEPS).with_style(style).with_message("preparing");
@@ -48,11 +48,12 @@ pub fn run(source: &Source) -> Result<()> {
 }
 
 fn record_model(args: &ModelArgs, bar: &ProgressBar) -> ovation_tools::Result<(Recording, EncodeSettings)> {
-    let (model, settings) = (Model::load(&args.model)?, args.encode.apply_to(EncodeSettings::default()));
+    let (model, settings) =
+        (Model::load_with(&args.model, &args.load.options())?, args.encode.apply_to(EncodeSettings::default()));
     let names = || model.rig.animations.iter().map(|animation| animation.name.as_str());
     let mut options = ModelRecordOptions::default();
     options.animations = args.clip.iter().map(|clip| find_clip(names(), clip)).collect::<Result<_, _>>()?;
-    (options.mode, options.fps) = (args.mode, settings.fps);
+    (options.mode, options.fps, options.in_place) = (args.mode, settings.fps, args.in_place);
     let mut recording = match args.prop.as_ref().zip(args.joint.as_ref()) {
         Some((file, joint)) => {
             let prop = Model::load(file)?;

@@ -84,6 +84,9 @@ pub fn info(args: &InfoArgs) -> Result<()> {
             "clip {index:<5} {name:?}, {duration:.2} s, frames {first} to {last}, {repeat}, {} cuts",
             clip.cuts.len()
         ));
+        if clip.root_velocity != glam::Vec3::ZERO {
+            say(format_args!("  travels  {:.3} a second", clip.root_velocity));
+        }
         clip.events.iter().for_each(|event| say(format_args!("  event    {:?} at {:.2} s", event.name, event.time)));
     }
     Ok(())
@@ -112,7 +115,7 @@ pub fn pose(args: &PoseArgs) -> Result<()> {
     let text = if Bake::is_at(&args.file) {
         pose_bake(&Bake::load(&args.file)?, args).with_context(name)?
     } else {
-        let model = Model::load(&args.file)?;
+        let model = Model::load_with(&args.file, &args.load.options())?;
         warn(&args.file, &model.warnings);
         pose_model(&model, args).with_context(name)?
     };

@@ -2,6 +2,7 @@
 
 mod args;
 mod bake;
+mod exchange;
 mod inspect;
 mod values;
 
@@ -13,6 +14,7 @@ use clap::Parser;
 use self::args::{Args, CityArgs, Command};
 pub use self::{
     args::{QualityChoice, ViewArgs, ViewerArgs},
+    exchange::{Overrides, open_bake},
     inspect::describe_size,
 };
 use crate::{
@@ -37,6 +39,8 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Exit
         None => play_city(&args.city, &args.view),
         Some(Command::View(args)) => Viewer::open(&args).and_then(|mut viewer| play::run(&mut viewer, &args.view)),
         Some(Command::Bake(source)) => bake::run(&source),
+        Some(Command::Import(args)) => exchange::import(&args),
+        Some(Command::Export(args)) => exchange::export(&args),
         Some(Command::Info(info)) => inspect::info(&info),
         Some(Command::Pose(pose)) => inspect::pose(&pose),
     };
@@ -56,6 +60,7 @@ fn play_city(city: &CityArgs, view: &ViewArgs) -> Result<()> {
     config.handoff.distance = city.handoff.unwrap_or(config.handoff.distance);
     if !city.character.is_empty() {
         config.cast_only(&city.character);
+        config.characters.iter_mut().for_each(|character| character.clip_files.extend(city.clips.clone()));
     }
     let mut demo = Demo::new(&config, view.start())?;
     demo.tint_tiers = city.tint_lod;

@@ -3,7 +3,7 @@
 use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use crate::play::Viewpoint;
 
@@ -46,4 +46,11 @@ pub fn viewpoint(text: &str) -> Result<Viewpoint, String> {
         (_, Some((eye, target))) if eye != target => Ok(Viewpoint::At { eye, target }),
         _ => Err("expected street, plaza, aerial, or two different points as X,Y,Z:X,Y,Z".to_owned()),
     }
+}
+
+pub fn card(text: &str) -> Result<Vec2, String> {
+    let side = within(1e-6_f32..=1e6);
+    let sides =
+        text.split_once(['x', 'X']).and_then(|(width, height)| Some(Vec2::new(side(width).ok()?, side(height).ok()?)));
+    sides.ok_or_else(|| "expected WIDTHxHEIGHT, each above 0".to_owned())
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anyhow::{Context, Result};
 use ovation_engine::{AssetId, Stage, TINT_SLOTS, Tints};
-use ovation_tools::{Character, CharacterOptions, Model, PeopleSettings, Traits};
+use ovation_tools::{Character, CharacterOptions, LoadOptions, Model, PeopleSettings, Traits};
 use rand::RngExt;
 
 use crate::{
@@ -81,7 +81,10 @@ fn load(settings: &CharacterConfig, config: &Config) -> Result<Character> {
     options.clips.extend(settings.clips.clone());
     options.height = settings.height.unwrap_or(options.height);
     options.yaw = settings.turn.to_radians();
-    let model = Model::load_without(&settings.file, &settings.hide)?;
+    let mut loading = LoadOptions::default();
+    (loading.hidden, loading.clip_files) = (settings.hide.clone(), settings.clip_files.clone());
+    loading.skips_textures = settings.no_textures;
+    let model = Model::load_with(&settings.file, &loading)?;
     let character = Character::new(model, &options).with_context(|| settings.file.display().to_string())?;
     warn(&settings.file, &character.warnings);
     Ok(character)

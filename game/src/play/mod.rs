@@ -12,7 +12,7 @@ use std::{collections::BTreeMap, path::PathBuf};
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{Shot, Stage, Tick};
+use ovation_engine::{AssetId, Shot, Stage, Tick};
 use winit::{event_loop::EventLoop, keyboard::KeyCode};
 
 pub use self::{controls::Steering, stats::FrameStats};
@@ -23,6 +23,18 @@ use crate::cli::{ViewArgs, say};
 pub struct Set {
     pub world: hecs::World,
     pub stage: Stage,
+}
+
+impl Set {
+    /// Takes every instance and asset off the stage.
+    pub fn clear(&mut self) {
+        for entity in self.world.iter().map(|entity| entity.entity()).collect::<Vec<hecs::Entity>>() {
+            _ = self.stage.despawn(&mut self.world, entity);
+        }
+        for asset in self.stage.assets().map(|(asset, _)| asset).collect::<Vec<AssetId>>() {
+            self.stage.remove_asset(asset);
+        }
+    }
 }
 
 /// Where the camera starts.
@@ -48,6 +60,11 @@ pub trait Show {
 
     /// The eye, and what it looks at.
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2];
+
+    /// Whether it has changed what it shows since it was last asked, so that the camera should go there.
+    fn take_new_subject(&mut self) -> bool {
+        false
+    }
 
     fn steering(&self) -> Steering;
 

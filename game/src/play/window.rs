@@ -129,6 +129,9 @@ impl<'a> Running<'a> {
             .replace(started)
             .map_or(0.0, |last| (started - last).as_secs_f32().min(LONGEST_STEP_SECONDS));
         self.now = self.now.after(seconds);
+        if show.take_new_subject() {
+            self.controls = Controls::new(show.steering(), show.frame(Viewpoint::Plaza));
+        }
         self.controls.advance(seconds);
         self.projector.draw(show, self.controls.camera(), self.now, &target)?;
         self.overlay.draw(&self.screen.gpu, &self.screen.window, &target, |ui| {

@@ -1,13 +1,14 @@
-//! A prop made from the user's own file: a mesh to break, a recipe or a bake.
+//! A prop made from the user's own file: a mesh to break, a recipe, a bake or another tool's export.
 
 use std::path::Path;
 
 use anyhow::Result;
 use glam::Vec3;
 use ovation_engine::{Bake, Mode, Placement};
-use ovation_tools::{Recipe, Shatter, Simulation};
+use ovation_tools::{Recipe, Shatter, Simulation, is_foreign_export};
 
 use super::Prop;
+use crate::cli::{Overrides, open_bake};
 
 /// Where it stands: in front of the wall, and a little to one side.
 const SPOT: Vec3 = Vec3::new(-3.0, 0.0, 8.0);
@@ -20,8 +21,8 @@ pub fn load(path: &Path) -> Result<Prop> {
     if name.to_lowercase().ends_with(".toml") {
         return Prop::of_recipe(&name, Recipe::load(path)?, vec![Placement::at(SPOT, 0.0)]);
     }
-    if Bake::is_at(path) {
-        let bake = Bake::load(path)?;
+    if Bake::is_at(path) || is_foreign_export(path) {
+        let bake = open_bake(path, &Overrides::default())?;
         let place = fit(&bake);
         return Ok(Prop::of_bake(&name, bake, place));
     }

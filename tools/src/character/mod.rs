@@ -5,7 +5,7 @@ mod roles;
 
 use std::collections::BTreeMap;
 
-use ovation_engine::{Animation, Asset, MAX_JOINTS, Mode};
+use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode};
 
 pub use self::roles::Role;
 use crate::{EncodeOptions, Model, ModelRecordOptions, Result, encode, error::ensure, find_clip};
@@ -75,14 +75,23 @@ impl Character {
         if model.morphs_in(&cast.iter().flatten().copied().collect::<Vec<usize>>()) {
             warnings.push("its morph targets hold still, because the skinned tier plays joints only".to_owned());
         }
+        if !std::mem::take(&mut model.wide_skin).is_empty() {
+            warnings.push(format!(
+                "some vertices follow more than {MAX_WEIGHTS} joints; the crowd plays only their strongest"
+            ));
+        }
         model.morphs.clear();
+        let travel = cast[Role::Walk.clip()].map(|walk| model.root_velocity(walk).length());
         model.rig.animations = crowd_animations(&model.rig.animations, &cast);
         let model = fitting::stand_on_origin(model, options.height, options.yaw)?;
 
         let fade = |&role: &Role| {
             if fitting::gap_from_idle(&model, role) < SAME_POSE_METRES { 0.0 } else { CROSSFADE_SECONDS }
         };
-        let walking_speed = cast[Role::Walk.clip()].map(|_| fitting::walking_speed(&model));
+        // Closing its loop took out any travel. A walk that had none shows its speed by its feet.
+        let walking_speed = travel.map(|travel| travel * model.rig.nodes[0].rest.scale.x);
+        let walking_speed =
+            walking_speed.map(|speed| if speed < SLOWEST_WALK { fitting::walking_speed(&model) } else { speed });
         let traits = Traits {
             walking_speed: walking_speed.map(|speed| if speed < SLOWEST_WALK { 0.7 * options.height } else { speed }),
             width: fitting::pose_bounds(&model, Role::Idle).size().x,

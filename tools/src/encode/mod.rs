@@ -7,7 +7,6 @@ mod lods;
 mod measure;
 mod quantize;
 mod resample;
-mod tangents;
 
 use ovation_engine::{Bake, BakeParts, Encoding, Lod, Normals, Space, Texels};
 

@@ -1,10 +1,12 @@
 //! Turns frames into texels, fitted to each channel's range over all frames.
 
-use glam::{Mat4, UVec4, Vec3, Vec4};
+use glam::{Mat4, Quat, UVec4, Vec3, Vec4};
 use ovation_engine::{Encoding, Normals, PosedVertex, Sprite, TexelRange, Texels, pack_normal};
 
-use super::{columns::Columns, tangents::tangent_frames};
-use crate::{Frames, Recording, Result};
+use rayon::prelude::*;
+
+use super::columns::Columns;
+use crate::{Frames, Recording, Result, geometry::tangent_frames};
 
 /// Makes each of a bake's textures.
 pub struct Quantizer<'a> {
@@ -46,7 +48,11 @@ impl Quantizer<'_> {
         match self.normals {
             Normals::Separate => self.side(|sample| posed[sample].normal.extend(0.0)).map(Some),
             Normals::Tangent => {
-                let turns = tangent_frames(self.recording, posed);
+                let mesh = matches!(self.recording.frames, Frames::Soft(_)).then_some(&self.recording.mesh);
+                let turns: Vec<Quat> = posed
+                    .par_chunks(self.recording.columns())
+                    .flat_map_iter(|frame| tangent_frames(mesh, frame))
+                    .collect();
                 self.side(|sample| turns[sample].into()).map(Some)
             }
             _ => Ok(None),

@@ -4,12 +4,14 @@ mod normals;
 mod polygon;
 mod shapes;
 mod sketch;
+mod tangents;
 mod target;
 
 pub(crate) use self::{
     normals::{creased_normals, smooth_normals},
     polygon::{Edge, chain_loops, sides, triangulate, unmatched_edges},
     shapes::brick_texture,
+    tangents::tangent_frames,
 };
 pub use self::{
     shapes::Shape,

@@ -45,7 +45,8 @@ impl Attachment {
 
     /// The prop's motion, with the clips and frames that `bearer` has with the same `options`.
     pub fn record(&self, bearer: &Model, options: &ModelRecordOptions) -> Result<Recording> {
-        self.model(&bearer.rig)?.record_takes(bearer.plan_takes(options)?, options.mode.or(Some(Mode::Bone)))
+        let (bearer, takes) = bearer.prepare(options)?;
+        self.model(&bearer.rig)?.record_takes(takes, options.mode.or(Some(Mode::Bone)))
     }
 
     fn model(&self, bearer: &Rig) -> Result<Model> {

@@ -1,19 +1,23 @@
 //! Animated models: a mesh, a rig and morph targets, whether loaded or generated.
 
 mod attachment;
+mod clips;
+mod fbx;
 mod gltf;
 mod record;
+mod root_motion;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use glam::{Affine3A, Vec3};
-use ovation_engine::{Curve, Joint, Mesh, Node, Pose, PosedVertex, Rig, SkinVertex, Transform};
+use glam::{Affine3A, Vec2, Vec3};
+use ovation_engine::{Curve, Joint, MAX_WEIGHTS, Mesh, Node, Pose, PosedVertex, Rig, SkinVertex, Transform};
 
 pub use self::{attachment::Attachment, record::ModelRecordOptions};
 use crate::{
     Error, Result,
     error::{ensure, unsuitable},
     obj,
+    referenced::has_extension,
 };
 
 /// A mesh and what animates it. A part that only follows a node is skinned to that node alone.
@@ -26,6 +30,22 @@ pub struct Model {
     /// What the file holds that was left out or approximated.
     pub warnings: Vec<String>,
     pub(crate) morphs: Vec<Morph>,
+    /// Every joint and weight of the vertices that have more than the skin can hold.
+    pub(crate) wide_skin: Vec<(usize, Vec<(u16, f32)>)>,
+    /// The file's own texture coordinates, untransformed and with V running down.
+    pub(crate) uv_sets: Vec<Vec<Vec2>>,
+}
+
+/// How to read a model.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// Nodes whose meshes are left out.
+    pub hidden: Vec<String>,
+    /// Further files with the same skeleton, whose clips are added after its own.
+    pub clip_files: Vec<PathBuf>,
+    /// Leaves its materials plain, for when its textures are missing.
+    pub skips_textures: bool,
 }
 
 /// One morph target of one run of vertices. The skin already includes it at its rest weight.
@@ -39,29 +59,62 @@ pub(crate) struct Morph {
     curves: Vec<(usize, Curve<f32>)>,
 }
 
+impl Morph {
+    fn apply(&self, weight: f32, skin: &mut [SkinVertex]) {
+        for (vertex, [position, normal]) in skin[self.first_vertex..].iter_mut().zip(&self.deltas) {
+            vertex.position += *position * weight;
+            vertex.normal += *normal * weight;
+        }
+    }
+}
+
 impl Model {
-    /// Reads an `.obj` file, or the default scene of a `.glb` or `.gltf` file.
+    /// Reads an `.obj` or `.fbx` file, or the default scene of a `.glb` or `.gltf` file.
     pub fn load(path: &Path) -> Result<Self> {
-        Self::load_without(path, &[])
+        Self::load_with(path, &LoadOptions::default())
     }
 
-    /// The same, but without the meshes of the nodes named in `hidden`.
-    pub fn load_without(path: &Path, hidden: &[String]) -> Result<Self> {
-        let is_obj = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("obj"));
-        if is_obj { Self::load_obj(path, hidden) } else { gltf::load(path, hidden) }
-            .map_err(|cause| Error::file(path, cause))
+    /// The same, with options.
+    pub fn load_with(path: &Path, options: &LoadOptions) -> Result<Self> {
+        let mut model = Self::read(path, options).and_then(Self::finish).map_err(|cause| Error::file(path, cause))?;
+        for file in &options.clip_files {
+            let donor = Self::read(file, &LoadOptions { skips_textures: true, ..LoadOptions::default() });
+            donor.and_then(|donor| model.adopt_clips(donor, file)).map_err(|cause| Error::file(file, cause))?;
+        }
+        Ok(model)
     }
 
-    fn load_obj(path: &Path, hidden: &[String]) -> Result<Self> {
-        ensure!(hidden.is_empty(), "an OBJ file has no nodes to hide");
-        let (mesh, warnings) = obj::load(path)?;
+    /// The file as it is: perhaps with no mesh, and with the mesh's positions still only in the skin.
+    pub(crate) fn read(path: &Path, options: &LoadOptions) -> Result<Self> {
+        let mut model = match path {
+            _ if has_extension(path, &["obj"]) => Self::read_obj(path, options),
+            _ if has_extension(path, &["fbx"]) => fbx::read(path, options),
+            _ => gltf::read(path, options),
+        }?;
+        let joints = model.rig.joints.len();
+        ensure!(joints <= 1 << 16, "it has {joints} joints and moving parts; the limit is 65536");
+        model.rig.validate()?;
+        clips::name_after_file(&mut model.rig.animations, path, false);
+        Ok(model)
+    }
+
+    fn finish(mut self) -> Result<Self> {
+        ensure!(!self.mesh.triangles.is_empty(), "it has no triangles to draw");
+        let at_rest = Pose::default().sample(&self.rig, None, 0.0).skinning_matrices(&self.rig).to_vec();
+        self.rig.skin.iter_mut().for_each(|vertex| vertex.allow_for_stretch(&at_rest));
+        self.settle()
+    }
+
+    fn read_obj(path: &Path, options: &LoadOptions) -> Result<Self> {
+        ensure!(options.hidden.is_empty(), "an OBJ file has no nodes to hide");
+        let (mesh, warnings) = obj::load(path, options.skips_textures)?;
         let rig = Rig {
             nodes: vec![Node { name: String::new(), parent: None, rest: Transform::IDENTITY }],
             joints: vec![Joint { node: 0, node_from_bind: Affine3A::IDENTITY }],
             skin: mesh.vertices.iter().map(|vertex| SkinVertex::new(vertex.position, vertex.normal, &mut [])).collect(),
             animations: Vec::new(),
         };
-        Ok(Self { warnings, ..Self::new(mesh, rig)? })
+        Ok(Self { mesh, rig, warnings, ..Self::default() })
     }
 
     /// A model with no morph targets. The positions and normals of `mesh` are replaced by the rig's.
@@ -74,12 +127,37 @@ impl Model {
                 rig.skin.len()
             ));
         }
-        let mut model = Self { mesh, rig, ..Self::default() };
-        for (posed, vertex) in model.pose(None, 0.0).into_iter().zip(&mut model.mesh.vertices) {
+        Self { mesh, rig, ..Self::default() }.settle()
+    }
+
+    /// Puts the mesh where the rig has it at rest.
+    fn settle(mut self) -> Result<Self> {
+        for (posed, vertex) in self.pose(None, 0.0).into_iter().zip(&mut self.mesh.vertices) {
             (vertex.position, vertex.normal) = (posed.position, posed.normal);
         }
-        model.mesh.validate()?;
-        Ok(model)
+        self.mesh.validate()?;
+        Ok(self)
+    }
+
+    /// Adds a vertex to the skin. `influences` are joints and their weights.
+    fn add_skin_vertex(&mut self, position: Vec3, normal: Vec3, mut influences: Vec<(u16, f32)>) {
+        self.rig.skin.push(SkinVertex::new(position, normal.normalize_or(Vec3::Y), &mut influences));
+        if influences.len() > MAX_WEIGHTS {
+            self.wide_skin.push((self.rig.skin.len() - 1, influences));
+        }
+    }
+
+    /// Gives the vertices from `first` on their coordinates in one of the file's UV sets.
+    fn set_uvs(&mut self, set: usize, first: usize, uvs: impl IntoIterator<Item = Vec2>) {
+        self.uv_sets.resize(self.uv_sets.len().max(set + 1), Vec::new());
+        self.uv_sets[set].resize(first, Vec2::ZERO);
+        self.uv_sets[set].extend(uvs);
+    }
+
+    fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     /// Every vertex, exactly as `rig.animations[animation]` has it at `time`, or at rest for `None`.
@@ -87,15 +165,26 @@ impl Model {
         let mut skin = std::borrow::Cow::from(&self.rig.skin);
         for morph in &self.morphs {
             let Some((_, curve)) = morph.curves.iter().find(|(driver, _)| Some(*driver) == animation) else { continue };
-            let weight = curve.sample(time) - morph.rest_weight;
-            for (vertex, [position, normal]) in skin.to_mut()[morph.first_vertex..].iter_mut().zip(&morph.deltas) {
-                vertex.position += *position * weight;
-                vertex.normal += *normal * weight;
-            }
+            morph.apply(curve.sample(time) - morph.rest_weight, skin.to_mut());
         }
         let mut pose = Pose::default();
         let matrices = pose.sample(&self.rig, animation, time).skinning_matrices(&self.rig);
-        skin.iter().map(|vertex| vertex.pose(matrices)).collect()
+        let mut posed: Vec<PosedVertex> = skin.iter().map(|vertex| vertex.pose(matrices)).collect();
+        for (index, influences) in &self.wide_skin {
+            let total: f32 = influences.iter().map(|(_, weight)| weight).sum();
+            let blend = |transform: fn(&Affine3A, Vec3) -> Vec3, vector: Vec3| -> Vec3 {
+                influences
+                    .iter()
+                    .map(|&(joint, weight)| transform(&matrices[usize::from(joint)], vector) * weight / total)
+                    .sum()
+            };
+            let SkinVertex { position, normal, .. } = skin[*index];
+            posed[*index] = PosedVertex {
+                position: blend(Affine3A::transform_point3, position),
+                normal: blend(Affine3A::transform_vector3, normal).normalize_or(normal),
+            };
+        }
+        posed
     }
 
     /// Whether any of `animations` moves a morph target from its rest weight.
@@ -105,6 +194,12 @@ impl Model {
             curves.any(|(_, curve)| !curve.is_always(morph.rest_weight))
         })
     }
+}
+
+/// Checks that each of `hidden` is one of the `names` of the nodes that have meshes.
+fn check_hidden(hidden: &[String], names: &[&str]) -> Result<()> {
+    let unknown = hidden.iter().find(|name| !names.contains(&name.as_str()));
+    unknown.map_or(Ok(()), |unknown| Err(unsuitable!("there is no mesh {unknown:?} to hide; the meshes are {names:?}")))
 }
 
 /// The index of the clip that `selection` names: by exact name, else by index.

@@ -1,7 +1,9 @@
 //! Samples a model's animations into a recording, in any mode that can hold them.
 
+use std::borrow::Cow;
+
 use glam::{Affine3A, Mat3, Quat, Vec3};
-use ovation_engine::{Bounds, Clip, Encoding, MAX_FRAMES, Mode, PiecePose, Pose};
+use ovation_engine::{Bounds, Clip, Encoding, MAX_FRAMES, MAX_WEIGHTS, Mode, PiecePose, Pose};
 use rayon::prelude::*;
 
 use super::Model;
@@ -29,11 +31,13 @@ pub struct ModelRecordOptions {
     pub fps: f32,
     /// Has a clip's rate doubled, twice at most, until no vertex strays further than this between frames.
     pub tolerance: Option<f32>,
+    /// Keeps each clip on the spot, and gives its travel as its `root_velocity`.
+    pub in_place: bool,
 }
 
 impl Default for ModelRecordOptions {
     fn default() -> Self {
-        Self { mode: None, animations: Vec::new(), fps: 30.0, tolerance: None }
+        Self { mode: None, animations: Vec::new(), fps: 30.0, tolerance: None, in_place: false }
     }
 }
 
@@ -52,7 +56,21 @@ impl Take {
 impl Model {
     /// Samples the animations. A model without any gives one frame, at rest.
     pub fn record(&self, options: &ModelRecordOptions) -> Result<Recording> {
-        self.record_takes(self.plan_takes(options)?, options.mode)
+        let (model, takes) = self.prepare(options)?;
+        model.record_takes(takes, options.mode)
+    }
+
+    /// The model as it is to be recorded, and its clips.
+    pub(super) fn prepare(&self, options: &ModelRecordOptions) -> Result<(Cow<'_, Self>, Vec<Take>)> {
+        let (mut model, mut takes) = (Cow::Borrowed(self), self.plan_takes(options)?);
+        if options.in_place {
+            let velocities: Vec<Vec3> =
+                (0..self.rig.animations.len()).map(|index| model.to_mut().take_root_motion(index)).collect();
+            for Take { animation, clip } in &mut takes {
+                clip.root_velocity = animation.map_or(Vec3::ZERO, |index| velocities[index]);
+            }
+        }
+        Ok((model, takes))
     }
 
     pub(super) fn record_takes(&self, takes: Vec<Take>, mode: Option<Mode>) -> Result<Recording> {
@@ -61,10 +79,16 @@ impl Model {
         let has_morphs = self.morphs_in(&takes.iter().filter_map(|take| take.animation).collect::<Vec<usize>>());
         let [soft_texels, bone_texels] =
             [self.mesh.vertices.len(), 3 * self.rig.joints.len()].map(|columns| columns * moments.len());
-        let soft_is_best =
-            has_morphs || soft_texels * Encoding::U16.texel_bytes() <= SOFT_BUDGET_BYTES || soft_texels <= bone_texels;
+        let soft_is_best = has_morphs
+            || !self.wide_skin.is_empty()
+            || soft_texels * Encoding::U16.texel_bytes() <= SOFT_BUDGET_BYTES
+            || soft_texels <= bone_texels;
         let mode = mode.unwrap_or(if soft_is_best { Mode::Soft } else { Mode::Bone });
         ensure!(mode == Mode::Soft || !has_morphs, "its morph targets are animated, which only a soft bake can hold");
+        ensure!(
+            mode == Mode::Soft || self.wide_skin.is_empty(),
+            "some of its vertices follow more than {MAX_WEIGHTS} joints, which only a soft bake can hold"
+        );
         let texels = if mode == Mode::Soft { soft_texels } else { bone_texels };
         ensure!(texels <= MAX_TEXELS, "a {} bake would need {texels} texels; the limit is {MAX_TEXELS}", mode.name());
 
@@ -83,7 +107,7 @@ impl Model {
         Ok(Recording::new(self.mesh.clone(), takes.into_iter().map(|take| take.clip).collect(), frames))
     }
 
-    pub(super) fn plan_takes(&self, options: &ModelRecordOptions) -> Result<Vec<Take>> {
+    fn plan_takes(&self, options: &ModelRecordOptions) -> Result<Vec<Take>> {
         let ModelRecordOptions { animations, fps, tolerance, .. } = options;
         ensure!(fps.is_finite() && *fps > 0.0, "the frame rate must be above 0, not {fps}");
         let chosen = if animations.is_empty() { (0..self.rig.animations.len()).collect() } else { animations.clone() };

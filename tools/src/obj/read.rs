@@ -9,30 +9,34 @@ use crate::{
     Result,
     error::{ensure, unsuitable},
     geometry::{Edge, creased_normals, sides, triangulate},
-    text,
+    referenced, text,
 };
 
 const UNPAINTED: Vec4 = Vec4::new(0.55, 0.53, 0.5, 1.0);
 
 /// The mesh, and warnings. A missing material file is only a warning: most downloads lack theirs.
-pub fn load(path: &Path) -> Result<(Mesh, Vec<String>)> {
+pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
     let source = text::decode(&std::fs::read(path).map_err(|error| unsuitable!("{error}"))?)?.replace("\\\n", " ");
     let folder = path.parent().unwrap_or(Path::new(""));
     let warnings = RefCell::new(Vec::new());
     let options = tobj::LoadOptions { ignore_points: true, ignore_lines: true, ..Default::default() };
     let loaded = tobj::load_obj_buf(&mut source.as_bytes(), &options, |name| {
-        let library = text::read(&folder.join(name)).and_then(|library| {
-            tobj::load_mtl_buf(&mut library.as_bytes()).map_err(|error| unsuitable!("{}: {error}", name.display()))
-        });
+        let library =
+            referenced::find(folder, &name.to_string_lossy()).and_then(|path| text::read(&path)).and_then(|library| {
+                tobj::load_mtl_buf(&mut library.as_bytes()).map_err(|error| unsuitable!("{}: {error}", name.display()))
+            });
         Ok(library.unwrap_or_else(|error| {
-            warnings.borrow_mut().push(format!("its materials are left plain, because of {error}"));
+            warnings.borrow_mut().push(format!("its materials are left plain, because {error}"));
             Default::default()
         }))
     });
     let (objects, materials) = loaded.map_err(|error| unsuitable!("not a readable OBJ file: {error}"))?;
 
-    let materials =
-        materials.unwrap_or_default().iter().map(|source| material(source, folder)).collect::<Result<_>>()?;
+    let materials = materials
+        .unwrap_or_default()
+        .iter()
+        .map(|source| material(source, folder, skips_textures))
+        .collect::<Result<_>>()?;
     let mut mesh = Mesh { materials, ..Mesh::default() };
     let unpainted = mesh.materials.len();
     mesh.materials.push(Material::plain("default", UNPAINTED));
@@ -43,17 +47,13 @@ pub fn load(path: &Path) -> Result<(Mesh, Vec<String>)> {
     Ok((mesh, warnings.into_inner()))
 }
 
-fn material(source: &tobj::Material, folder: &Path) -> Result<Material> {
-    let texture = source.diffuse_texture.as_ref().map(|name| {
+fn material(source: &tobj::Material, folder: &Path, skips_textures: bool) -> Result<Material> {
+    let texture = source.diffuse_texture.as_ref().filter(|_| !skips_textures).map(|name| {
         // Options such as `-s 1 1 1` come before the name.
         let name = if name.starts_with('-') { name.rsplit(' ').next().unwrap_or(name) } else { name };
-        let path = folder.join(name.replace('\\', "/"));
-        let image = image::ImageReader::open(&path)
-            .and_then(image::ImageReader::with_guessed_format)
-            .map_err(image::ImageError::from);
-        image.and_then(image::ImageReader::decode).map_err(|error| unsuitable!("it needs {}: {error}", path.display()))
+        referenced::decode_image(&referenced::read(folder, name)?, name)
     });
-    let texture = texture.transpose()?.map(|image| Texture::tiling(image.into_rgba8()));
+    let texture = texture.transpose()?.map(Texture::tiling);
     let plain = if texture.is_some() { Vec4::ONE } else { UNPAINTED };
     let color = source.diffuse.map_or(plain, |rgb| Vec3::from(rgb).clamp(Vec3::ZERO, Vec3::ONE).extend(1.0));
     Ok(Material { texture, ..Material::plain(&source.name, color) })

@@ -5,6 +5,8 @@ struct Source {
     @location(1) normal: vec3f,
     @location(2) joints: vec4u,
     @location(3) weights: vec4f,
+    @location(12) more_joints: vec4u,
+    @location(13) more_weights: vec4f,
 }
 
 // `frames` and `blend` are passed on to `joint_rows`.
@@ -12,11 +14,15 @@ fn skin(source: Source, frames: vec2u, blend: f32) -> Posed {
     var rows: mat3x4f = mat3x4f();
     var joints: vec4u = source.joints;
     var weights: vec4f = source.weights;
+    var more_joints: vec4u = source.more_joints;
+    var more_weights: vec4f = source.more_weights;
     // The strongest come first, so most vertices stop early.
     loop {
         rows += joint_rows(joints.x, frames, blend) * weights.x;
-        joints = joints.yzwx;
-        weights = vec4f(weights.yzw, 0.0);
+        joints = vec4u(joints.yzw, more_joints.x);
+        weights = vec4f(weights.yzw, more_weights.x);
+        more_joints = more_joints.yzwx;
+        more_weights = vec4f(more_weights.yzw, 0.0);
         if weights.x <= 0.0 {
             break;
         }

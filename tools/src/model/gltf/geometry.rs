@@ -1,6 +1,6 @@
 //! Gathers every drawn primitive into one mesh with one skin.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use glam::{Affine3A, Mat4, Vec3};
 use gltf::json::{
@@ -8,7 +8,7 @@ use gltf::json::{
     mesh::{Mode, Primitive, Semantic},
     validation::Checked,
 };
-use ovation_engine::{Joint, Mesh, SkinVertex, Vertex};
+use ovation_engine::{Joint, Vertex};
 
 use super::{
     Document,
@@ -19,7 +19,7 @@ use super::{
 use crate::{
     Result,
     error::{ensure, unsuitable},
-    model::Morph,
+    model::{LoadOptions, Model, Morph, check_hidden},
 };
 
 /// A morph target, and the name that animations know it by.
@@ -31,11 +31,9 @@ pub struct NodeMorph {
 
 #[derive(Default)]
 pub struct Geometry {
-    pub mesh: Mesh,
-    pub skin: Vec<SkinVertex>,
-    pub joints: Vec<Joint>,
+    /// Without its nodes, animations and morph targets.
+    pub model: Model,
     pub morphs: Vec<NodeMorph>,
-    pub warnings: BTreeSet<String>,
     /// The first joint of each skin that has been added.
     skins: HashMap<usize, usize>,
 }
@@ -50,31 +48,23 @@ struct Source<'a> {
 }
 
 impl Geometry {
-    pub fn read(document: &Document, skeleton: &Skeleton, hidden: &[String]) -> Result<Self> {
+    pub fn read(document: &Document, skeleton: &Skeleton, options: &LoadOptions) -> Result<Self> {
         let mut geometry = Self::default();
-        let surfaces = materials::read(document, &mut geometry.warnings)?;
+        let surfaces = materials::read(document, options.skips_textures, &mut geometry.model.warnings)?;
         let mut names: Vec<&str> = Vec::new();
         for &index in &skeleton.drawn {
             let node = document.get(index)?;
             let (Some(mesh), name) = (node.mesh, node.name.as_deref().unwrap_or_default()) else { continue };
             names.push(name);
-            if !hidden.iter().any(|hidden| hidden == name) {
+            if !options.hidden.iter().any(|hidden| hidden == name) {
                 for primitive in &document.get(mesh)?.primitives {
                     geometry.add_primitive(document, skeleton, &surfaces, index, primitive)?;
                 }
             }
         }
-        if let Some(unknown) = hidden.iter().find(|name| !names.contains(&name.as_str())) {
-            return Err(unsuitable!("there is no mesh {unknown:?} to hide; the meshes are {names:?}"));
-        }
-        ensure!(!geometry.mesh.triangles.is_empty(), "it has no triangles to draw");
-        ensure!(
-            geometry.joints.len() <= 1 << 16,
-            "it has {} joints and moving parts; the limit is 65536",
-            geometry.joints.len()
-        );
-        let used = geometry.mesh.vertices.iter().map(|vertex| vertex.material as usize + 1).max().unwrap_or(0);
-        geometry.mesh.materials = surfaces.into_iter().take(used).map(|surface| surface.material).collect();
+        check_hidden(&options.hidden, &names)?;
+        let used = geometry.model.mesh.vertices.iter().map(|vertex| vertex.material as usize + 1).max().unwrap_or(0);
+        geometry.model.mesh.materials = surfaces.into_iter().take(used).map(|surface| surface.material).collect();
         Ok(geometry)
     }
 
@@ -91,7 +81,7 @@ impl Geometry {
         let count = document.get(positions)?.count.0 as usize;
         let positions: Vec<Vec3> = document.floats(positions)?.into_iter().map(Vec3::from).collect();
         let Some(mut triangles) = triangles(document, primitive, count)? else {
-            self.warnings.insert("points and lines are left out".to_owned());
+            self.model.warn("points and lines are left out".to_owned());
             return Ok(());
         };
         let normals = attribute(primitive, Semantic::Normals);
@@ -101,17 +91,20 @@ impl Geometry {
         let source = Source { document, primitive, picks: renumber(&mut triangles, normals.is_none()), count };
         let normals = normals.map_or(Ok(flat_normals), |normals| source.vectors(normals))?;
 
-        let first_vertex = self.skin.len();
+        let first_vertex = self.model.rig.skin.len();
         let skin = node.skin.filter(|_| attribute(primitive, Semantic::Joints(0)).is_some());
         let mirrored = skin.is_none() && skeleton.is_mirrored(place);
         let triangles = triangles.into_iter().map(|[a, b, c]| if mirrored { [a, c, b] } else { [a, b, c] });
-        self.mesh.triangles.extend(triangles.map(|triangle| triangle.map(|corner| (first_vertex + corner) as u32)));
+        self.model
+            .mesh
+            .triangles
+            .extend(triangles.map(|triangle| triangle.map(|corner| (first_vertex + corner) as u32)));
         let influences = match skin {
             Some(skin) => self.skin_influences(&source, skeleton, skin)?,
             None => vec![vec![(self.rigid_joint(place), 1.0)]; source.picks.len()],
         };
-        for ((&pick, normal), mut influences) in source.picks.iter().zip(normals).zip(influences) {
-            self.skin.push(SkinVertex::new(positions[pick], normal.normalize_or(Vec3::Y), &mut influences));
+        for ((&pick, normal), influences) in source.picks.iter().zip(normals).zip(influences) {
+            self.model.add_skin_vertex(positions[pick], normal, influences);
         }
         self.add_surface(&source, surfaces)?;
         self.add_morphs(&source, index, first_vertex)
@@ -119,10 +112,10 @@ impl Geometry {
 
     fn rigid_joint(&mut self, node: usize) -> u16 {
         let joint = Joint { node, node_from_bind: Affine3A::IDENTITY };
-        if self.joints.last() != Some(&joint) {
-            self.joints.push(joint);
+        if self.model.rig.joints.last() != Some(&joint) {
+            self.model.rig.joints.push(joint);
         }
-        (self.joints.len() - 1) as u16
+        (self.model.rig.joints.len() - 1) as u16
     }
 
     fn skin_influences(
@@ -133,13 +126,13 @@ impl Geometry {
     ) -> Result<Vec<Vec<(u16, f32)>>> {
         let skin = source.document.get(index)?;
         if !self.skins.contains_key(&index.value()) {
-            self.skins.insert(index.value(), self.joints.len());
+            self.skins.insert(index.value(), self.model.rig.joints.len());
             let identities = || Ok(vec![Mat4::IDENTITY.to_cols_array(); skin.joints.len()]);
             let matrices =
                 skin.inverse_bind_matrices.map_or_else(identities, |matrices| source.document.floats(matrices))?;
             ensure!(matrices.len() >= skin.joints.len(), "skin {index} has more joints than inverse bind matrices");
             for (&node, matrix) in skin.joints.iter().zip(&matrices) {
-                self.joints.push(Joint {
+                self.model.rig.joints.push(Joint {
                     node: skeleton.place(node)?,
                     node_from_bind: Affine3A::from_mat4(Mat4::from_cols_array(matrix)),
                 });
@@ -164,15 +157,7 @@ impl Geometry {
                 }
             }
         }
-        for list in &mut influences {
-            if list.len() > 4 {
-                self.warnings.insert(
-                    "some vertices follow more than four joints; only their strongest four are kept".to_owned(),
-                );
-            } else if list.is_empty() {
-                list.push((first_joint as u16, 1.0));
-            }
-        }
+        influences.iter_mut().filter(|list| list.is_empty()).for_each(|list| list.push((first_joint as u16, 1.0)));
         Ok(influences)
     }
 
@@ -181,9 +166,12 @@ impl Geometry {
             Some(material) => source.document.get(material).map(|_| material.value())?,
             None => surfaces.len() - 1,
         };
-        let (surface, first) = (&surfaces[material], self.mesh.vertices.len());
-        self.mesh.vertices.resize(self.skin.len(), Vertex::new(Vec3::ZERO, Vec3::Y, material as u32));
-        let vertices = &mut self.mesh.vertices[first..];
+        let (surface, first) = (&surfaces[material], self.model.mesh.vertices.len());
+        self.model.mesh.vertices.resize(self.model.rig.skin.len(), Vertex::new(Vec3::ZERO, Vec3::Y, material as u32));
+        for (set, uvs) in (0..).map_while(|set| Some((set, attribute(source.primitive, Semantic::TexCoords(set))?))) {
+            self.model.set_uvs(set as usize, first, source.elements::<2>(uvs)?.into_iter().map(Into::into));
+        }
+        let vertices = &mut self.model.mesh.vertices[first..];
         if let Some(uvs) = attribute(source.primitive, Semantic::TexCoords(surface.uv_set)) {
             for (vertex, uv) in vertices.iter_mut().zip(source.elements(uvs)?) {
                 vertex.uv = surface.uv_transform.transform_point2(uv.into());
@@ -211,15 +199,9 @@ impl Geometry {
             let deltas: Vec<[Vec3; 2]> =
                 read(accessors.positions)?.into_iter().zip(read(accessors.normals)?).map(Into::into).collect();
             let rest_weight = weights.and_then(|weights| weights.get(target)).copied().unwrap_or(0.0);
-            for (vertex, [position, normal]) in self.skin[first_vertex..].iter_mut().zip(&deltas) {
-                vertex.position += *position * rest_weight;
-                vertex.normal += *normal * rest_weight;
-            }
-            self.morphs.push(NodeMorph {
-                node: index,
-                target,
-                morph: Morph { first_vertex, deltas, rest_weight, curves: Vec::new() },
-            });
+            let morph = Morph { first_vertex, deltas, rest_weight, curves: Vec::new() };
+            morph.apply(rest_weight, &mut self.model.rig.skin);
+            self.morphs.push(NodeMorph { node: index, target, morph });
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Reads the parts of a glTF material that a diffuse renderer can show.
 
-use std::{borrow::Cow, collections::BTreeSet, sync::Arc};
+use std::{borrow::Cow, sync::Arc};
 
 use glam::{Affine2, Vec2, Vec4};
 use gltf::json::{
@@ -13,7 +13,7 @@ use image::RgbaImage;
 use ovation_engine::{Material, NormalMap, Texture, Wrap};
 
 use super::{Document, valid};
-use crate::{Result, error::unsuitable};
+use crate::{Result, error::unsuitable, referenced};
 
 /// A material, and how its texture wants its coordinates.
 pub struct Surface {
@@ -22,8 +22,17 @@ pub struct Surface {
     pub uv_transform: Affine2,
 }
 
+impl Surface {
+    fn follow(&mut self, transform: &json::extensions::texture::TextureTransform) {
+        let (scale, offset) = (Vec2::from(transform.scale.0), Vec2::from(transform.offset.0));
+        // V points down the picture, so glTF's anticlockwise is a negative angle.
+        self.uv_transform = Affine2::from_scale_angle_translation(scale, -transform.rotation.0, offset);
+        self.uv_set = transform.tex_coord.unwrap_or(self.uv_set);
+    }
+}
+
 /// The file's materials in order, then the one for primitives that name none.
-pub fn read(document: &Document, warnings: &mut BTreeSet<String>) -> Result<Vec<Surface>> {
+pub fn read(document: &Document, skips_textures: bool, warnings: &mut Vec<String>) -> Result<Vec<Surface>> {
     let mut images = vec![None; document.root.images.len()];
     let default = json::Material::default();
     document
@@ -31,15 +40,15 @@ pub fn read(document: &Document, warnings: &mut BTreeSet<String>) -> Result<Vec<
         .materials
         .iter()
         .chain([&default])
-        .map(|source| surface(document, source, &mut images, warnings))
+        .map(|source| surface(document, source, (!skips_textures).then_some(&mut images), warnings))
         .collect()
 }
 
 fn surface(
     document: &Document,
     source: &json::Material,
-    images: &mut [Option<Arc<RgbaImage>>],
-    warnings: &mut BTreeSet<String>,
+    images: Option<&mut Vec<Option<Arc<RgbaImage>>>>,
+    warnings: &mut Vec<String>,
 ) -> Result<Surface> {
     let (name, pbr) = (source.name.as_deref().unwrap_or_default(), &source.pbr_metallic_roughness);
     let mut material = Material::plain(name, Vec4::from(pbr.base_color_factor.0).clamp(Vec4::ZERO, Vec4::ONE));
@@ -48,7 +57,7 @@ fn surface(
         AlphaMode::Opaque => None,
         AlphaMode::Mask => Some(source.alpha_cutoff.unwrap_or_default().0),
         AlphaMode::Blend => {
-            warnings.insert(format!(
+            warnings.push(format!(
                 "material {name:?} is translucent; it is drawn solid, with holes where it is nearly clear"
             ));
             Some(0.1)
@@ -57,22 +66,33 @@ fn surface(
     if source.extensions.as_ref().is_some_and(|found| found.others.contains_key("KHR_materials_pbrSpecularGlossiness"))
     {
         warnings
-            .insert(format!("material {name:?} uses KHR_materials_pbrSpecularGlossiness, whose colours are not read"));
+            .push(format!("material {name:?} uses KHR_materials_pbrSpecularGlossiness, whose colours are not read"));
     }
     let mut surface = Surface { material, uv_set: 0, uv_transform: Affine2::IDENTITY };
+    let Some(images) = images else { return Ok(surface) };
     if let Some(info) = &source.normal_texture {
         let texture = texture(document, document.get(info.index)?, images)?;
         (surface.material.normal_map, surface.uv_set) =
             (Some(NormalMap { texture, strength: info.scale }), info.tex_coord);
+        let transform = info.extensions.as_ref().and_then(|found| found.others.get("KHR_texture_transform"));
+        if let Some(transform) = transform {
+            surface.follow(
+                &serde_json::from_value(transform.clone())
+                    .map_err(|error| unsuitable!("material {name:?}: {error}"))?,
+            );
+        }
     }
     if let Some(info) = &pbr.base_color_texture {
+        let normal_uvs = (surface.uv_set, std::mem::replace(&mut surface.uv_transform, Affine2::IDENTITY));
         surface.material.texture = Some(texture(document, document.get(info.index)?, images)?);
         surface.uv_set = info.tex_coord;
         if let Some(transform) = info.extensions.as_ref().and_then(|found| found.texture_transform.as_ref()) {
-            let (scale, offset) = (Vec2::from(transform.scale.0), Vec2::from(transform.offset.0));
-            // V points down the picture, so glTF's anticlockwise is a negative angle.
-            surface.uv_transform = Affine2::from_scale_angle_translation(scale, -transform.rotation.0, offset);
-            surface.uv_set = transform.tex_coord.unwrap_or(info.tex_coord);
+            surface.follow(transform);
+        }
+        if (surface.uv_set, surface.uv_transform) != normal_uvs && surface.material.normal_map.take().is_some() {
+            warnings.push(format!(
+                "the normal map of material {name:?} is left out, because it does not share its colour's UVs"
+            ));
         }
     }
     Ok(surface)
@@ -106,7 +126,5 @@ fn decode_image(document: &Document, index: Index<json::Image>) -> Result<RgbaIm
         (None, None) => return Err(unsuitable!("image {index} has no data")),
     };
     let name = source.uri.clone().filter(|uri| !uri.starts_with("data:")).unwrap_or_else(|| index.to_string());
-    Ok(image::load_from_memory(&bytes)
-        .map_err(|error| unsuitable!("image {name} is not a readable PNG or JPEG: {error}"))?
-        .into_rgba8())
+    referenced::decode_image(&bytes, &name)
 }

@@ -5,31 +5,31 @@
 
 mod accessor;
 mod animations;
+mod draco;
+mod extensions;
 mod geometry;
 mod materials;
+mod meshopt;
 mod resources;
 mod skeleton;
 
 use std::{fs, path::Path};
 
 use gltf::json::{self, Index, Root, root::Get, validation::Checked};
-use ovation_engine::{Pose, Rig};
 
 use self::{geometry::Geometry, resources::Resources, skeleton::Skeleton};
-use super::Model;
+use super::{LoadOptions, Model};
 use crate::{
     Result,
     error::{ensure, unsuitable},
     text,
 };
 
-/// Extensions that a file may require. Those about materials and lights do not change a pose.
-const UNDERSTOOD: [&str; 4] = ["KHR_mesh_quantization", "KHR_texture_transform", "KHR_materials_", "KHR_lights_"];
-
 /// A parsed file and its buffers.
 struct Document {
     root: Root,
     resources: Resources,
+    warnings: Vec<String>,
 }
 
 impl Document {
@@ -49,17 +49,14 @@ fn valid<T: Clone>(value: &Checked<T>, what: &str) -> Result<T> {
     }
 }
 
-pub fn load(path: &Path, hidden: &[String]) -> Result<Model> {
+pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
     let document = open(path)?;
     let skeleton = Skeleton::read(&document)?;
-    let mut geometry = Geometry::read(&document, &skeleton, hidden)?;
-    let animations = animations::read(&document, &skeleton, &mut geometry.morphs)?;
-    let mut rig = Rig { nodes: skeleton.nodes, joints: geometry.joints, skin: geometry.skin, animations };
-    rig.validate()?;
-    let at_rest = Pose::default().sample(&rig, None, 0.0).skinning_matrices(&rig).to_vec();
-    rig.skin.iter_mut().for_each(|vertex| vertex.allow_for_stretch(&at_rest));
-    let morphs = geometry.morphs.into_iter().map(|target| target.morph).collect();
-    Ok(Model { morphs, warnings: geometry.warnings.into_iter().collect(), ..Model::new(geometry.mesh, rig)? })
+    let Geometry { mut model, mut morphs, .. } = Geometry::read(&document, &skeleton, options)?;
+    model.rig.animations = animations::read(&document, &skeleton, &mut morphs)?;
+    (model.rig.nodes, model.morphs) = (skeleton.nodes, morphs.into_iter().map(|target| target.morph).collect());
+    model.warnings.extend(document.warnings);
+    Ok(model)
 }
 
 fn open(path: &Path) -> Result<Document> {
@@ -72,16 +69,23 @@ fn open(path: &Path) -> Result<Document> {
     } else {
         (text::decode(&bytes).map_err(|_| unsuitable!("not a glTF file (.glb or .gltf)"))?, None)
     };
-    let json: json::Value = serde_json::from_str(text.trim_end_matches('\0'))
+    let mut json: json::Value = serde_json::from_str(text.trim_end_matches('\0'))
         .map_err(|error| unsuitable!("not a glTF file (.glb or .gltf): {error}"))?;
     // Before the rest is parsed, since an extension can change what the rest must look like.
-    for name in json["extensionsRequired"].as_array().into_iter().flatten().filter_map(json::Value::as_str) {
-        ensure!(
-            UNDERSTOOD.iter().any(|known| name.starts_with(known)),
-            "it needs the extension {name}, which Ovation does not read; export it without"
-        );
-    }
+    let warnings = extensions::vet(&mut json)?;
+    let mut resources = Resources::new(&json, blob, path.parent().unwrap_or(Path::new("")))?;
+    meshopt::decompress(&mut json, &mut resources)?;
+    draco::decompress(&mut json, &mut resources)?;
     let root: Root = serde_json::from_value(json).map_err(|error| unsuitable!("not valid glTF 2.0: {error}"))?;
-    let resources = Resources::new(&root, blob, path.parent().unwrap_or(Path::new("")))?;
-    Ok(Document { root, resources })
+    Ok(Document { root, resources, warnings })
+}
+
+/// The items of a JSON list; none if it is anything else.
+fn items(list: &json::Value) -> &[json::Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+/// The items of the list at `key`, which is not created if it is absent.
+fn items_mut<'a>(object: &'a mut json::Value, key: &str) -> &'a mut [json::Value] {
+    object.get_mut(key).and_then(json::Value::as_array_mut).map_or(&mut [], Vec::as_mut_slice)
 }

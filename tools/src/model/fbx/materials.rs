@@ -1,0 +1,115 @@
+//! Reads the parts of an FBX material that a diffuse renderer can show.
+
+use std::{collections::HashMap, path::Path};
+
+use glam::{Affine3A, DVec4, Vec2, Vec4};
+use ovation_engine::{Material, NormalMap, Texture, Wrap};
+
+use super::{geometry::flipped, matrix};
+use crate::{Result, referenced};
+
+const UNPAINTED: Vec4 = Vec4::new(0.6, 0.6, 0.6, 1.0);
+
+pub struct Materials<'a> {
+    path: &'a Path,
+    skips_textures: bool,
+    /// For each of the model's materials, the file's element and how its textures want their coordinates.
+    known: Vec<(Option<u32>, Mapping)>,
+    textures: HashMap<u32, Texture>,
+}
+
+#[derive(Default)]
+struct Mapping {
+    uv_set: String,
+    texture_from_uv: Option<Affine3A>,
+}
+
+impl<'a> Materials<'a> {
+    pub fn new(path: &'a Path, skips_textures: bool) -> Self {
+        Self { path, skips_textures, known: Vec::new(), textures: HashMap::new() }
+    }
+
+    /// The index of `source` in `list`, to which it is added the first time.
+    pub fn number(&mut self, source: Option<&ufbx::Material>, list: &mut Vec<Material>) -> Result<usize> {
+        let id = source.map(|source| source.element.element_id);
+        if let Some(number) = self.known.iter().position(|(known, _)| *known == id) {
+            return Ok(number);
+        }
+        let (material, mapping) = match source {
+            Some(source) => self.read(source)?,
+            None => (Material::plain("", UNPAINTED), Mapping::default()),
+        };
+        self.known.push((id, mapping));
+        list.push(material);
+        Ok(list.len() - 1)
+    }
+
+    pub fn uv(&self, material: usize, mesh: &ufbx::Mesh, corner: usize) -> Vec2 {
+        let Mapping { uv_set, texture_from_uv } = &self.known[material].1;
+        let named = mesh.uv_sets.iter().find(|set| set.name == &uv_set[..]);
+        let Some(uvs) = Some(named.map_or(&mesh.vertex_uv, |set| &set.vertex_uv)).filter(|uvs| uvs.exists) else {
+            return Vec2::ZERO;
+        };
+        let upside_down = |uv: Vec2| uv.with_y(1.0 - uv.y);
+        let uv = flipped(uvs[corner]);
+        texture_from_uv
+            .map_or(uv, |matrix| upside_down(matrix.transform_point3(upside_down(uv).extend(0.0)).truncate()))
+    }
+
+    fn read(&mut self, source: &ufbx::Material) -> Result<(Material, Mapping)> {
+        let [color, normals] = [&source.pbr.base_color, &source.pbr.normal_map].map(|map| {
+            // A layered or shader texture stands for the files that it is made of.
+            map.texture.as_ref().and_then(|texture| texture.file_textures.first()).filter(|_| !self.skips_textures)
+        });
+        let ufbx::Vec4 { x, y, z, .. } = source.pbr.base_color.value_vec4;
+        // A texture replaces the colour, rather than multiplying it.
+        let tint = match (color, source.pbr.base_color.has_value) {
+            (Some(_), _) => Vec4::ONE,
+            (None, true) if source.pbr.base_color.texture.is_none() => {
+                DVec4::new(x, y, z, 1.0).as_vec4().clamp(Vec4::ZERO, Vec4::ONE)
+            }
+            (None, _) => UNPAINTED,
+        };
+        let material = Material {
+            texture: color.map(|source| self.texture(source)).transpose()?,
+            normal_map: normals
+                .map(|source| self.texture(source))
+                .transpose()?
+                .map(|texture| NormalMap { texture, strength: 1.0 }),
+            alpha_cutoff: (color.is_some()
+                && source.fbx.transparency_color.texture.as_ref().or(source.pbr.opacity.texture.as_ref()).is_some())
+            .then_some(0.5),
+            ..Material::plain(&source.element.name, tint)
+        };
+        let mapping = color.or(normals).map(|texture| Mapping {
+            uv_set: texture.uv_set.to_string(),
+            texture_from_uv: texture.has_uv_transform.then(|| matrix(&texture.uv_to_texture)),
+        });
+        Ok((material, mapping.unwrap_or_default()))
+    }
+
+    fn texture(&mut self, source: &ufbx::Texture) -> Result<Texture> {
+        if let Some(known) = self.textures.get(&source.element.element_id) {
+            return Ok(known.clone());
+        }
+        let name =
+            if source.relative_filename.is_empty() { &source.filename[..] } else { &source.relative_filename[..] };
+        let bytes = if source.content.is_empty() { self.fetch(name)? } else { source.content.to_vec() };
+        let wrap = [source.wrap_u, source.wrap_v]
+            .map(|mode| if mode == ufbx::WrapMode::Clamp { Wrap::Clamp } else { Wrap::Repeat });
+        let texture = Texture { wrap, ..Texture::tiling(referenced::decode_image(&bytes, name)?) };
+        self.textures.insert(source.element.element_id, texture.clone());
+        Ok(texture)
+    }
+
+    /// FBX paths are usually those of the artist's own machine, so the usual places beside the file are tried too.
+    fn fetch(&self, name: &str) -> Result<Vec<u8>> {
+        let (folder, bare) =
+            (self.path.parent().unwrap_or(Path::new("")), name.rsplit(['/', '\\']).next().unwrap_or(name));
+        let others = [self.path.with_extension("fbm"), folder.join("textures"), folder.join("Textures")];
+        let found = referenced::read(folder, name)
+            .ok()
+            .or_else(|| others.iter().find_map(|other| referenced::read(other, bare).ok()));
+        found.map_or_else(|| referenced::read(folder, bare), Ok)
+    }
+}
