@@ -1,30 +1,46 @@
 //! What the benchmarks share. Each target is a ratio within one run, so it holds on any machine.
 
-use std::process::ExitCode;
+use std::{process::ExitCode, time::Instant};
 
 /// The middle of some measurements.
 pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+    percentile(values, 50)
 }
 
-/// Prints ratios beside their targets, and remembers whether all were met.
+/// The measurement that `percent` of them are below.
+pub fn percentile(values: impl IntoIterator<Item = f64>, percent: usize) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() * percent / 100]
+}
+
+/// What `work` returns, and the milliseconds that it took.
+pub fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let start = Instant::now();
+    (work(), 1e3 * start.elapsed().as_secs_f64())
+}
+
+/// A table of figures beside their targets.
 #[derive(Default)]
 pub struct Verdict {
-    has_missed: bool,
+    rows: Vec<(String, bool)>,
 }
 
 impl Verdict {
-    /// Prints one ratio, which should be no more than `target`.
-    pub fn check(&mut self, what: &str, ratio: f64, target: f64) {
-        let is_met = ratio <= target;
-        println!("{what}: {ratio:.3} (target {target}: {})", if is_met { "met" } else { "MISSED" });
-        self.has_missed |= !is_met;
+    /// Adds a figure that should be no more than `target`.
+    pub fn at_most(&mut self, what: &str, figure: f64, target: f64) {
+        self.rows.push((format!("{what:<72} {figure:>8.2}   at most  {target:<5}"), figure <= target));
     }
 
-    /// Failure if any target was missed.
-    pub fn exit_code(&self) -> ExitCode {
-        if self.has_missed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+    /// Adds a figure that should be no less than `target`.
+    pub fn at_least(&mut self, what: &str, figure: f64, target: f64) {
+        self.rows.push((format!("{what:<72} {figure:>8.2}   at least {target:<5}"), figure >= target));
+    }
+
+    /// Prints the table. It is a failure if any target was missed.
+    pub fn pronounce(&self) -> ExitCode {
+        println!();
+        self.rows.iter().for_each(|(row, is_met)| println!("{row} {}", if *is_met { "met" } else { "MISSED" }));
+        if self.rows.iter().all(|(_, is_met)| *is_met) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
 }

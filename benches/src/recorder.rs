@@ -1,15 +1,10 @@
 //! What fracturing, recording and encoding cost, beside the simulation that they serve.
 
-use std::{
-    f32::consts::TAU,
-    ops::ControlFlow,
-    process::ExitCode,
-    time::{Duration, Instant},
-};
+use std::{f32::consts::TAU, ops::ControlFlow, process::ExitCode};
 
 use anyhow::{Context, Result};
 use glam::{Vec2, Vec3, Vec4};
-use ovation_benches::{Verdict, median};
+use ovation_benches::{Verdict, median, timed};
 use ovation_engine::{Material, Mesh};
 use ovation_tools::{Collapse, EncodeOptions, Recipe, Shatter, Sketch, encode, fracture};
 
@@ -40,16 +35,20 @@ fn main() -> Result<ExitCode> {
             typical(|times| times.recorded),
             typical(|times| times.encode),
         );
-        verdict.check(
-            "recording and encoding, over bare steps",
+        verdict.at_most(
+            &format!("{pieces} pieces: recording and encoding, over bare steps"),
             typical(|times| (times.recorded + times.encode) / times.bare),
             1.15,
         );
-        verdict.check("fracture, over bare steps", typical(|times| times.fracture / times.bare), 1.0);
+        verdict.at_most(
+            &format!("{pieces} pieces: fracture, over bare steps"),
+            typical(|times| times.fracture / times.bare),
+            1.0,
+        );
     }
     let waits = (0..15).map(|_| first_movement()).collect::<Result<Vec<f64>>>()?;
     println!("\nthe built-in wall, 256 pieces: a bake in which pieces move is ready after {:.1} ms", median(waits));
-    Ok(verdict.exit_code())
+    Ok(verdict.pronounce())
 }
 
 /// The milliseconds from starting a recipe to having encoded its first tenth of a second.
@@ -87,11 +86,6 @@ fn measure(mesh: &Mesh, settings: &Shatter) -> Result<Times> {
     let (bake, encode) = timed(|| encode(&recording, &EncodeOptions::default()));
     bake?;
     Ok(Times { fracture, bare, recorded, encode })
-}
-
-fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let start = Instant::now();
-    (work(), start.elapsed().div_duration_f64(Duration::from_millis(1)))
 }
 
 /// A concave solid 3 m tall, of about `triangles` triangles.

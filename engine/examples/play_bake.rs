@@ -34,7 +34,7 @@ fn play(file: &Path, folder: &Path, choice: ClipChoice) -> Result<(), Box<dyn Er
     // The world is the program's own. The stage holds the assets, and notes what changes.
     let (mut world, mut stage) = (World::new(), Stage::default());
     let asset = stage.add_asset(Asset::Baked(bake))?;
-    let instance = Instance { playback, ..Instance::new(asset, Placement::default()) };
+    let instance = Instance::new(asset, Placement::default()).playing(playback);
     stage.spawn(&mut world, instance, (Listener::new(Tick(0)),));
 
     // Any wgpu device will do, and any texture view: a window's as well as this one.

@@ -1,5 +1,8 @@
 //! Opens a graphics device, for programs that do not have one already.
 
+/// Small blocks, since one that a staging buffer has used is seldom given back.
+const MEMORY_BLOCK_BYTES: std::ops::Range<u64> = 8 << 20..16 << 20;
+
 /// A device that suits the renderer. Any device with WebGPU's default limits will do as well.
 #[derive(Clone, Debug)]
 pub struct Gpu {
@@ -57,6 +60,7 @@ impl Gpu {
             required_features: adapter.features()
                 & (wgpu::Features::TIMESTAMP_QUERY | wgpu::Features::TEXTURE_COMPRESSION_BC),
             required_limits: adapter.limits(),
+            memory_hints: wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: MEMORY_BLOCK_BYTES },
             ..Default::default()
         }))
         .map_err(|cause| GpuError::Device { adapter: adapter.get_info().name, cause })?;

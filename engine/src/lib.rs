@@ -8,9 +8,9 @@
 //!    [`collect_events`] says what the entities that listen have passed.
 //! 2. [`update_handoff`] marks the characters nearest the eye as [`Skinned`].
 //! 3. [`update_poses`] evaluates their skeletons.
-//! 4. [`Renderer::render`] uploads the changed records. A compute pass then evaluates every record
-//!    from the clock, culls it, picks its level of detail and fills indirect draws, which the shadow
-//!    and colour passes run through one shared `deform`.
+//! 4. [`Renderer::render`] uploads the changed records. A compute pass culls them by the cell, then
+//!    evaluates each from the clock, picks its level of detail or its [`Impostor`], and fills indirect
+//!    draws, which the shadow and colour passes run through one shared `deform`.
 //!
 //! No step's CPU cost depends on how many entities there are.
 //!
@@ -22,7 +22,7 @@
 //! let bake = Bake::load("flag.vat.glb".as_ref())?;
 //! let (playback, _) = bake.start(ClipChoice::Default, Tick(0));
 //! let flag = stage.add_asset(Asset::Baked(bake))?;
-//! stage.spawn(&mut world, Instance { playback, ..Instance::new(flag, Placement::default()) }, ());
+//! stage.spawn(&mut world, Instance::new(flag, Placement::default()).playing(playback), ());
 //!
 //! let gpu = Gpu::headless()?;
 //! let target = Offscreen::new(&gpu.device, &gpu.queue, [1280, 720]);
@@ -41,11 +41,14 @@ mod bounds;
 mod clock;
 mod glb;
 mod gpu;
+mod impostor;
 mod invalid;
 mod material;
 mod mesh;
+mod picture;
 mod placement;
 mod playback;
+pub mod profiling;
 mod render;
 mod rig;
 mod schedule;
@@ -56,7 +59,7 @@ pub use hecs;
 pub use wgpu;
 
 pub use self::{
-    atomic_write::{create_atomically, write_atomically},
+    atomic_write::{PendingFile, create_atomically, write_atomically},
     bake::{
         Bake, BakeFileError, BakeParts, Binding, Clip, ClipChoice, ClipEvent, Encoding, FORMAT_VERSION, FramePair,
         Layout, Look, Lookup, MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES, MeasuredError, MissingClip, Mode, Normals,
@@ -65,18 +68,20 @@ pub use self::{
     bounds::Bounds,
     clock::{TICKS_PER_SECOND, Tick},
     gpu::{Gpu, GpuError},
+    impostor::{Card, Impostor, ImpostorTexel},
     invalid::InvalidData,
     material::{Dissolve, Glow, Material, NormalMap, TINT_SLOTS, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh, Vertex},
+    picture::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     placement::{Placement, Stride},
     playback::{EventKind, Listener, Playback, PlaybackEvent, Repeat, Sample, Track, collect_events},
-    render::{Camera, FrameReport, Lighting, Offscreen, Quality, RenderError, Renderer, Shot},
+    render::{Camera, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
     rig::{
         Animation, Channel, Curve, Interpolation, Joint, Keyable, MAX_WEIGHTS, Node, Pose, Rig, SkinVertex, Transform,
     },
     schedule::Schedule,
     stage::{
-        Asset, AssetId, FollowError, Follower, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Skinned, Stage, Tints,
+        Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Skinned, Stage, Tints,
         update_handoff, update_poses,
     },
 };

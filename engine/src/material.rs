@@ -13,6 +13,7 @@ pub const TINT_SLOTS: usize = 4;
 
 /// A diffuse surface.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Material {
     /// A label for people to read.
     pub name: String,
@@ -80,6 +81,26 @@ impl Material {
         }
     }
 
+    /// The same, with a base colour texture, or with none.
+    pub fn textured(self, texture: impl Into<Option<Texture>>) -> Self {
+        Self { texture: texture.into(), ..self }
+    }
+
+    /// The same, coloured by one of each instance's tints, or by none.
+    pub fn tinted(self, slot: impl Into<Option<u8>>) -> Self {
+        Self { tint_slot: slot.into(), ..self }
+    }
+
+    /// The same, drawn from the back too.
+    pub fn double_sided(self) -> Self {
+        Self { double_sided: true, ..self }
+    }
+
+    /// The same, casting no shadow.
+    pub fn shadowless(self) -> Self {
+        Self { casts_shadow: false, ..self }
+    }
+
     pub(crate) fn validate(&self) -> Result<(), InvalidData> {
         let Self { name, color, texture, normal_map, alpha_cutoff, tint_slot, glow, dissolve, .. } = self;
         let is_finite = color.is_finite()
@@ -107,6 +128,7 @@ impl Material {
 
 /// A picture, in sRGB if it holds colours, and how to sample it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Texture {
     /// The pixels, top row first.
     pub image: Arc<RgbaImage>,
@@ -119,7 +141,12 @@ pub struct Texture {
 impl Texture {
     /// A smoothly filtered texture that repeats both ways.
     pub fn tiling(image: RgbaImage) -> Self {
-        Self { image: Arc::new(image), wrap: [Wrap::Repeat; 2], pixelated: false }
+        Self::new(Arc::new(image), [Wrap::Repeat; 2])
+    }
+
+    /// A smoothly filtered texture.
+    pub fn new(image: Arc<RgbaImage>, wrap: [Wrap; 2]) -> Self {
+        Self { image, wrap, pixelated: false }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Where an entity is, stored so that walking needs no update until the path changes.
 
+use std::num::NonZeroU16;
+
 use glam::{Quat, Vec3};
 
 use crate::{TICKS_PER_SECOND, Tick};
@@ -34,7 +36,17 @@ impl Placement {
         Self { position, rotation: Quat::from_rotation_y(yaw), scale: 1.0, stride: None }
     }
 
-    /// Where the stride has led by `now`, as a placement without one. Twin of `follow_stride` in `cull.wgsl`.
+    /// The position that the stride has led to by `now`, which is quicker to find than the whole placement.
+    pub fn position_at(&self, now: Tick) -> Vec3 {
+        match self.stride {
+            Some(stride) if stride.turn == 0 => {
+                self.position + self.rotation * Vec3::Z * (stride.length() - stride.length_after(now))
+            }
+            _ => self.evaluate(now).position,
+        }
+    }
+
+    /// Where the stride has led by `now`, as a placement without one. Twin of `follow_stride` in `locate.wgsl`.
     pub fn evaluate(&self, now: Tick) -> Self {
         let Some(stride) = self.stride else { return *self };
         let seconds = now.clamp(stride.start, stride.end()).seconds_since(stride.start);
@@ -58,7 +70,7 @@ pub struct Stride {
     pub(crate) start: Tick,
     pub(crate) speed: i16,
     pub(crate) turn: i16,
-    pub(crate) duration: u16,
+    pub(crate) duration: NonZeroU16,
 }
 
 impl Stride {
@@ -66,22 +78,33 @@ impl Stride {
     ///
     /// The time is rounded to 10 ms. The limits are 655 s, 8 m/s and 8 rad/s.
     pub fn new(start: Tick, length: f32, angle: f32, seconds: f32) -> Self {
-        let duration = ((seconds * 100.0).round() as u16).max(1);
-        let rate = |amount: f32| (amount * 100.0 / f32::from(duration) * RATE_STEPS).round() as i16;
+        let duration = NonZeroU16::new((seconds * 100.0).round() as u16).unwrap_or(NonZeroU16::MIN);
+        let rate = |amount: f32| (amount * 100.0 / f32::from(duration.get()) * RATE_STEPS).round() as i16;
         Self { start, speed: rate(length), turn: rate(angle), duration }
+    }
+
+    /// The tick at which it sets out.
+    pub fn start(&self) -> Tick {
+        self.start
     }
 
     /// The tick at which it stops.
     pub fn end(&self) -> Tick {
-        self.start + i64::from(self.duration) * DURATION_STEP
+        self.start + i64::from(self.duration.get()) * DURATION_STEP
     }
 
     pub(crate) fn middle(&self) -> Tick {
-        self.start + i64::from(self.duration) * DURATION_STEP / 2
+        self.start + i64::from(self.duration.get()) * DURATION_STEP / 2
     }
 
-    pub(crate) fn length(&self) -> f32 {
-        f32::from(self.speed).abs() / RATE_STEPS * self.end().seconds_since(self.start)
+    /// The metres that it covers; negative if it goes backwards.
+    pub fn length(&self) -> f32 {
+        self.length_after(self.start)
+    }
+
+    /// The metres that are still to go at `now`.
+    pub fn length_after(&self, now: Tick) -> f32 {
+        f32::from(self.speed) / RATE_STEPS * self.end().seconds_since(now.clamp(self.start, self.end()))
     }
 }
 

@@ -5,12 +5,16 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use anyhow::{Context, Result};
 use ovation_engine::{MAX_SKINNED, Mode};
 use ovation_tools::{Role, settings};
 use serde::Deserialize;
+use toml_edit::{DocumentMut, Item, Value};
 
-/// The largest crowd whose records fit the storage buffer that every adapter allows.
-pub const MAX_PEOPLE: u32 = 1_000_000;
+use crate::output::write_file;
+
+/// A crowd this large takes about 4 GB.
+pub const MAX_PEOPLE: u32 = 10_000_000;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -22,6 +26,9 @@ pub struct Config {
     pub clips: BTreeMap<Role, String>,
     #[serde(default)]
     pub characters: Vec<CharacterConfig>,
+    /// Where it was read from.
+    #[serde(skip)]
+    pub file: Option<PathBuf>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -31,7 +38,7 @@ pub struct CrowdConfig {
     pub people: u32,
     #[serde(deserialize_with = "settings::seed")]
     pub seed: u64,
-    /// Soft or bone, for the people's bakes. By default it is chosen by size.
+    /// Soft or bone, for the people's bakes. By default bone for the generated people, and otherwise by size.
     pub mode: Option<Mode>,
 }
 
@@ -44,6 +51,11 @@ pub struct HandoffConfig {
     pub hysteresis: f32,
     #[serde(deserialize_with = "settings::count::<0, MAX_SKINNED, _>")]
     pub max_skinned: u32,
+    /// By default, the quality's own.
+    #[serde(default, deserialize_with = "settings::some_number::<0, 64, _>")]
+    pub lod_pixel_error: Option<f32>,
+    #[serde(default, deserialize_with = "settings::some_positive::<10_000, _>")]
+    pub budget_ms: Option<f32>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -76,7 +88,7 @@ impl Config {
                 *file = path.parent().unwrap_or(Path::new("")).join(&file);
             }
         }
-        Ok(config)
+        Ok(Self { file: Some(path.into()), ..config })
     }
 
     /// Makes `files` the whole cast. One that the config describes keeps its settings.
@@ -93,7 +105,35 @@ impl Config {
 }
 
 impl From<&HandoffConfig> for ovation_engine::Handoff {
-    fn from(&HandoffConfig { distance, hysteresis, max_skinned }: &HandoffConfig) -> Self {
-        Self { distance, hysteresis, max_skinned }
+    fn from(&HandoffConfig { distance, hysteresis, max_skinned, .. }: &HandoffConfig) -> Self {
+        Self::new(distance, hysteresis, max_skinned)
     }
+}
+
+/// Where the user's own settings are kept, by the custom of their system.
+pub fn own_file() -> Option<PathBuf> {
+    Some(dirs::config_dir()?.join("ovation").join("city.toml"))
+}
+
+/// Sets or removes keys in one table of a TOML file, and leaves the rest as it is, comments included.
+pub fn update_table(
+    path: &Path,
+    table: &str,
+    entries: impl IntoIterator<Item = (&'static str, Option<Value>)>,
+) -> Result<()> {
+    let text = if path.exists() { settings::read(path)? } else { String::new() };
+    let mut document: DocumentMut = text.parse().with_context(|| path.display().to_string())?;
+    let keys = document.entry(table).or_insert(toml_edit::table()).as_table_like_mut();
+    let keys = keys.with_context(|| format!("{}: {table} is not a table", path.display()))?;
+    for (key, value) in entries {
+        match (keys.get_mut(key).and_then(Item::as_value_mut), value) {
+            (Some(old), Some(mut value)) => {
+                value.decor_mut().clone_from(old.decor());
+                *old = value;
+            }
+            (None, Some(value)) => _ = keys.insert(key, value.into()),
+            (_, None) => _ = keys.remove(key),
+        }
+    }
+    write_file(path, document.to_string().as_bytes())
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use hecs::Entity;
 use ovation_engine::{Asset, AssetId, Bake, Clip, Instance, Listener, Placement, Playback, Repeat, Stage, Tick, Track};
 
-use crate::play::Set;
+use crate::set::Set;
 
 /// Each copy is this share of the clip ahead of the one before, which spreads any number evenly.
 const GOLDEN_SHARE: f32 = 0.618_034;
@@ -126,10 +126,10 @@ impl Exhibit {
         let transport = self.transport(&set.stage, now);
         for &place in places {
             let playback = match (self.copies.len(), self.bake(&set.stage).clips()) {
-                (0, _) => self.playback,
+                (0, _) => self.playback.clone(),
                 (nth, clips) => transport.for_copy(nth, clips).start(clips, now),
             };
-            let instance = Instance { playback, ..Instance::new(self.asset, place) };
+            let instance = Instance::new(self.asset, place).playing(playback);
             self.copies.push((set.stage.spawn(&mut set.world, instance, ()), place));
         }
     }
@@ -172,7 +172,9 @@ impl Exhibit {
                         playback.seek(own.seconds, now);
                     }
                 }
-                self.playback = if nth == 0 { *playback } else { self.playback };
+                if nth == 0 {
+                    self.playback.clone_from(playback);
+                }
             });
         }
     }

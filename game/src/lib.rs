@@ -1,4 +1,8 @@
 //! The Ovation demo and its command line: a city crowd that applauds what you demolish.
+//!
+//! `cli` starts the `demo` or the `viewer`, which `play` runs. The demo is made of a `city`, a `crowd`
+//! and `props`. None of those uses a module that is named before it here.
+
 #![warn(missing_docs)]
 
 mod city;
@@ -7,10 +11,18 @@ mod config;
 mod crowd;
 mod demo;
 mod exhibit;
-mod panels;
+mod opening;
+mod output;
 mod play;
+#[doc(hidden)]
+pub mod plot;
+mod process;
 mod props;
 mod random;
+mod set;
+mod stats;
+mod values;
 mod viewer;
+mod widgets;
 
 pub use self::cli::run;

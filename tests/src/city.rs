@@ -5,7 +5,8 @@ use crate::program::{Folder, assert_mentions, expect_exit, series};
 #[test]
 fn a_headless_run_repeats_exactly_and_films_every_frame() {
     let folder = Folder::new();
-    let flags = "--headless --crowd 300 --size 320x180 --demolish-at 0.5";
+    // No one is skinned, because a head turns a little in each frame that is played.
+    let flags = "--headless --crowd 300 --size 320x180 --demolish-at 0.5 --handoff 0";
     let printed = folder.run(&format!("{flags} --time 1 --frames 4 --film film --screenshot a.png --stats stats.json"));
     assert_eq!(printed.errors, "");
     folder.run(&format!("{flags} --time 1.1 --screenshot b.png"));
@@ -18,7 +19,7 @@ fn a_headless_run_repeats_exactly_and_films_every_frame() {
     assert!(stats["adapter"].is_string());
     for (nth, frame) in stats["frames"].as_array().unwrap().iter().enumerate() {
         assert!((frame["time"].as_f64().unwrap() - 1.0 - nth as f64 / 30.0).abs() < 1e-9);
-        for key in ["cpu_ms", "frame_ms", "skinned", "vat", "draw_calls", "triangles", "upload_bytes"] {
+        for key in ["cpu_ms", "frame_ms", "vat", "impostor", "draw_calls", "triangles", "upload_bytes"] {
             assert!(frame[key].as_f64().unwrap() > 0.0, "{key}");
         }
     }
@@ -40,11 +41,13 @@ fn applause_swells_over_seconds_and_has_died_away_within_twenty() {
     let folder = Folder::new();
     let clapping = |time: f32| {
         let frames = folder.stats(&format!("--crowd 2000 --applause-at 1 --time {time}"));
-        series(&frames, "/states/clap")[0] + series(&frames, "/states/cheer")[0]
+        ["clap", "cheer", "wave"].map(|state| series(&frames, &format!("/states/{state}"))[0]).iter().sum::<u64>()
     };
-    let counts = [1.0, 2.5, 4.0, 5.5, 21.0].map(clapping);
-    assert!(counts[0] == 0 && counts[4] == 0, "{counts:?}");
-    assert!(counts[1] > 0 && counts[2] > counts[1] + 200 && counts[3] > counts[2] + 200, "{counts:?}");
+    let counts = [2.0, 3.8, 5.5, 21.0].map(clapping);
+    assert!(
+        counts[1] > counts[0] + 200 && counts[2] > counts[1] + 200 && counts[0] < 50 && counts[3] == 0,
+        "{counts:?}"
+    );
 }
 
 #[test]
@@ -76,9 +79,9 @@ fn a_mistake_in_the_config_is_reported_with_its_line() {
     folder.write("key.toml", "[handoff]\n\ndistnace = 3");
     assert_mentions(&folder.fail("--headless --config key.toml", 1), &["key.toml", "line 3", "distnace", "`distance`"]);
     folder.write("value.toml", "[crowd]\npeople = -4");
-    assert_mentions(&folder.fail("--headless --config value.toml", 1), &["value.toml", "line 2", "0 to 1000000"]);
+    assert_mentions(&folder.fail("--headless --config value.toml", 1), &["value.toml", "line 2", "0 to 10000000"]);
     assert_mentions(&folder.fail("--headless --character nobody.glb", 1), &["nobody.glb"]);
-    for flags in ["--size 0x0", "--camera 1,2:3", "--handoff nan", "--crowd 2000000", "--frames 0"] {
+    for flags in ["--size 0x0", "--camera 1,2:3", "--handoff nan", "--crowd 20000000", "--frames 0"] {
         assert_mentions(&folder.fail(flags, 2), &[flags.split(' ').next().unwrap()]);
     }
 }

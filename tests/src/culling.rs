@@ -6,7 +6,7 @@ use ovation_tools::*;
 
 use crate::{
     samples::{options, white},
-    studio::{Studio, differing_pixels, furthest_apart, seconds},
+    studio::{CORE_GPU, PERSON, Studio, differing_pixels, furthest_apart, seconds},
 };
 
 /// A box that flies 40 m along +X in a second.
@@ -64,4 +64,58 @@ fn a_slot_that_is_freed_and_reused_within_a_frame_is_right_in_that_frame() {
         studio.picture(now)
     });
     assert!(reused == fresh && differing_pixels(&fresh, &Studio::small().picture(now)) > 40);
+}
+
+#[test]
+fn occluders_spare_what_is_behind_them_and_change_no_pixel() {
+    let mut studio = Studio::new(240, Quality::LOW, Camera::looking(Vec3::ZERO, Vec3::X));
+    let block = studio.stage.add_asset(Asset::Still(Shape::Box.mesh(Vec3::new(30.0, 9.0, 30.0), white()))).unwrap();
+    let person = studio.stage.add_asset(PERSON.asset.clone()).unwrap();
+    let mut blocks = Vec::new();
+    for corner in (0..144_u8).map(|nth| Vec3::new(f32::from(nth % 12) - 6.0, 0.0, f32::from(nth / 12) - 6.0) * 44.0) {
+        let center = corner + Vec3::new(22.0, 0.0, 22.0);
+        studio.stage.spawn(&mut studio.world, Instance::new(block, Placement::at(center, 0.0)), ());
+        blocks.push(Bounds { min: center - Vec3::new(15.0, 0.0, 15.0), max: center + Vec3::new(15.0, 9.0, 15.0) });
+        for place in (0..40_u8).map(|nth| {
+            corner
+                + [Vec3::X, Vec3::Z][usize::from(nth % 2)] * f32::from(nth)
+                + 4.0 * f32::from(nth).sin() * Vec3::new(1.0, 0.0, 1.0)
+        }) {
+            studio.stage.spawn(&mut studio.world, Instance::new(person, Placement::at(place, 0.0)), ());
+        }
+    }
+    for (eye, way, least_saving) in [
+        ([1.0, 1.7, 3.0], [1.0, 0.0, 0.4], 3),
+        ([-5.0, 8.5, 20.0], [-1.0, -0.1, -0.01], 3),
+        ([0.0, 12.0, 0.0], [1.0, -0.2, 1.0], 1),
+    ] {
+        studio.camera = Camera::looking(eye.into(), Vec3::from(eye) + Vec3::from(way));
+        let [(all, plain), (fewer, culled)] = [Vec::new(), blocks.clone()].map(|occluders| {
+            studio.stage.occluders = occluders;
+            (studio.draw(Tick(0)).impostor, studio.picture(Tick(0)))
+        });
+        assert!(
+            fewer > 0 && fewer * least_saving <= all && differing_pixels(&plain, &culled) == 0,
+            "{all} {fewer} {}",
+            differing_pixels(&plain, &culled)
+        );
+    }
+}
+
+#[test]
+fn a_cell_follows_its_walkers_and_its_edits_in_every_page() {
+    let mut studio = Studio::on(&CORE_GPU, 32, Quality::LOW, Camera::looking(Vec3::new(0.0, 2.0, 12.0), Vec3::Y));
+    let asset = studio.stage.add_asset(Asset::Baked(flight(Space::Local))).unwrap();
+    let far = Placement::at(Vec3::Z * 500.0, std::f32::consts::PI);
+    let all: Vec<_> =
+        (0..300_000).map(|_| studio.stage.spawn(&mut studio.world, Instance::new(asset, far), ())).collect();
+    assert_eq!(studio.draw(Tick(0)).props, 0);
+    studio.stage.edit(&mut studio.world, all[70], |one| one.placement.position = Vec3::ZERO).unwrap();
+    studio
+        .stage
+        .edit(&mut studio.world, all[299_999], |one| {
+            one.placement.stride = Some(Stride::new(Tick(0), 500.0, 0.0, 100.0))
+        })
+        .unwrap();
+    assert_eq!([1.0, 100.0].map(|time| studio.draw(seconds(time)).props), [1, 2]);
 }

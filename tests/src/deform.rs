@@ -23,7 +23,7 @@ fn assert_device_matches_cpu(gpu: &Gpu, bake: Bake) {
     let stride = Some(Stride::new(seconds(month), 2.0, 1.0, 4.0));
     let placement = Placement { position: Vec3::X, rotation: Quat::from_rotation_z(0.3), scale: 1.5, stride };
     let mut studio = Studio::on(gpu, 32, Quality::LOW, Camera::looking(Vec3::new(3.0, 2.0, 12.0), Vec3::Y));
-    let (asset, _) = studio.add(Asset::Baked(bake.clone()), placement, playback);
+    let (asset, _) = studio.add(Asset::Baked(bake.clone()), placement, playback.clone());
 
     for now in [0.0, 0.31, 1.7, 2.76, 4.99, 5.2, 5.3, 5.9, 60.0].map(|time| seconds(month + time)) {
         let Placement { position, rotation, scale, .. } = placement.evaluate(now);
@@ -177,7 +177,7 @@ fn a_bake_and_its_shadow_look_like_the_decoded_mesh() {
             for (vertex, posed) in still.vertices.iter_mut().zip(bake.decode_playback(&playback, now)) {
                 (vertex.position, vertex.normal) = (posed.position, posed.normal);
             }
-            let baked = picture(Asset::Baked(bake.clone()), playback, now);
+            let baked = picture(Asset::Baked(bake.clone()), playback.clone(), now);
             let differing = differing_pixels(&baked, &picture(Asset::Still(still), Playback::default(), now));
             assert!(differing < 30, "{:?}: {differing}", recording.mode());
             baked

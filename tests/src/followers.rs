@@ -19,7 +19,8 @@ fn baton() -> Attachment {
 /// Where the rig itself puts the baton's first vertex.
 fn held_at(rig: &Rig, clip: usize, time: f32) -> Vec3 {
     let node = rig.nodes.iter().position(|node| node.name == "hand.R").unwrap();
-    let rig = Rig { joints: vec![Joint { node, node_from_bind: Affine3A::IDENTITY }], ..rig.clone() };
+    let mut rig = rig.clone();
+    rig.joints = vec![Joint { node, node_from_bind: Affine3A::IDENTITY }];
     let (_, turn, place) =
         Pose::default().sample(&rig, Some(clip), time).skinning_matrices(&rig)[0].to_scale_rotation_translation();
     place + turn * baton().joint_from_prop.transform_point3(baton().mesh.vertices[0].position)
@@ -27,7 +28,7 @@ fn held_at(rig: &Rig, clip: usize, time: f32) -> Vec3 {
 
 #[test]
 fn one_prop_rides_in_phase_on_many_instances_of_two_characters_in_both_tiers() {
-    let other = PeopleSettings::built_in().figures[3].character().unwrap();
+    let other = PeopleSettings::built_in().figures[3].character(None).unwrap();
     let mut studio = Studio::small();
     let mut held = Vec::new();
     for character in [&PERSON.asset, &other.asset] {
@@ -38,11 +39,8 @@ fn one_prop_rides_in_phase_on_many_instances_of_two_characters_in_both_tiers() {
             let track =
                 Track::new(character.clips(), Role::Cheer.clip(), Repeat::Loop, Tick(0)).with_phase(nth as f32 / 21.0);
             let place = Placement::at(Vec3::X * 500.0 * held.len() as f32, nth as f32);
-            let leader = studio.stage.spawn(
-                &mut studio.world,
-                Instance { playback: Playback::new(track), ..Instance::new(body, place) },
-                (),
-            );
+            let leader =
+                studio.stage.spawn(&mut studio.world, Instance::new(body, place).playing(Playback::new(track)), ());
             let follower = studio.stage.spawn(&mut studio.world, Instance::new(prop, Placement::default()), ());
             studio.stage.follow(&mut studio.world, follower, leader, 0.0).unwrap();
             held.push((character, prop, track, place));
@@ -53,10 +51,11 @@ fn one_prop_rides_in_phase_on_many_instances_of_two_characters_in_both_tiers() {
         let expected = place.position
             + place.rotation * held_at(character.rig().unwrap(), track.clip(), track.phase(now) * clip.duration);
         studio.camera = Camera::looking(place.position + Vec3::new(0.0, 1.0, 5.0), place.position);
-        for (handoff, tiers) in [(0.0, [0, 2]), (20.0, [2, 0])] {
+        for (handoff, tiers) in [(0.0, [0, 1, 1]), (20.0, [1, 0, 1])] {
             studio.handoff.distance = handoff;
             let report = studio.draw(now);
-            assert_eq!([report.skinned, report.vat], tiers);
+            assert_eq!([report.skinned, report.vat, report.props], tiers);
+            assert_eq!(studio.world.query_mut::<&Skinned>().into_iter().len() as u32, 2 * tiers[0]);
             assert!(studio.vertices(prop, now)[0].position.distance(expected) < 5e-3);
         }
     }

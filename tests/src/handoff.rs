@@ -19,10 +19,11 @@ pub fn assert_switch_is_invisible(character: &Character, quality: Quality) {
     let plain = Role::ALL.iter().map(|role| Playback::new(Track::new(clips, role.clip(), Repeat::Loop, Tick(0))));
     let mut fading = Playback::new(Track::new(clips, Role::Walk.clip(), Repeat::Loop, Tick(0)));
     fading.chain(Track::new(clips, Role::Cheer.clip(), Repeat::Loop, seconds(1.0)), 0.5, Tick(0));
-    for (playback, distance) in
-        plain.flat_map(|playback| [(playback, at_the_handoff), (playback, 50.0)]).chain([(fading, at_the_handoff)])
+    for (playback, distance) in plain
+        .flat_map(|playback| [(playback.clone(), at_the_handoff), (playback, 50.0)])
+        .chain([(fading, at_the_handoff)])
     {
-        studio.stage.edit(&mut studio.world, person, |instance| instance.playback = playback).unwrap();
+        studio.stage.edit(&mut studio.world, person, |instance| instance.playback = playback.clone()).unwrap();
         // Between two baked frames, where the tiers have most reason to differ.
         let now = seconds(1.25);
         let [vat, skinned] = [(0.0, [0, 1]), (distance, [1, 0])].map(|(distance, expected)| {
@@ -72,7 +73,7 @@ fn a_camera_shaking_about_the_distance_switches_once() {
 #[test]
 fn the_cap_keeps_the_nearest_and_everyone_is_drawn_once() {
     let (mut studio, people) = queue_of(12);
-    studio.handoff = Handoff { distance: 100.0, hysteresis: 0.5, max_skinned: 5 };
+    studio.handoff = Handoff::new(100.0, 0.5, 5);
     let report = studio.draw(Tick(0));
     assert_eq!((report.skinned, report.vat), (5, 7));
     let skinned: Vec<_> = people.iter().map(|&person| studio.world.get::<&Skinned>(person).is_ok()).collect();
@@ -97,7 +98,7 @@ fn with_arms_raised_both_tiers_have_the_same_normals() {
     let [vat, skinned] = [0.0, 100.0].map(|distance| {
         let mut studio = Studio::small();
         studio.handoff.distance = distance;
-        let (asset, _) = studio.add(PERSON.asset.clone(), Placement::default(), cheer);
+        let (asset, _) = studio.add(PERSON.asset.clone(), Placement::default(), cheer.clone());
         studio.vertices(asset, now)
     });
     assert!(vat.iter().any(|vertex| vertex.position.y > 1.9), "the arms should be up");

@@ -51,7 +51,8 @@ fn a_normal_map_stays_fixed_to_a_twisting_surface() {
         posed[4..].iter_mut().for_each(|vertex| vertex.normal = turn * tilt);
         let expected = picture(baked(&tilted), 1.0)[(64, 64)];
 
-        let mapped = panel(Material { normal_map: Some(map.clone()), ..grey() }, turn);
+        let mut mapped = panel(grey(), turn);
+        mapped.mesh.materials[0].normal_map = Some(map.clone());
         for &normals in Normals::ALL {
             let bake = encode(&mapped, &options(|options| options.normals = Some(normals))).unwrap();
             let tangent = if normals == Normals::Tangent { turn * Vec3::X } else { Vec3::ZERO };
@@ -67,7 +68,8 @@ fn a_normal_map_stays_fixed_to_a_twisting_surface() {
 #[test]
 fn colour_and_glow_follow_their_texels() {
     let glow = Some(Glow { channel: "heat".to_owned(), color: Vec3::Y * 4.0 });
-    let mut recording = panel(Material { glow, ..grey() }, Quat::IDENTITY);
+    let mut recording = panel(grey(), Quat::IDENTITY);
+    recording.mesh.materials[0].glow = glow;
     let unlit = picture(baked(&recording), 1.0)[(64, 64)];
     recording.colors = [[Vec4::ONE; 4], [Vec4::new(1.0, 1.0, 0.0, 1.0); 4]].concat();
     let channel = |name: &str, [from, to]: [f32; 2]| CustomChannel {
@@ -85,8 +87,8 @@ fn colour_and_glow_follow_their_texels() {
 #[test]
 fn a_dissolve_takes_the_surface_and_its_shadow_away_in_proportion() {
     let dissolve = Some(Dissolve { channel: "gone".to_owned(), grain: 0.15 });
-    let mut recording =
-        panel(Material { dissolve, ..Material::plain("", Vec4::new(0.8, 0.0, 0.0, 1.0)) }, Quat::IDENTITY);
+    let mut recording = panel(Material::plain("", Vec4::new(0.8, 0.0, 0.0, 1.0)), Quat::IDENTITY);
+    recording.mesh.materials[0].dissolve = dissolve;
     recording.channels = vec![CustomChannel { name: "gone".to_owned(), values: [[0.0; 4], [1.0; 4]].concat() }];
     let mut studio = Studio::new(128, Quality::LOW, Camera::looking(Vec3::new(0.0, 4.0, 7.0), Vec3::Y * 2.0));
     studio.add_ground();

@@ -10,6 +10,7 @@ use serde_json::Value;
 use crate::{
     fracture::{assert_closed_pieces, break_up},
     handoff::assert_switch_is_invisible,
+    impostors::assert_card_is_like_the_mesh,
     program::{Folder, assert_mentions, expect_exit, series},
     simulations::{bake_of, frame_bounds},
 };
@@ -91,13 +92,16 @@ const KNIGHT: &str = "models/kaykit-knight/Knight.glb";
 #[test]
 #[cfg_attr(not(outside_data), ignore = "needs OVATION_DATA")]
 fn artists_characters_stand_at_human_height_and_switch_unseen() {
-    for (file, missing) in [(MAN, "no cheer clip"), (KNIGHT, "no clap clip")] {
+    // The knight is as wide as he is tall, so the turn between two of a card's bearings moves him further.
+    for (file, missing, pixels) in [(MAN, "no cheer clip", 1.0), (KNIGHT, "no clap clip", 1.25)] {
         let character = Character::new(Model::load(&data(file)).unwrap(), &CharacterOptions::default()).unwrap();
         assert_eq!(character.warnings.len(), 1);
         assert_mentions(&character.warnings[0], &[missing]);
         let idle = character.asset.clips()[0].bounds;
         assert!(idle.min.y.abs() < 0.03 && (idle.max.y - 1.75).abs() < 0.06, "{idle:?}");
         assert_switch_is_invisible(&character, Quality::LOW);
+        assert_card_is_like_the_mesh(&character, Quality::HIGH, pixels);
+        assert!(!character.asset.rig().unwrap().gaze_nodes.is_empty());
     }
 }
 

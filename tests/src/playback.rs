@@ -58,7 +58,7 @@ fn stepped_playback_shows_only_baked_poses_in_both_tiers() {
     for handoff in [0.0, 100.0] {
         let mut studio = Studio::small();
         studio.handoff.distance = handoff;
-        let (asset, _) = studio.add(PERSON.asset.clone(), Placement::default(), playback);
+        let (asset, _) = studio.add(PERSON.asset.clone(), Placement::default(), playback.clone());
         for frame in clip.first_frame + 3..clip.first_frame + 9 {
             for share in [0.0, 0.5, 0.9] {
                 let now = Tick(0).after(clip.time_of(frame) + share * clip.time_of(clip.first_frame + 1));
@@ -154,8 +154,8 @@ fn the_start_up_clip_is_chosen_by_name_index_or_default_and_a_miss_is_stated() {
 fn only_listeners_hear_a_shatters_impact_and_its_end() {
     let (bake, mut studio) = (baked(&shatter()), Studio::small());
     let (playback, _) = bake.start(ClipChoice::Default, seconds(1.0));
-    let (asset, _) = studio.add(Asset::Baked(bake.clone()), Placement::default(), playback);
-    let instance = Instance { playback, ..Instance::new(asset, Placement::default()) };
+    let (asset, _) = studio.add(Asset::Baked(bake.clone()), Placement::default(), playback.clone());
+    let instance = Instance::new(asset, Placement::default()).playing(playback);
     let listener = studio.stage.spawn(&mut studio.world, instance, (Listener::new(Tick(0)),));
     let events: Vec<_> =
         (0..300).flat_map(|frame| collect_events(&mut studio.world, &studio.stage, Tick(800 * frame))).collect();

@@ -6,7 +6,7 @@ use crate::{
 };
 
 // Where things are in a window of 1000 by 700, once something has been recorded.
-const WALL: [u32; 2] = [450, 350];
+const WALL: [u32; 2] = [450, 370];
 const TIMELINE_START: [u32; 2] = [717, 342];
 const EXACT_FRAMES: [u32; 2] = [728, 391];
 const COPIES: [u32; 2] = [728, 414];
@@ -18,7 +18,7 @@ const REPLACE: [u32; 2] = [810, 512];
 fn a_shot_is_recorded_compared_stamped_and_saved_without_replacing_anything_unasked() {
     let folder = Folder::new();
     folder.write("wall.vat.glb", "an earlier bake");
-    let mut session = Session::open(&folder, "--crowd 0 --size 1000x700");
+    let mut session = Session::open(&folder, "--crowd 0 --size 1000x700 --camera plaza");
     session.click(WALL);
     // The recipe can be saved at any time, so its button says when the panel has taken its final shape.
     while !folder.path("wall.toml").exists() {
@@ -31,6 +31,8 @@ fn a_shot_is_recorded_compared_stamped_and_saved_without_replacing_anything_unas
         session.click(REPLACE);
         assert!(session.frames_filmed() < 1200, "the bake was not saved");
     }
+    // Paused, so that no pigeon flies out of the count.
+    session.send("key p");
     let before = session.frames_filmed() - 1;
     session.click(COPIES);
     let stamped = session.frames_filmed() - 1;
@@ -55,7 +57,7 @@ fn the_viewer_pauses_steps_and_orbits() {
     let mut session = Session::open(&folder, "view a.vat.glb --size 320x240");
     let after = |session: &mut Session, words: &str| {
         session.send(words);
-        folder.picture(&format!("film/{:05}.png", session.frames_filmed() - 1))
+        session.latest_picture()
     };
     let paused = after(&mut session, "key h key space");
     assert!(paused == after(&mut session, "mousemove 160 120"));

@@ -74,13 +74,8 @@ pub fn fluid(most: u32, frames: u32) -> Recording {
         let count = if frame == 2 { 0 } else { most - frame % 3 };
         let point =
             |nth| PosedVertex { position: wander(nth + 7 * frame), normal: wander(nth + frame + 1).normalize() };
-        FluidFrame {
-            points: (0..count + 2).map(point).collect(),
-            colors: Vec::new(),
-            triangles: (0..count)
-                .map(|nth| [nth, nth + 1, nth + 2].map(|point| (point + frame) % (count + 2)))
-                .collect(),
-        }
+        let triangles = (0..count).map(|nth| [nth, nth + 1, nth + 2].map(|point| (point + frame) % (count + 2)));
+        FluidFrame::new((0..count + 2).map(point).collect(), triangles.collect())
     };
     Recording::of_fluid(&(0..frames).map(surface).collect::<Vec<_>>(), white(), two_clips(frames)).unwrap()
 }

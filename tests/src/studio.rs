@@ -16,7 +16,8 @@ pub static CORE_GPU: LazyLock<Gpu> = LazyLock::new(|| {
     let (device, queue) = pollster::block_on(GPU.adapter.request_device(&Default::default())).unwrap();
     Gpu { device, queue, ..GPU.clone() }
 });
-pub static PERSON: LazyLock<Character> = LazyLock::new(|| PeopleSettings::built_in().figures[0].character().unwrap());
+pub static PERSON: LazyLock<Character> =
+    LazyLock::new(|| PeopleSettings::built_in().figures[0].character(None).unwrap());
 
 pub struct Studio {
     pub world: World,
@@ -24,6 +25,7 @@ pub struct Studio {
     pub renderer: Renderer,
     pub camera: Camera,
     pub handoff: Handoff,
+    pub lod_pixel_error: Option<f32>,
     target: Offscreen,
 }
 
@@ -38,29 +40,32 @@ impl Studio {
             stage: Stage::default(),
             renderer: Renderer::new(&gpu.device, &gpu.queue, Offscreen::FORMAT, quality),
             camera,
-            handoff: Handoff { distance: 0.0, hysteresis: 0.5, max_skinned: 64 },
+            handoff: Handoff::new(0.0, 0.5, 64),
+            lod_pixel_error: None,
             target: Offscreen::new(&gpu.device, &gpu.queue, [side, side]),
         }
     }
 
     /// For tests that read vertices rather than pixels.
     pub fn small() -> Self {
-        Self::new(32, Quality::LOW, Camera::looking(Vec3::new(0.0, 2.0, 12.0), Vec3::Y))
+        Self {
+            lod_pixel_error: Some(0.0),
+            ..Self::new(32, Quality::LOW, Camera::looking(Vec3::new(0.0, 2.0, 12.0), Vec3::Y))
+        }
     }
 
     pub fn add(&mut self, asset: Asset, placement: Placement, playback: Playback) -> (AssetId, Entity) {
         let asset = self.stage.add_asset(asset).unwrap();
-        (asset, self.stage.spawn(&mut self.world, Instance { playback, ..Instance::new(asset, placement) }, ()))
+        (asset, self.stage.spawn(&mut self.world, Instance::new(asset, placement).playing(playback), ()))
     }
 
     pub fn play(&mut self, entity: Entity, change: impl FnOnce(&mut Playback)) -> Playback {
         self.stage.edit(&mut self.world, entity, |instance| change(&mut instance.playback)).unwrap();
-        *self.world.get::<&Playback>(entity).unwrap()
+        Playback::clone(&self.world.get::<&Playback>(entity).unwrap())
     }
 
     pub fn add_ground(&mut self) {
-        let mut sketch =
-            Sketch::new(vec![Material { casts_shadow: false, ..Material::plain("ground", Vec4::splat(0.4)) }]);
+        let mut sketch = Sketch::new(vec![Material::plain("ground", Vec4::splat(0.4)).shadowless()]);
         sketch.lid(Vec3::new(-50.0, 0.0, -50.0), Vec3::new(50.0, 0.0, 50.0), 1.0);
         self.add(Asset::Still(sketch.mesh), Placement::default(), Playback::default());
     }
@@ -68,7 +73,9 @@ impl Studio {
     pub fn draw(&mut self, now: Tick) -> FrameReport {
         update_handoff(&mut self.world, &mut self.stage, &self.handoff, self.camera.eye, now);
         update_poses(&mut self.world, &mut self.stage, now);
-        self.renderer.render(&self.world, &mut self.stage, &Shot::new(self.camera, now), self.target.view()).unwrap();
+        let mut shot = Shot::new(self.camera, now);
+        shot.lod_pixel_error = self.lod_pixel_error;
+        self.renderer.render(&self.world, &mut self.stage, &shot, self.target.view()).unwrap();
         self.renderer.wait().unwrap();
         // Another test's poll of the shared device may still be running this frame's callback.
         (0..10_000)

@@ -49,8 +49,12 @@ impl<'a> Session<'a> {
 
     /// Runs xdotool, and lets the program see what it did.
     pub fn send(&mut self, words: &str) {
-        expect_exit(Command::new("xdotool").args(words.split(' ')).env("DISPLAY", &self.display), 0);
+        self.send_blind(words);
         self.pass_frames(3);
+    }
+
+    fn send_blind(&self, words: &str) {
+        expect_exit(Command::new("xdotool").args(words.split(' ')).env("DISPLAY", &self.display), 0);
     }
 
     pub fn click(&mut self, [x, y]: [u32; 2]) {
@@ -89,9 +93,14 @@ impl<'a> Session<'a> {
         names.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|end| end == "png")).count()
     }
 
+    /// The last frame that is whole on disk.
+    pub fn latest_picture(&self) -> image::RgbImage {
+        self.folder.picture(&format!("film/{:05}.png", self.frames_filmed() - 1))
+    }
+
     /// Presses Escape, checks that the exit is clean, and returns the frames' statistics.
     pub fn quit(mut self) -> Vec<Value> {
-        expect_exit(Command::new("xdotool").args(["key", "Escape"]).env("DISPLAY", &self.display), 0);
+        self.send_blind("key Escape");
         let start = Instant::now();
         while self.program.0.try_wait().unwrap().is_none() {
             assert!(start.elapsed() < PATIENCE, "Escape did not end the program");
@@ -105,7 +114,7 @@ impl<'a> Session<'a> {
 #[test]
 fn keys_applaud_tint_and_fly_and_the_window_resizes_and_closes() {
     let folder = Folder::new();
-    let mut session = Session::open(&folder, "--crowd 600 --size 480x360");
+    let mut session = Session::open(&folder, "--crowd 600 --size 480x360 --camera plaza");
     session.send("key h key e key t");
     session.pass_seconds(3);
     let tinted = session.frames_filmed() - 1;
@@ -135,4 +144,41 @@ fn the_demolition_key_breaks_the_wall_and_the_crowd_applauds() {
     assert!(series(&session.quit(), "/states/clap").into_iter().max() > Some(20));
     let [red, _, blue] = folder.picture("last.png")[(160, 60)].0;
     assert!(blue > red, "sky should show where the wall was");
+}
+
+#[test]
+fn it_tours_and_demolishes_until_a_key_is_pressed_then_pauses_slows_walks_and_survives_a_lost_device() {
+    let folder = Folder::new();
+    let mut session = Session::open(&folder, "--crowd 400 --size 240x136");
+    session.send("key h");
+    session.pass_seconds(9);
+    session.send("key p");
+    session.pass_frames(2);
+    let (paused_at, paused) = (session.frames_filmed() - 1, session.latest_picture());
+    session.send("key F8");
+    assert!(session.latest_picture() == paused, "the same scene should be drawn again on a new surface");
+    session.send("key F9");
+    session.pass_frames(3);
+    assert!(session.latest_picture() == paused, "the same scene should be drawn again on a new device");
+    for size in ["1 1", "240 136"] {
+        session.send(&format!("search --name ^Ovation$ windowsize --sync {size}"));
+    }
+    session.send_blind("search --name ^Ovation$ windowunmap --sync sleep 0.5 windowmap --sync");
+    session.send("search --name ^Ovation$ windowfocus --sync key 3");
+    let aerial = session.frames_filmed() - 1;
+    session.send("key 2 key g key p key m");
+    let (slowed_at, clock) = (session.frames_filmed() - 1, Instant::now());
+    session.pass_seconds(2);
+    let real_seconds = clock.elapsed().as_secs_f64();
+    let frames = session.quit();
+
+    let time = |frame: usize| frames[frame]["time"].as_f64().unwrap();
+    assert!(series(&frames[..paused_at], "/states/flinch").into_iter().max() > Some(10));
+    assert!(
+        series(&frames, "/skinned")[0] == 0 && series(&frames, "/skinned")[paused_at] > 0,
+        "the tour should come down to the crowd"
+    );
+    assert!(time(paused_at) == time(aerial) && series(&frames, "/skinned")[aerial] == 0);
+    assert!((0.1..0.3 * real_seconds).contains(&(time(frames.len() - 1) - time(slowed_at))));
+    assert!(series(&frames, "/skinned").last() > Some(&0));
 }

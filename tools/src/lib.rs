@@ -23,9 +23,11 @@ mod exchange;
 mod fracture;
 mod geometry;
 mod lenient;
+mod limits;
 mod model;
 mod obj;
 mod people;
+mod pigeon;
 mod recipe;
 mod recording;
 mod referenced;
@@ -47,7 +49,8 @@ pub use self::{
     geometry::{Hit, Shape, Sketch, Target},
     model::{Attachment, LoadOptions, Model, ModelRecordOptions, find_clip},
     obj::{bake_to_obj, to_obj},
-    people::{Figure, Palettes, PeopleSettings},
+    people::{Accessory, Figure, Palettes, PeopleSettings},
+    pigeon::pigeon,
     recipe::{EncodeSettings, Recipe, Simulation},
     recording::{CustomChannel, FluidFrame, Frames, Recording},
     rigid_recorder::RigidRecorder,

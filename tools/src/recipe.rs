@@ -158,6 +158,7 @@ impl Recipe {
 
     /// Runs the simulation.
     pub fn record(&self, observer: Observer) -> Result<Take> {
+        ovation_engine::zone!("simulate");
         // Settings made in code get the same checks as those that were typed.
         settings::parse::<Tables>(&self.without_file().to_toml()?, "")?;
         let mut take = match &self.simulation {

@@ -6,6 +6,7 @@ use std::{
 };
 
 use image::RgbaImage;
+use ovation_engine::ImageDecoder;
 
 use crate::{
     Result,
@@ -32,13 +33,8 @@ pub fn read(folder: &Path, name: &str) -> Result<Vec<u8>> {
 }
 
 /// `name` is only for the error.
-pub fn decode_image(bytes: &[u8], name: &str) -> Result<RgbaImage> {
-    // TGA is the one format that nothing in its bytes gives away.
-    let format = image::guess_format(bytes).unwrap_or(image::ImageFormat::Tga);
-    let image = image::load_from_memory_with_format(bytes, format);
-    Ok(image
-        .map_err(|error| unsuitable!("image {name} is not a readable PNG, JPEG, TGA or TIFF: {error}"))?
-        .into_rgba8())
+pub fn decode_image(bytes: &[u8], name: &str, decoder: &mut ImageDecoder) -> Result<RgbaImage> {
+    Ok(decoder.decode(bytes).map_err(|error| unsuitable!("image {name}: {error}"))?.into_rgba8())
 }
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {

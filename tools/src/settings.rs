@@ -13,6 +13,11 @@ pub fn load<T: DeserializeOwned>(path: &Path, defaults: &str) -> Result<T> {
     parse(&text::read(path)?, defaults).map_err(|cause| Error::file(path, cause))
 }
 
+/// A settings file's text, which may have been saved with a byte-order mark or as UTF-16.
+pub fn read(path: &Path) -> Result<String> {
+    text::read(path)
+}
+
 /// Parses TOML text. Keys that it leaves out are taken from the TOML text `defaults`.
 pub fn parse<T: DeserializeOwned>(text: &str, defaults: &str) -> Result<T> {
     // Merged before they are typed, so that values still know their place in the text.
@@ -60,6 +65,13 @@ pub fn number<'de, const MIN: i32, const MAX: i32, D: Deserializer<'de>>(
     let Lenient::<f32>(value) = Lenient::deserialize(input)?;
     let within = Some(value).filter(|value| (MIN as f32..=MAX as f32).contains(value));
     within.ok_or_else(|| out_of_range(value, format_args!("a number from {MIN} to {MAX}")))
+}
+
+/// For `#[serde(deserialize_with)]`: [`number`], where the key may be left out.
+pub fn some_number<'de, const MIN: i32, const MAX: i32, D: Deserializer<'de>>(
+    input: D,
+) -> std::result::Result<Option<f32>, D::Error> {
+    number::<MIN, MAX, D>(input).map(Some)
 }
 
 /// For `#[serde(deserialize_with)]`: a number from 0.01 to `MAX`.

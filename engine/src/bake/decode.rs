@@ -83,7 +83,7 @@ impl Sprite {
     }
 
     /// `blend`, unless that would mix in what a dead particle's texels happen to hold.
-    pub fn blend_among_living(self, other: Self, blend: f32) -> f32 {
+    pub(crate) fn blend_among_living(self, other: Self, blend: f32) -> f32 {
         match (self.is_alive(), other.is_alive()) {
             (true, false) => 0.0,
             (false, true) => 1.0,

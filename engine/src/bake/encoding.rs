@@ -52,7 +52,7 @@ impl Encoding {
     }
 
     /// The columns, and the frames, that are stored together.
-    pub fn block_side(self) -> u32 {
+    pub(crate) fn block_side(self) -> u32 {
         if self == Self::Bc6h { blocks::SIDE } else { 1 }
     }
 

@@ -45,7 +45,7 @@ impl Lookup {
     }
 
     /// How many triangles each frame has, used or not.
-    pub fn triangles_per_frame(&self) -> usize {
+    pub(crate) fn triangles_per_frame(&self) -> usize {
         self.0.columns() as usize
     }
 

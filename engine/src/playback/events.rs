@@ -5,7 +5,7 @@
 
 use hecs::{Entity, World};
 
-use super::{Playback, Track, track::PASS};
+use super::{Deck, Playback, Track, track::PASS};
 use crate::{AssetId, Clip, Stage, Tick};
 
 /// Component: [`collect_events`] reports on this entity. It never visits those without one.
@@ -13,7 +13,7 @@ use crate::{AssetId, Clip, Stage, Tick};
 pub struct Listener {
     heard_until: Tick,
     /// The playback as it was then.
-    heard: Option<Playback>,
+    heard: Option<Deck>,
 }
 
 /// Something that an entity's playback has passed.
@@ -44,6 +44,7 @@ pub enum EventKind {
 ///
 /// During a crossfade, only the incoming clip has events.
 pub fn collect_events(world: &mut World, stage: &Stage, now: Tick) -> Vec<PlaybackEvent> {
+    crate::zone!("events");
     let mut events = Vec::new();
     for (entity, &asset, playback, listener) in world.query_mut::<(Entity, &AssetId, &Playback, &mut Listener)>() {
         let report =
@@ -66,6 +67,7 @@ impl Listener {
         if now < self.heard_until || clips.is_empty() {
             return;
         }
+        let playback = &playback.deck();
         let was_changed = (self.heard_until..=now).contains(&playback.changed_at);
         if let Some(before) = self.heard.filter(|heard| was_changed && heard != playback) {
             self.hear(&before, clips, playback.changed_at, report);
@@ -73,7 +75,7 @@ impl Listener {
         self.hear(playback, clips, now, report);
     }
 
-    fn hear(&mut self, playback: &Playback, clips: &[Clip], until: Tick, report: Report) {
+    fn hear(&mut self, playback: &Deck, clips: &[Clip], until: Tick, report: Report) {
         let [from, to] = [self.heard_until, until].map(|tick| tick.min(playback.clock(tick)));
         let begins = std::iter::once(from).chain(playback.handovers().map(|handover| handover.at));
         let ends = playback.handovers().map(|handover| Some(handover.at)).chain([None]);

@@ -3,44 +3,31 @@
 //! Nothing here advances each frame. The CPU (for the skinned tier) and `playback.wgsl` (for the rest)
 //! work out the same phase from the same numbers.
 
+mod deck;
 mod events;
 #[cfg(test)]
 mod tests;
 mod track;
 
+pub(crate) use self::deck::Deck;
+use self::deck::Handover;
 pub use self::{
     events::{EventKind, Listener, PlaybackEvent, collect_events},
     track::{Repeat, Track},
 };
 use crate::{Clip, FramePair, TICKS_PER_SECOND, Tick};
 
-/// An interrupted crossfade is sped up to this length, of which at most half is left to run.
-const HURRIED_FADE_TICKS: u16 = (TICKS_PER_SECOND / 5) as u16;
-/// When a track that is waiting for the end of a stopped one takes over.
-const NEVER: Tick = Tick(i64::MAX / 2);
-
 /// Component: the running track, and those that are to take over from it.
 ///
 /// No change but [`seek`](Self::seek) makes the pose jump. The default holds the first frame of the first clip.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Playback {
-    pub(crate) current: Track,
-    pub(crate) next: Option<Handover>,
-    /// Asked for while `next` was fading in. Only two tracks ever show at once, so it waits for that to end.
-    pub(crate) queued: Option<Handover>,
-    pub(crate) paused_at: Option<Tick>,
-    changed_at: Tick,
-    is_stepped: bool,
-}
+#[derive(Clone, Debug, PartialEq)]
+pub struct Playback(Stored);
 
-/// A track, and how it takes over.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Handover {
-    pub track: Track,
-    pub at: Tick,
-    pub fade_ticks: u16,
-    /// Whether `at` is the end of the track before, and so moves when that does.
-    follows_end: bool,
+/// Most of a crowd only plays one track, which takes a quarter of the room that a whole deck does.
+#[derive(Clone, Debug, PartialEq)]
+enum Stored {
+    Plain { current: Track, changed_at: Tick },
+    Whole(Box<Deck>),
 }
 
 /// A moment of one clip.
@@ -63,24 +50,16 @@ impl Sample {
     }
 }
 
-impl Handover {
-    pub fn end(&self) -> Tick {
-        self.at + self.fade_ticks.into()
-    }
-
-    fn progress(&self, now: Tick) -> f32 {
-        (now.0 - self.at.0) as f32 / f32::from(self.fade_ticks)
-    }
-
-    fn postponed_to(self, at: Tick) -> Self {
-        Self { track: self.track.delayed(at.0 - self.at.0), at, ..self }
+impl Default for Playback {
+    fn default() -> Self {
+        Self::new(Track::default())
     }
 }
 
 impl Playback {
     /// Plays `track` with nothing to follow.
     pub fn new(track: Track) -> Self {
-        Self { current: track, changed_at: track.start(), ..Self::default() }
+        Self(Stored::Plain { current: track, changed_at: track.start() })
     }
 
     /// Has `track` take over at its start tick, crossfading for `fade` seconds (2.7 at most).
@@ -88,165 +67,125 @@ impl Playback {
     /// A track that is still waiting at `now` is replaced. A crossfade that is in the way runs
     /// quickly to its nearer end first, which delays `track` by 0.1 s at most.
     pub fn chain(&mut self, track: Track, fade: f32, now: Tick) {
-        let clock = self.change(now);
-        let track = track.delayed(clock.0 - now.0);
-        let handover = Handover { track, at: track.start().max(clock), fade_ticks: ticks_of(fade), follows_end: false };
-        if self.next.is_some_and(|fading| fading.at < clock && handover.at < fading.end()) {
-            self.hurry(clock);
-        }
-        self.add(handover, clock);
+        self.change(now, |deck, clock| {
+            let track = track.delayed(clock.0 - now.0);
+            let handover =
+                Handover { track, at: track.start().max(clock), fade_ticks: ticks_of(fade), follows_end: false };
+            if deck.next.is_some_and(|fading| fading.at < clock && handover.at < fading.end()) {
+                deck.hurry(clock);
+            }
+            deck.add(handover, clock);
+        });
     }
 
     /// As [`chain`](Self::chain), but `track` starts when the running clip next reaches an end, even
     /// if a pause, a seek or a change of speed moves that moment.
     pub fn chain_at_end(&mut self, track: Track, fade: f32, now: Tick) {
-        let clock = self.change(now);
         let handover = Handover { track, at: track.start(), fade_ticks: ticks_of(fade), follows_end: true };
-        self.add(handover.postponed_to(clock + 1), clock);
-        self.follow_ends(clock);
+        self.change(now, |deck, clock| {
+            deck.add(handover.postponed_to(clock + 1), clock);
+            deck.follow_ends(clock);
+        });
     }
 
     /// Freezes everything: the clip, any crossfade, and the wait for a chained track.
     pub fn pause(&mut self, now: Tick) {
-        self.paused_at = Some(self.change(now));
+        self.change(now, |deck, clock| deck.paused_at = Some(clock));
     }
 
     /// Goes on from where [`pause`](Self::pause) stopped.
     pub fn resume(&mut self, now: Tick) {
-        let paused = self.change(now);
-        let ticks = now.0 - paused.0;
-        *self = Self { paused_at: None, ..self.with_tracks(|track| track.resumed(paused, ticks)) };
-        self.next.iter_mut().chain(&mut self.queued).for_each(|handover| handover.at = handover.at + ticks);
+        self.change(now, |deck, paused| {
+            let ticks = now.0 - paused.0;
+            *deck = Deck { paused_at: None, ..deck.with_tracks(|track| track.resumed(paused, ticks)) };
+            deck.next.iter_mut().chain(&mut deck.queued).for_each(|handover| handover.at = handover.at + ticks);
+        });
     }
 
     /// Changes the speed of the running clip. A negative one reverses it.
     pub fn set_speed(&mut self, speed: f32, now: Tick) {
-        self.change_active(now, |track, clock| track.continued(speed, clock));
+        self.change(now, |deck, clock| deck.change_active(clock, |track| track.continued(speed, clock)));
     }
 
     /// Changes what the running clip does at its end.
     pub fn set_repeat(&mut self, repeat: Repeat, now: Tick) {
-        self.change_active(now, |track, clock| track.repeating(repeat, clock));
+        self.change(now, |deck, clock| deck.change_active(clock, |track| track.repeating(repeat, clock)));
     }
 
     /// Moves the running clip to `seconds` from its start. The events in between do not fire.
     pub fn seek(&mut self, seconds: f32, now: Tick) {
-        self.change_active(now, |track, clock| track.restarted(seconds, clock));
+        self.change(now, |deck, clock| deck.change_active(clock, |track| track.restarted(seconds, clock)));
     }
 
     /// Chooses between showing baked frames only, and blending from each to the next.
     pub fn set_stepped(&mut self, is_stepped: bool, now: Tick) {
-        self.change(now);
-        self.is_stepped = is_stepped;
+        self.change(now, |deck, _| deck.is_stepped = is_stepped);
+    }
+
+    /// Frees the memory of the tracks that have faded out by `now`, as every other change does too.
+    pub fn settle(&mut self, now: Tick) {
+        self.change(now, |_, _| ());
     }
 
     /// Whether it is paused.
     pub fn is_paused(&self) -> bool {
-        self.paused_at.is_some()
+        self.deck().paused_at.is_some()
     }
 
     /// Whether it shows baked frames only.
     pub fn is_stepped(&self) -> bool {
-        self.is_stepped
+        self.deck().is_stepped
     }
 
     /// The latest track to have begun by `now`.
     pub fn active(&self, now: Tick) -> Track {
-        let begun = self.handovers().take_while(|handover| handover.at <= self.clock(now));
-        begun.last().map_or(self.current, |handover| handover.track)
+        self.deck().active(now)
     }
 
     /// How far through its clip the [`active`](Self::active) track is, from 0 to 1.
     pub fn phase(&self, now: Tick) -> f32 {
-        self.active(now).phase(self.clock(now))
+        self.active(now).phase(self.deck().clock(now))
     }
 
     /// The tick from which only the last track shows, if one was chained and it is not paused.
     pub fn settles_at(&self) -> Option<Tick> {
-        self.handovers().last().filter(|_| !self.is_paused()).map(Handover::end)
+        self.deck().handovers().last().filter(|_| !self.is_paused()).map(Handover::end)
     }
 
     /// What shows at `now` and, during a crossfade, what is coming in and its weight.
     pub fn blend(&self, now: Tick) -> (Sample, Option<(Sample, f32)>) {
-        let (clock, Self { current, next, is_stepped, .. }) = (self.clock(now), self.settled(now));
-        let sample = |track: Track| Sample { clip: track.clip(), phase: track.phase(clock), is_stepped };
-        let fading = next.filter(|next| next.at <= clock);
-        (sample(current), fading.map(|next| (sample(next.track), ease(next.progress(clock)))))
+        self.deck().blend(now)
     }
 
-    /// The tick to evaluate the tracks at.
-    pub(crate) fn clock(&self, now: Tick) -> Tick {
-        self.paused_at.unwrap_or(now)
-    }
-
-    /// The same, without the tracks that have faded out by `now`.
-    pub(crate) fn settled(mut self, now: Tick) -> Self {
-        while let Some(done) = self.next.filter(|next| next.end() <= self.clock(now)) {
-            (self.current, self.next) = (done.track, self.queued.take());
+    pub(crate) fn deck(&self) -> Deck {
+        match self.0 {
+            Stored::Plain { current, changed_at } => Deck { current, changed_at, ..Deck::default() },
+            Stored::Whole(ref deck) => **deck,
         }
-        self
-    }
-
-    pub(crate) fn tracks(&self) -> impl Iterator<Item = Track> {
-        std::iter::once(self.current).chain(self.handovers().map(|handover| handover.track))
     }
 
     /// What a follower plays: the same, `offset` seconds further into the clips that `own_clip` gives.
-    pub(crate) fn for_follower(self, offset: f32, own_clip: impl Fn(usize) -> usize) -> Self {
-        self.with_tracks(|track| track.with_offset(offset).in_clip(own_clip(track.clip())))
+    pub(crate) fn for_follower(&self, offset: f32, own_clip: impl Fn(usize) -> usize) -> Self {
+        let mut playback = Self::default();
+        playback.store(self.deck().with_tracks(|track| track.with_offset(offset).in_clip(own_clip(track.clip()))));
+        playback
     }
 
-    fn handovers(&self) -> impl Iterator<Item = &Handover> {
-        self.next.iter().chain(&self.queued)
+    /// `change` is given the tick to make it at, which stands still during a pause.
+    fn change(&mut self, now: Tick, change: impl FnOnce(&mut Deck, Tick)) {
+        let mut deck = Deck { changed_at: now, ..self.deck().settled(now) };
+        let clock = deck.clock(now);
+        change(&mut deck, clock);
+        self.store(deck);
     }
 
-    fn with_tracks(self, change: impl Fn(Track) -> Track) -> Self {
-        let [next, queued] = [self.next, self.queued]
-            .map(|handover| handover.map(|handover| Handover { track: change(handover.track), ..handover }));
-        Self { current: change(self.current), next, queued, ..self }
-    }
-
-    /// Readies it for a change at `now`, and returns the tick to make that at.
-    fn change(&mut self, now: Tick) -> Tick {
-        *self = Self { changed_at: now, ..self.settled(now) };
-        self.clock(now)
-    }
-
-    fn change_active(&mut self, now: Tick, change: impl FnOnce(Track, Tick) -> Track) {
-        let clock = self.change(now);
-        let fading = self.next.as_mut().filter(|next| next.at <= clock);
-        let track = fading.map_or(&mut self.current, |next| &mut next.track);
-        *track = change(*track, clock);
-        self.follow_ends(clock);
-    }
-
-    fn add(&mut self, handover: Handover, clock: Tick) {
-        match self.next.filter(|fading| fading.at < clock) {
-            Some(fading) => self.queued = Some(handover.postponed_to(handover.at.max(fading.end()))),
-            None => (self.next, self.queued) = (Some(handover), None),
-        }
-    }
-
-    /// Speeds up the crossfade that is under way, and turns it back if it is less than half done.
-    fn hurry(&mut self, clock: Tick) {
-        let Some(fading) = &mut self.next else { return };
-        let progress = fading.progress(clock);
-        if progress < 0.5 {
-            std::mem::swap(&mut self.current, &mut fading.track);
-        }
-        fading.fade_ticks = fading.fade_ticks.min(HURRIED_FADE_TICKS);
-        fading.at = clock + -(progress.max(1.0 - progress) * f32::from(fading.fade_ticks)).round() as i64;
-    }
-
-    /// Moves each handover that waits for an end to where that end now is.
-    fn follow_ends(&mut self, clock: Tick) {
-        let (mut running, mut free) = (self.current, clock);
-        for handover in self.next.iter_mut().chain(&mut self.queued) {
-            if handover.follows_end && handover.at > clock {
-                let is_stopped = running.has_length() && running.rate() == 0.0;
-                *handover = handover.postponed_to(if is_stopped { NEVER } else { running.next_end(free) });
+    fn store(&mut self, deck: Deck) {
+        match (deck, &mut self.0) {
+            (Deck { current, changed_at, next: None, queued: None, paused_at: None, is_stepped: false }, stored) => {
+                *stored = Stored::Plain { current, changed_at };
             }
-            (running, free) = (handover.track, handover.end());
+            (_, Stored::Whole(whole)) => **whole = deck,
+            (_, stored) => *stored = Stored::Whole(Box::new(deck)),
         }
     }
 }

@@ -216,7 +216,7 @@ proptest! {
         steps in prop::collection::vec(1..50_000_i64, 1..40),
     ) {
         let untouched = Playback::new(track(0, repeat, 0.0).with_speed(speed));
-        let (mut playback, mut listener, mut now, mut heard) = (untouched, Listener::new(Tick(0)), Tick(0), Vec::new());
+        let (mut playback, mut listener, mut now, mut heard) = (untouched.clone(), Listener::new(Tick(0)), Tick(0), Vec::new());
         heard.extend(hear(&mut listener, &playback, now));
         for step in steps {
             now = now + step;

@@ -7,32 +7,46 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
-use super::gpu_asset::{GpuAsset, Tier};
-use crate::{Clip, MAX_LODS, MAX_SKINNED, Space, stage::StagedAsset};
+use super::{
+    cards::CARD_INDICES,
+    gpu_asset::{GpuAsset, Tier},
+};
+use crate::{Clip, Impostor, MAX_LODS, MAX_SKINNED, Space, stage::StagedAsset};
 
 /// The size of `Visible` in `cull.wgsl`.
 pub const VISIBLE_BYTES: u64 = 48;
-/// When a finer level's bucket is full, instances spill into the next coarser one. The camera's
-/// coarsest holds everyone; a shadow's drops what does not fit.
+/// The room at each level, which assets share by their numbers. When a level is full, instances spill into the
+/// next coarser one, and from the last into cards. Cards and shadows drop what does not fit.
 const CAMERA_FINE_CAPACITY: u32 = 16_384;
+const CARD_CAPACITY: u32 = 1 << 18;
 const SHADOW_FINE_CAPACITY: u32 = 4096;
 const SHADOW_COARSEST_CAPACITY: u32 = 32_768;
+/// The least that an asset gets of any of those, however many instances the others have.
+const LEAST_SHARE: f32 = 1.0 / 8.0;
 
-/// Twin of `AssetEntry` in `cull.wgsl`.
+/// Cards come after whatever moves and every level of the scenery, and before the ground.
+const CARD_TURN: usize = 1 + MAX_LODS;
+
+/// Twin of `AssetEntry` in `locate.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct AssetEntry {
     center: Vec3,
     radius: f32,
     lod_errors: [f32; MAX_LODS],
+    swelling: [f32; MAX_LODS],
     lod_count: u32,
     tier_count: u32,
     first_bucket: u32,
     first_clip: u32,
     is_in_world_space: u32,
-    padding: [u32; 3],
+    stature: f32,
+    card_bucket: u32,
+    padding: u32,
+    /// Each is a `MeanLook`.
+    looks: [[Vec4; 2]; 2],
 }
 
 /// Twin of `ClipEntry` in `playback.wgsl`.
@@ -52,7 +66,9 @@ pub struct Bucket {
     /// 0 for the camera, then the shadow cascades.
     pub view: usize,
     pub tier: Tier,
-    pub lod: usize,
+    /// Whether its instances count as props rather than as people.
+    pub is_prop: bool,
+
     /// Its share of the visible-instance buffer.
     pub instances: Range<u32>,
     /// The triangles drawn for each instance.
@@ -65,10 +81,22 @@ impl Bucket {
     }
 }
 
-/// One indirect draw: one part of a mesh, for everything in a bucket.
+/// What a draw shows of each instance.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    /// A part of the mesh.
+    Part(usize),
+    Card,
+    /// It darkens what is there, so it comes last.
+    CardShadow,
+}
+
+/// One indirect draw, for everything in a bucket.
 pub struct Draw {
     pub bucket: u32,
-    pub part: usize,
+    pub subject: Subject,
+    /// Draws go in this order, so that what is likely to be in front comes first and hidden pixels are not shaded.
+    turn: usize,
     pub indices: Range<u32>,
 }
 
@@ -81,6 +109,7 @@ pub struct Plan {
     pub cuts: Vec<u32>,
     pub buckets: Vec<Bucket>,
     pub draws: Vec<Draw>,
+    pub has_impostors: bool,
     /// How many instances of each asset there is room for.
     room: Vec<u32>,
 }
@@ -88,15 +117,19 @@ pub struct Plan {
 impl Plan {
     pub fn new(staged: &[Option<StagedAsset>], uploaded: &[Option<GpuAsset>], views: usize) -> Self {
         let mut plan = Self::default();
+        let total = staged.iter().flatten().map(|staged| staged.instances).sum::<u32>().max(1);
         for pair in staged.iter().zip(uploaded) {
             match pair {
-                (Some(staged), Some(uploaded)) => plan.add_asset(staged, uploaded, views),
+                (Some(staged), Some(uploaded)) => {
+                    plan.add_asset(staged, uploaded, views, staged.instances as f32 / total as f32)
+                }
                 _ => {
                     plan.assets.push(AssetEntry::zeroed());
                     plan.room.push(0);
                 }
             }
         }
+        plan.draws.sort_by_key(|draw| draw.turn);
         plan
     }
 
@@ -112,23 +145,25 @@ impl Plan {
         self.buckets.last().map_or(0, |bucket| bucket.instances.end)
     }
 
-    fn add_asset(&mut self, staged: &StagedAsset, uploaded: &GpuAsset, views: usize) {
-        let (index, mesh) = (self.assets.len(), staged.asset.mesh());
+    /// `share` is how many of the stage's instances are its own.
+    fn add_asset(&mut self, staged: &StagedAsset, uploaded: &GpuAsset, views: usize, share: f32) {
+        let mesh = staged.asset.mesh();
         let mut lod_errors = [0.0; MAX_LODS];
-        for (entry, (_, error)) in lod_errors.iter_mut().zip(mesh.levels()) {
-            *entry = error;
+        for (level, (_, error)) in mesh.levels().enumerate() {
+            lod_errors[level] = if uploaded.swelling.is_too_thin[level] { f32::MAX } else { error };
         }
         let lod_count = mesh.levels().count();
         self.assets.push(AssetEntry {
             center: uploaded.bounds.center(),
             radius: uploaded.bounds.size().length() / 2.0,
             lod_errors,
+            swelling: uploaded.swelling.distances,
             lod_count: lod_count as u32,
             tier_count: uploaded.deformers.len() as u32,
             first_bucket: self.buckets.len() as u32,
             first_clip: self.clips.len() as u32,
             is_in_world_space: staged.asset.bake().is_some_and(|bake| bake.space() == Space::World).into(),
-            padding: [0; 3],
+            ..AssetEntry::zeroed()
         });
         match staged.asset.bake() {
             Some(bake) => bake.clips().iter().for_each(|clip| self.add_clip(clip, bake.lookup().is_some())),
@@ -138,15 +173,43 @@ impl Plan {
         let room = staged.instances + staged.instances / 8 + 16;
         self.room.push(room);
 
+        let shared = |capacity: u32| room.min((capacity as f32 * (1.5 * share).clamp(LEAST_SHARE, 1.0)) as u32);
+        let impostor = staged.asset.impostor();
         for view in 0..views {
             for tier in uploaded.deformers.iter().map(|deformer| deformer.tier) {
                 for lod in 0..lod_count {
-                    let capacity = room.min(capacity_limit(view, tier, lod + 1 == lod_count));
-                    let instances = self.capacity()..self.capacity() + capacity;
-                    self.add_bucket(Bucket { asset: index, view, tier, lod, instances, triangles: 0 }, uploaded);
+                    let capacity = match (view, tier, lod + 1 == lod_count) {
+                        (_, Tier::Skinned, true) => room.min(MAX_SKINNED),
+                        (0, Tier::Skinned, false) => shared(MAX_SKINNED),
+                        (0, _, true) if impostor.is_none() => room,
+                        (0, ..) => shared(CAMERA_FINE_CAPACITY),
+                        (.., true) => shared(SHADOW_COARSEST_CAPACITY),
+                        (.., false) => shared(SHADOW_FINE_CAPACITY),
+                    };
+                    self.add_bucket(staged, view, tier, capacity);
+                    self.add_parts(uploaded, view, lod);
                 }
             }
         }
+        if let Some(impostor) = impostor {
+            self.describe_impostor(impostor, staged.asset.clips()[0].bounds.size().y);
+            self.add_bucket(staged, 0, Tier::Impostor, shared(CARD_CAPACITY));
+            for subject in [Subject::Card, Subject::CardShadow].into_iter().take(views) {
+                self.add_draw(
+                    subject,
+                    0..CARD_INDICES.len() as u32,
+                    if subject == Subject::Card { CARD_TURN } else { usize::MAX },
+                );
+            }
+        }
+    }
+
+    fn describe_impostor(&mut self, impostor: &Impostor, stature: f32) {
+        let entry = self.assets.last_mut().expect("added just now");
+        (entry.stature, entry.card_bucket) = (stature, self.buckets.len() as u32);
+        let looks = [0, Impostor::ELEVATIONS.len() - 1].map(|elevation| impostor.mean_look(elevation));
+        self.has_impostors = true;
+        entry.looks = looks.map(|look| [look.untinted.extend(look.area), look.tints]);
     }
 
     fn add_clip(&mut self, clip: &Clip, is_all_cuts: bool) {
@@ -161,24 +224,40 @@ impl Plan {
         clip.cuts.iter().for_each(|&cut| self.cuts[first + cut as usize / 32] |= 1 << (cut % 32));
     }
 
-    fn add_bucket(&mut self, mut bucket: Bucket, uploaded: &GpuAsset) {
-        for (index, part) in uploaded.parts.iter().enumerate() {
-            let indices = part.indices[bucket.lod].clone();
-            if !indices.is_empty() && (bucket.view == 0 || part.casts_shadow) {
-                bucket.triangles += indices.len() as u32 / 3;
-                self.draws.push(Draw { bucket: self.buckets.len() as u32, part: index, indices });
-            }
-        }
-        self.buckets.push(bucket);
+    fn add_bucket(&mut self, staged: &StagedAsset, view: usize, tier: Tier, capacity: u32) {
+        let (asset, is_prop) = (
+            self.assets.len() - 1,
+            staged.asset.rig().is_none_or(|rig| rig.joints.len() == 1 && staged.asset.impostor().is_none()),
+        );
+        self.buckets.push(Bucket {
+            asset,
+            view,
+            tier,
+            is_prop,
+            instances: self.capacity()..self.capacity() + capacity,
+            triangles: 0,
+        });
     }
-}
 
-fn capacity_limit(view: usize, tier: Tier, coarsest: bool) -> u32 {
-    let limit = match (view, coarsest) {
-        (0, true) => u32::MAX,
-        (0, false) => CAMERA_FINE_CAPACITY,
-        (_, true) => SHADOW_COARSEST_CAPACITY,
-        (_, false) => SHADOW_FINE_CAPACITY,
-    };
-    if tier == Tier::Skinned { limit.min(MAX_SKINNED) } else { limit }
+    fn add_parts(&mut self, uploaded: &GpuAsset, view: usize, lod: usize) {
+        let drawn = uploaded.parts.iter().enumerate().filter(|(_, part)| view == 0 || part.casts_shadow);
+        let drawn: Vec<_> = drawn.filter(|(_, part)| !part.indices[lod].is_empty()).collect();
+        let runs = drawn.chunk_by(|(_, a), (_, b)| {
+            view > 0 && !a.shading.has_holes() && a.shading.for_shadow() == b.shading.for_shadow()
+        });
+        for run in runs {
+            let ((index, first), (_, last)) = (run[0], run[run.len() - 1]);
+            // Scenery that casts no shadow is ground or sky.
+            let is_scenery = uploaded.deformers[0].tier == Tier::Scenery;
+            let turn = if is_scenery { 1 + lod + if first.casts_shadow { 0 } else { CARD_TURN } } else { 0 };
+            self.add_draw(Subject::Part(index), first.indices[lod].start..last.indices[lod].end, turn);
+        }
+    }
+
+    /// For the latest bucket.
+    fn add_draw(&mut self, subject: Subject, indices: Range<u32>, turn: usize) {
+        let bucket = self.buckets.len() - 1;
+        self.buckets[bucket].triangles += indices.len() as u32 / 3;
+        self.draws.push(Draw { bucket: bucket as u32, subject, turn, indices });
+    }
 }

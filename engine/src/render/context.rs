@@ -112,14 +112,33 @@ impl Context {
         self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
     }
 
-    /// A pipeline for the one compute entry point in `sources`.
-    pub fn compute_pipeline(&self, label: &str, sources: &[&str]) -> wgpu::ComputePipeline {
+    pub fn bind_buffers<const N: usize>(
+        &self,
+        layout: &wgpu::BindGroupLayout,
+        buffers: [&wgpu::Buffer; N],
+    ) -> wgpu::BindGroup {
+        self.bind(layout, buffers.map(wgpu::Buffer::as_entire_binding))
+    }
+
+    pub fn pipeline_layout(&self, groups: &[&wgpu::BindGroupLayout]) -> wgpu::PipelineLayout {
+        let bind_group_layouts = &groups.iter().copied().map(Some).collect::<Vec<_>>();
+        self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
+    }
+
+    /// A pipeline for the one compute entry point in `sources`. With no `groups`, its layout is the shader's own.
+    pub fn compute_pipeline(
+        &self,
+        label: &str,
+        sources: &[&str],
+        groups: &[&wgpu::BindGroupLayout],
+        constants: &[(&str, f64)],
+    ) -> wgpu::ComputePipeline {
         self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(label),
-            layout: None,
+            layout: (!groups.is_empty()).then(|| self.pipeline_layout(groups)).as_ref(),
             module: &self.shader(label, sources),
             entry_point: None,
-            compilation_options: Default::default(),
+            compilation_options: wgpu::PipelineCompilationOptions { constants, ..Default::default() },
             cache: None,
         })
     }
@@ -158,5 +177,10 @@ pub fn array_view(texture: &wgpu::Texture) -> wgpu::TextureView {
 }
 
 pub fn cleared(view: &wgpu::TextureView) -> wgpu::RenderPassColorAttachment<'_> {
-    wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops: Default::default() }
+    wgpu::RenderPassColorAttachment {
+        view,
+        depth_slice: None,
+        resolve_target: None,
+        ops: wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store },
+    }
 }

@@ -1,4 +1,4 @@
-//! The compute pass that turns records into indirect draws.
+//! The compute pass that turns records into indirect draws: by the cell, and then by the record.
 
 use std::sync::Arc;
 
@@ -8,45 +8,56 @@ use super::{
     RenderError,
     buckets::{Plan, VISIBLE_BYTES},
     context::Context,
-    globals::Globals,
+    layouts::Layouts,
+    page::{CELL_RECORDS, CellList, PAGE_RECORDS, Page},
     shaders::{self, WORKGROUP_SIZE},
 };
 
-/// The width of the dispatch grid, in workgroups. One dimension alone holds only 65,535.
-const GRID_WIDTH: u32 = 1024;
-
 pub struct CullPipelines {
+    cull_cells: wgpu::ComputePipeline,
     cull: wgpu::ComputePipeline,
     fill_draws: wgpu::ComputePipeline,
 }
 
 impl CullPipelines {
-    pub fn new(context: &Context) -> Self {
+    pub fn new(context: &Context, layouts: &Layouts) -> Self {
         Self {
-            cull: context.compute_pipeline("cull", shaders::CULL),
-            fill_draws: context.compute_pipeline("fill draws", shaders::FILL_DRAWS),
+            cull_cells: context.compute_pipeline(
+                "cull cells",
+                shaders::CULL_CELLS,
+                &[&layouts.camera, &layouts.cull_cells],
+                &[],
+            ),
+            cull: context.compute_pipeline("cull", shaders::CULL, &[&layouts.camera, &layouts.cull], &[]),
+            fill_draws: context.compute_pipeline("fill draws", shaders::FILL_DRAWS, &[], &[]),
         }
     }
 }
 
-/// The buffers that carry out one [`Plan`] on one buffer of records.
+/// Group 1 of each shader that reads one page.
+pub struct PageBindings {
+    cull_cells: wgpu::BindGroup,
+    cull: wgpu::BindGroup,
+    pub splat: wgpu::BindGroup,
+}
+
+/// The buffers that carry out one [`Plan`].
 pub struct Culler {
     pub plan: Arc<Plan>,
-    pub records: wgpu::Buffer,
     /// How many instances asked for each bucket, which may be more than it holds.
     pub counts: wgpu::Buffer,
     pub visible: wgpu::Buffer,
     pub arguments: wgpu::Buffer,
-    cull_bindings: wgpu::BindGroup,
+    pub pages: Vec<PageBindings>,
     fill_bindings: wgpu::BindGroup,
 }
 
 impl Culler {
     pub fn new(
         context: &Context,
+        layouts: &Layouts,
         pipelines: &CullPipelines,
-        globals: &Globals,
-        records: &wgpu::Buffer,
+        pages: &[Page],
         plan: Plan,
     ) -> Result<Self, RenderError> {
         let visible_bytes = u64::from(plan.capacity().max(1)) * VISIBLE_BYTES;
@@ -68,33 +79,40 @@ impl Culler {
         let draw_buckets = context.buffer_of("draw buckets", &draw_buckets, BufferUsages::STORAGE);
         let assets = context.buffer_of("assets", &plan.assets, BufferUsages::STORAGE);
         let clips = context.buffer_of("clips", &plan.clips, BufferUsages::STORAGE);
-
         let cuts = context.buffer_of("cuts", &plan.cuts, BufferUsages::STORAGE);
 
-        let cull_buffers = [&globals.uniforms, records, &assets, &clips, &buckets, &counts, &visible, &cuts];
-        let fill_buffers = [&buckets, &counts, &draw_buckets, &arguments];
+        let pages = pages.iter().map(|Page { records, cells, lists }| PageBindings {
+            cull_cells: context.bind_buffers(&layouts.cull_cells, [records, &assets, cells, lists]),
+            cull: context
+                .bind_buffers(&layouts.cull, [records, &assets, lists, &buckets, &counts, &visible, &clips, &cuts]),
+            splat: context.bind_buffers(&layouts.splat, [records, &assets, lists]),
+        });
         Ok(Self {
-            cull_bindings: context
-                .bind(&pipelines.cull.get_bind_group_layout(0), cull_buffers.map(wgpu::Buffer::as_entire_binding)),
-            fill_bindings: context.bind(
+            pages: pages.collect(),
+            fill_bindings: context.bind_buffers(
                 &pipelines.fill_draws.get_bind_group_layout(0),
-                fill_buffers.map(wgpu::Buffer::as_entire_binding),
+                [&buckets, &counts, &draw_buckets, &arguments],
             ),
             plan: Arc::new(plan),
-            records: records.clone(),
             counts,
             visible,
             arguments,
         })
     }
 
-    /// Sorts `record_count` records into buckets, whose counts must have been cleared.
-    pub fn dispatch(&self, pipelines: &CullPipelines, pass: &mut wgpu::ComputePass, record_count: u32) {
-        let groups = record_count.div_ceil(WORKGROUP_SIZE).max(1);
-        let rows = groups.div_ceil(GRID_WIDTH);
+    /// Sorts `record_count` records into buckets. The counts and lists must be clear, and group 0 the camera.
+    pub fn dispatch(&self, pipelines: &CullPipelines, pass: &mut wgpu::ComputePass, pages: &[Page], record_count: u32) {
+        pass.set_pipeline(&pipelines.cull_cells);
+        for (index, bindings) in (0..).zip(&self.pages) {
+            let records = (record_count - index * PAGE_RECORDS).min(PAGE_RECORDS);
+            pass.set_bind_group(1, &bindings.cull_cells, &[]);
+            pass.dispatch_workgroups(records.div_ceil(CELL_RECORDS * WORKGROUP_SIZE), 1, 1);
+        }
         pass.set_pipeline(&pipelines.cull);
-        pass.set_bind_group(0, &self.cull_bindings, &[]);
-        pass.dispatch_workgroups(groups.div_ceil(rows), rows, 1);
+        for (page, bindings) in pages.iter().zip(&self.pages) {
+            pass.set_bind_group(1, &bindings.cull, &[]);
+            page.dispatch(pass, CellList::Drawn);
+        }
         pass.set_pipeline(&pipelines.fill_draws);
         pass.set_bind_group(0, &self.fill_bindings, &[]);
         pass.dispatch_workgroups((self.plan.draws.len() as u32).div_ceil(WORKGROUP_SIZE), 1, 1);

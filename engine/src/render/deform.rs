@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 use wgpu::{BufferUsages, vertex_attr_array};
 
-use super::{RenderError, context::Context, pipelines::Layouts, shaders, vat_textures};
+use super::{RenderError, context::Context, layouts::Layouts, shaders, vat_textures};
 use crate::{Bake, Binding, Encoding, Mesh, Normals, STILL, SkinVertex};
 
 /// Which `deform_*.wgsl` a draw uses.

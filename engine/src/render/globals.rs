@@ -1,19 +1,22 @@
-//! What every draw of a frame shares: uniforms, shadow maps, the palette and the skinned poses.
+//! What every pass of a frame shares: uniforms, shadow maps, the skyline, the palette and the skinned poses.
 
 use std::{mem::offset_of, num::NonZeroU64};
 
+use glam::Vec3;
 use wgpu::{BindingResource, TextureFormat, TextureUsages};
 
 use super::{
     Quality,
     context::{Context, UPLOADED, array_view, describe_texture, plain_view},
-    pipelines::{DEPTH_FORMAT, Layouts},
-    uniforms::{Frame, Uniforms, View},
+    layouts::Layouts,
+    pipelines::DEPTH_FORMAT,
+    skyline::{Skyline, skyline},
+    uniforms::{Frame, MAX_VIEWS, Uniforms, View},
 };
-use crate::{Stage, stage::Poses};
+use crate::{Bounds, Stage, stage::Poses};
 
 pub struct Globals {
-    pub uniforms: wgpu::Buffer,
+    uniforms: wgpu::Buffer,
     pub camera_bindings: wgpu::BindGroup,
     pub cascades: Vec<Cascade>,
     /// Binds the joint texture, where a bake would bind its texels.
@@ -21,6 +24,9 @@ pub struct Globals {
     joints: wgpu::Texture,
     palette: wgpu::Texture,
     uploaded_palette: Option<[[u8; 3]; 256]>,
+    skyline: wgpu::Buffer,
+    /// The eye and the occluders that the skyline is of.
+    surveyed: Option<(Vec3, Vec<Bounds>)>,
 }
 
 pub struct Cascade {
@@ -41,10 +47,12 @@ impl Globals {
         };
         let view = |index: usize| part(index * size_of::<View>(), size_of::<View>());
 
-        let size = [quality.shadow_map_size, quality.shadow_map_size, quality.shadow_reaches.len() as u32];
+        let skyline = context.buffer("skyline", size_of::<Skyline>() as u64, usage);
+        let layers = quality.shadow_reaches.len() as u32;
+        let size = if layers == 0 { [1; 3] } else { [quality.shadow_map_size, quality.shadow_map_size, layers] };
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
         let shadow_maps = context.device.create_texture(&describe_texture("shadow maps", size, DEPTH_FORMAT, usage));
-        let cascades = (0..size[2]).map(|layer| Cascade {
+        let cascades = (0..layers).map(|layer| Cascade {
             target: shadow_maps.create_view(&wgpu::TextureViewDescriptor {
                 dimension: Some(wgpu::TextureViewDimension::D2),
                 base_array_layer: layer,
@@ -68,11 +76,12 @@ impl Globals {
         let camera_bindings = context.bind(
             &layouts.camera,
             [
-                view(0),
+                part(0, MAX_VIEWS * size_of::<View>()),
                 part(offset_of!(Uniforms, frame), size_of::<Frame>()),
                 BindingResource::TextureView(&array_view(&shadow_maps)),
                 BindingResource::Sampler(&shadow_sampler),
                 BindingResource::TextureView(&plain_view(&palette)),
+                skyline.as_entire_binding(),
             ],
         );
         let (joints, joint_bindings) = joint_texture(context, layouts, 1, 1);
@@ -84,6 +93,17 @@ impl Globals {
             joints,
             palette,
             uploaded_palette: None,
+            skyline,
+            surveyed: None,
+        }
+    }
+
+    pub fn survey(&mut self, context: &Context, eye: Vec3, occluders: &[Bounds]) {
+        // With no occluders it is the same from everywhere.
+        let eye = if occluders.is_empty() { Vec3::ZERO } else { eye };
+        if self.surveyed.as_ref().is_none_or(|(from, of)| (*from, &of[..]) != (eye, occluders)) {
+            context.write(&self.skyline, &skyline(eye, occluders));
+            self.surveyed = Some((eye, occluders.to_vec()));
         }
     }
 

@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use super::{
     RenderError,
+    cards::{self, CARD_INDICES},
     context::Context,
     deform::DeformData,
-    pipelines::{Layouts, Shading},
+    layouts::Layouts,
+    pipelines::Shading,
     surface::{can_share_draw, material_bindings, surface_stream},
+    swelling::Swelling,
 };
-use crate::{Asset, AssetId, Bake, Bounds, Mesh, SkinVertex};
+use crate::{Asset, AssetId, Bake, Bounds, Mesh, Normals, SkinVertex};
 
 /// How an instance is drawn, and counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,17 +21,21 @@ pub enum Tier {
     Prop,
     Vat,
     Skinned,
+    Impostor,
 }
 
 pub struct GpuAsset {
     pub id: AssetId,
     pub bounds: Bounds,
     pub vertex_count: u32,
+    pub swelling: Swelling,
     pub indices: wgpu::Buffer,
     pub surface: wgpu::Buffer,
     pub parts: Vec<Part>,
     /// One, or for a character the VAT's and then the skinned one.
     pub deformers: Vec<Deformer>,
+    /// A character's pictures. The index buffer starts with a card.
+    pub impostor: Option<wgpu::BindGroup>,
 }
 
 /// The triangles whose materials can share a draw.
@@ -47,6 +54,7 @@ pub struct Deformer {
 
 impl GpuAsset {
     pub fn new(context: &Context, layouts: &Layouts, id: AssetId, asset: &Asset) -> Result<Self, RenderError> {
+        crate::zone!("upload asset");
         let mesh = asset.mesh();
         let index_bytes: usize = mesh.levels().map(|(triangles, _)| size_of_val(triangles)).sum();
         let largest_buffer = index_bytes.max(mesh.vertices.len() * size_of::<SkinVertex>());
@@ -55,20 +63,23 @@ impl GpuAsset {
         let deformers = match asset {
             Asset::Still(mesh) => vec![Deformer { tier: Tier::Scenery, data: DeformData::still(context, mesh) }],
             Asset::Baked(bake) => vec![Deformer { tier: Tier::Prop, data: DeformData::baked(context, layouts, bake)? }],
-            Asset::Character { bake, rig } => vec![
+            Asset::Character { bake, rig, .. } => vec![
                 Deformer { tier: Tier::Vat, data: DeformData::baked(context, layouts, bake)? },
                 Deformer { tier: Tier::Skinned, data: DeformData::skinned(context, &rig.skin, bake.normals()) },
             ],
         };
+        let carded = asset.bake().filter(|_| asset.impostor().is_some());
         let (parts, indices) = split_into_parts(context, layouts, mesh, asset.bake().map_or(&[], Bake::channels));
         Ok(Self {
             id,
             bounds: asset.bounds(),
             vertex_count: mesh.vertices.len() as u32,
+            swelling: carded.map(|bake| Swelling::of(mesh, bake.normals() != Normals::None)).unwrap_or_default(),
             indices: context.buffer_of("indices", &indices, wgpu::BufferUsages::INDEX),
             surface: surface_stream(context, mesh),
             parts,
             deformers,
+            impostor: asset.impostor().map(|impostor| cards::upload(context, layouts, impostor)),
         })
     }
 
@@ -82,23 +93,24 @@ fn split_into_parts(context: &Context, layouts: &Layouts, mesh: &Mesh, channels:
     let leaders =
         mesh.materials.iter().map(|material| mesh.materials.iter().position(|other| can_share_draw(material, other)));
     let leaders: Vec<Option<usize>> = leaders.collect();
-    let mut indices: Vec<u32> = Vec::new();
-    let parts = mesh.materials.iter().enumerate().filter(|&(index, _)| leaders[index] == Some(index)).map(
-        |(leader, material)| {
-            let ranges = mesh.levels().map(|(triangles, _)| {
-                let start = indices.len() as u32;
-                indices.extend(
-                    triangles.iter().filter(|triangle| leaders[mesh.material_of(triangle)] == Some(leader)).flatten(),
-                );
-                start..indices.len() as u32
-            });
-            Part {
-                shading: Shading::of(material),
-                casts_shadow: material.casts_shadow,
-                bindings: material_bindings(context, layouts, material, channels),
-                indices: ranges.collect(),
-            }
-        },
-    );
-    (parts.collect(), indices)
+    let mut members: Vec<usize> = (0..leaders.len()).filter(|&index| leaders[index] == Some(index)).collect();
+    // Level by level, with those that cast first, so that one shadow draw can take several parts.
+    members.sort_by_key(|&leader| !mesh.materials[leader].casts_shadow);
+    let parts = members.iter().map(|&leader| &mesh.materials[leader]).map(|material| Part {
+        shading: Shading::of(material),
+        casts_shadow: material.casts_shadow,
+        bindings: material_bindings(context, layouts, material, channels),
+        indices: Vec::new(),
+    });
+    let (mut parts, mut indices): (Vec<Part>, Vec<u32>) = (parts.collect(), CARD_INDICES.to_vec());
+    for (triangles, _) in mesh.levels() {
+        for (part, &leader) in parts.iter_mut().zip(&members) {
+            let start = indices.len() as u32;
+            indices.extend(
+                triangles.iter().filter(|triangle| leaders[mesh.material_of(triangle)] == Some(leader)).flatten(),
+            );
+            part.indices.push(start..indices.len() as u32);
+        }
+    }
+    (parts, indices)
 }

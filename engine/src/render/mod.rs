@@ -1,12 +1,15 @@
 //! The renderer. [`Renderer::render`] lists the steps of a frame.
 
 mod buckets;
+mod cards;
 mod context;
 mod cull;
 mod deform;
 mod globals;
 mod gpu_asset;
+mod layouts;
 mod offscreen;
+mod page;
 mod pipelines;
 mod probe;
 mod readback;
@@ -15,7 +18,12 @@ mod reports;
 mod scene;
 mod shaders;
 mod shot;
+mod skyline;
+mod specks;
 mod surface;
+mod swelling;
+#[cfg(feature = "tracy")]
+mod tracy;
 mod uniforms;
 mod vat_textures;
 
@@ -29,11 +37,12 @@ use self::{
     records::Records,
     reports::Reports,
     scene::Scene,
+    specks::Specks,
     uniforms::{MAX_CASCADES, Uniforms},
 };
 pub use self::{
     offscreen::Offscreen,
-    reports::FrameReport,
+    reports::{FrameReport, PassTime},
     shot::{Camera, Lighting, Quality, Shot},
 };
 use crate::{InvalidData, Stage};
@@ -69,7 +78,6 @@ impl RenderError {
 /// Draws one [`Stage`]. It needs only WebGPU's core features and default limits.
 pub struct Renderer {
     context: Context,
-    quality: Quality,
     pipelines: Pipelines,
     globals: Globals,
     records: Records,
@@ -82,25 +90,24 @@ pub struct Renderer {
 struct Attachments {
     depth: wgpu::TextureView,
     multisampled: Option<wgpu::TextureView>,
+    /// While the stage has impostors.
+    specks: Option<Specks>,
 }
 
 impl Renderer {
     /// A renderer for targets of `format`. It writes linear light, so that should be an sRGB format.
     ///
     /// # Panics
-    /// Unless `quality` has one to three shadow reaches.
+    /// If `quality` has more than three shadow reaches.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, format: wgpu::TextureFormat, quality: Quality) -> Self {
-        assert!(
-            (1..=MAX_CASCADES).contains(&quality.shadow_reaches.len()),
-            "there must be 1 to {MAX_CASCADES} cascades"
-        );
+        assert!(quality.shadow_reaches.len() <= MAX_CASCADES, "there can be {MAX_CASCADES} cascades at most");
         let context = Context::new(device, queue);
         let pipelines = Pipelines::new(&context, format, quality);
         let globals = Globals::new(&context, &pipelines.layouts, &quality);
         let records = Records::new(&context);
-        let scene = Scene::new(&context, &globals, &records.buffer);
+        let scene = Scene::new(&context, &pipelines.layouts);
         let reports = Reports::new(&context);
-        Self { context, quality, pipelines, globals, records, scene, reports, attachments: None }
+        Self { context, pipelines, globals, records, scene, reports, attachments: None }
     }
 
     /// Draws a frame into `target` and submits it, without waiting for the GPU.
@@ -111,12 +118,19 @@ impl Renderer {
         shot: &Shot,
         target: &wgpu::TextureView,
     ) -> Result<(), RenderError> {
+        crate::zone!("render");
         self.upload(world, stage, shot, target.texture())?;
+        let attachments = self.take_attachments(target.texture())?;
         let mut encoder = self.context.device.create_command_encoder(&Default::default());
         self.cull(&mut encoder, stage.slots.len());
         self.draw_shadows(&mut encoder);
-        self.draw_colors(&mut encoder, target);
-        self.reports.request(&self.context, &mut encoder, &self.scene.culler);
+        self.draw_colors(&mut encoder, target, &attachments);
+        if let Some(specks) = &attachments.specks {
+            self.draw_specks(&mut encoder, target, specks);
+        }
+        self.reports.request(&self.context, &mut encoder, &self.scene.culler, attachments.specks.as_ref());
+        self.attachments = Some(attachments);
+        crate::zone!("submit");
         self.context.queue.submit([encoder.finish()]);
         Ok(())
     }
@@ -139,87 +153,110 @@ impl Renderer {
         shot: &Shot,
         target: &wgpu::Texture,
     ) -> Result<(), RenderError> {
-        let Self { context, quality, pipelines, globals, records, scene, .. } = self;
-        records.upload_changes(context, world, &mut stage.slots, shot.now)?;
-        scene.update(context, pipelines, globals, &records.buffer, stage)?;
-        let size = UVec2::new(target.width(), target.height()).as_vec2();
-        globals.upload(context, &pipelines.layouts, stage, Uniforms::new(shot, quality, size, stage.slots.len()));
-        Ok(())
+        let Self { context, pipelines, globals, records, scene, .. } = self;
+        records.upload_changes(context, world, &mut stage.slots, shot.now);
+        let uniforms = Uniforms::new(shot, &pipelines.quality, UVec2::new(target.width(), target.height()));
+        globals.upload(context, &pipelines.layouts, stage, uniforms);
+        globals.survey(context, shot.camera.eye, &stage.occluders);
+        scene.update(context, pipelines, globals, &records.pages, stage)
+    }
+
+    fn take_attachments(&mut self, target: &wgpu::Texture) -> Result<Attachments, RenderError> {
+        let fitting = self.attachments.take().filter(|old| old.depth.texture().size() == target.size());
+        let mut attachments =
+            fitting.unwrap_or_else(|| Attachments::new(&self.context, target, &self.pipelines.quality));
+        let has_impostors = self.scene.culler.plan.has_impostors;
+        if has_impostors != attachments.specks.is_some() {
+            attachments.specks =
+                has_impostors.then(|| Specks::new(&self.context, &self.pipelines, &attachments.depth)).transpose()?;
+        }
+        Ok(attachments)
     }
 
     fn cull(&mut self, encoder: &mut wgpu::CommandEncoder, record_count: u32) {
         encoder.clear_buffer(&self.scene.culler.counts, 0, None);
-        let timestamp_writes = self.reports.first_timestamp();
-        let mut pass =
-            encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some("cull"), timestamp_writes });
+        self.records.pages.iter().for_each(|page| page.empty_lists(encoder));
+        let mut pass = encoder.begin_compute_pass(&self.reports.compute_pass("cull"));
         self.records.scatter(&self.context, &mut pass);
-        self.scene.culler.dispatch(&self.scene.cull_pipelines, &mut pass, record_count);
+        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
+        self.scene.culler.dispatch(&self.scene.cull_pipelines, &mut pass, &self.records.pages, record_count);
     }
 
-    fn draw_shadows(&self, encoder: &mut wgpu::CommandEncoder) {
-        for (index, cascade) in self.globals.cascades.iter().enumerate() {
+    fn draw_shadows(&mut self, encoder: &mut wgpu::CommandEncoder) {
+        let names: [&str; MAX_CASCADES] = ["shadow 1", "shadow 2", "shadow 3"];
+        for ((cascade, bundle), name) in self.globals.cascades.iter().zip(&self.scene.bundles[1..]).zip(names) {
             let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                label: Some("shadow"),
-                depth_stencil_attachment: Some(depth_attachment(&cascade.target, 1.0, wgpu::StoreOp::Store)),
-                ..Default::default()
+                depth_stencil_attachment: Some(depth_attachment(&cascade.target, 1.0, true)),
+                ..self.reports.render_pass(name)
             });
-            pass.set_bind_group(0, &cascade.bindings, &[]);
-            self.scene.draw(&mut pass, &self.globals, 1 + index);
+            pass.execute_bundles([bundle]);
         }
     }
 
-    fn draw_colors(&mut self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView) {
-        self.attachments.take_if(|old| old.depth.texture().size() != target.texture().size());
-        let attachments =
-            self.attachments.get_or_insert_with(|| Attachments::new(&self.context, target.texture(), &self.quality));
+    fn draw_colors(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        target: &wgpu::TextureView,
+        attachments: &Attachments,
+    ) {
         let color = match &attachments.multisampled {
             Some(samples) => wgpu::RenderPassColorAttachment {
                 resolve_target: Some(target),
-                ops: wgpu::Operations { store: wgpu::StoreOp::Discard, ..Default::default() },
+                ops: wgpu::Operations { store: wgpu::StoreOp::Discard, ..cleared(samples).ops },
                 ..cleared(samples)
             },
             None => cleared(target),
         };
+
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("colour"),
             color_attachments: &[Some(color)],
-            depth_stencil_attachment: Some(depth_attachment(&attachments.depth, 0.0, wgpu::StoreOp::Discard)),
-            timestamp_writes: self.reports.last_timestamp(),
-            ..Default::default()
+            depth_stencil_attachment: Some(depth_attachment(&attachments.depth, 0.0, attachments.specks.is_some())),
+            ..self.reports.render_pass("colour")
         });
-        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
-        self.scene.draw(&mut pass, &self.globals, 0);
+        pass.execute_bundles([&self.scene.bundles[0]]);
         // Last, so that it is shaded only where nothing hides it.
         pass.set_pipeline(&self.pipelines.sky);
+        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
         pass.draw(0..3, 0..1);
+    }
+
+    fn draw_specks(&mut self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView, specks: &Specks) {
+        specks.clear(encoder);
+        let mut pass = encoder.begin_compute_pass(&self.reports.compute_pass("sum specks"));
+        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
+        specks.splat(&mut pass, &self.records.pages, &self.scene.culler);
+        drop(pass);
+
+        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment { ops, ..cleared(target) })],
+            ..self.reports.render_pass("draw specks")
+        });
+        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
+        specks.resolve(&mut pass);
     }
 }
 
 impl Attachments {
     fn new(context: &Context, target: &wgpu::Texture, quality: &Quality) -> Self {
-        let create = |label: &str, format: wgpu::TextureFormat| {
+        let create = |label: &str, format: wgpu::TextureFormat, usage: wgpu::TextureUsages| {
+            let (size, usage) = ([target.width(), target.height(), 1], usage | wgpu::TextureUsages::RENDER_ATTACHMENT);
+            let sample_count = quality.multisample_state().count;
             plain_view(&context.device.create_texture(&wgpu::TextureDescriptor {
-                sample_count: quality.samples(),
-                ..describe_texture(
-                    label,
-                    [target.width(), target.height(), 1],
-                    format,
-                    wgpu::TextureUsages::RENDER_ATTACHMENT,
-                )
+                sample_count,
+                ..describe_texture(label, size, format, usage)
             }))
         };
         Self {
-            depth: create("depth", DEPTH_FORMAT),
-            multisampled: quality.multisample.then(|| create("samples", target.format())),
+            depth: create("depth", DEPTH_FORMAT, wgpu::TextureUsages::TEXTURE_BINDING),
+            multisampled: quality.multisample.then(|| create("samples", target.format(), wgpu::TextureUsages::empty())),
+            specks: None,
         }
     }
 }
 
-fn depth_attachment(
-    view: &wgpu::TextureView,
-    clear: f32,
-    store: wgpu::StoreOp,
-) -> wgpu::RenderPassDepthStencilAttachment<'_> {
+fn depth_attachment(view: &wgpu::TextureView, clear: f32, is_kept: bool) -> wgpu::RenderPassDepthStencilAttachment<'_> {
+    let store = if is_kept { wgpu::StoreOp::Store } else { wgpu::StoreOp::Discard };
     let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(clear), store });
     wgpu::RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None }
 }

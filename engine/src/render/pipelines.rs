@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use wgpu::{BindingType, CompareFunction, ShaderStages, TextureFormat, TextureSampleType, TextureViewDimension};
+use wgpu::{BlendComponent, BlendFactor, BlendState, CompareFunction, TextureFormat};
 
 use super::{
     Quality,
     buckets::VISIBLE_BYTES,
     context::Context,
     deform::{Decoding, Deform, DeformData},
+    layouts::Layouts,
     shaders,
     surface::SURFACE_STREAM,
 };
@@ -17,64 +18,12 @@ use crate::Material;
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 pub const PROBE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
 
-/// `Visible` in `cull.wgsl`, read as `Instance` in `mesh.wgsl`.
+/// `Visible` in `cull.wgsl`, read as `Instance` in `instance.wgsl`.
 const INSTANCE_STREAM: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     array_stride: VISIBLE_BYTES,
     step_mode: wgpu::VertexStepMode::Instance,
     attributes: &wgpu::vertex_attr_array![7 => Float32x4, 8 => Snorm16x4, 9 => Uint16x4, 10 => Unorm16x4, 11 => Uint32x2],
 };
-
-/// Group 0 is `camera` or `cascade`, group 1 is `vat` or `joints`, and group 2 is `material`.
-pub struct Layouts {
-    pub camera: wgpu::BindGroupLayout,
-    pub cascade: wgpu::BindGroupLayout,
-    pub vat: wgpu::BindGroupLayout,
-    pub joints: wgpu::BindGroupLayout,
-    pub material: wgpu::BindGroupLayout,
-}
-
-impl Layouts {
-    pub fn new(context: &Context) -> Self {
-        use TextureViewDimension::{D2, D2Array};
-        let (vertex, fragment, both) = (ShaderStages::VERTEX, ShaderStages::FRAGMENT, ShaderStages::VERTEX_FRAGMENT);
-        let uniform = BindingType::Buffer {
-            ty: wgpu::BufferBindingType::Uniform,
-            has_dynamic_offset: false,
-            min_binding_size: None,
-        };
-        let texture = |sample_type: TextureSampleType, view_dimension: TextureViewDimension| BindingType::Texture {
-            sample_type,
-            view_dimension,
-            multisampled: false,
-        };
-        let exact = texture(TextureSampleType::Float { filterable: false }, D2);
-        let filtered = texture(TextureSampleType::Float { filterable: true }, D2);
-        let shadow_maps = texture(TextureSampleType::Depth, D2Array);
-        let codes = (vertex, texture(TextureSampleType::Uint, D2Array));
-        let blocks = (vertex, texture(TextureSampleType::Float { filterable: false }, D2Array));
-        let comparison = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
-        let sampler = BindingType::Sampler(wgpu::SamplerBindingType::Filtering);
-        Self {
-            camera: context.layout(
-                "camera",
-                &[(vertex, uniform), (both, uniform), (fragment, shadow_maps), (fragment, comparison), (vertex, exact)],
-            ),
-            cascade: context.layout("cascade", &[(vertex, uniform)]),
-            vat: context.layout("vat", &[(vertex, uniform), blocks, codes, codes, codes, codes, codes, codes]),
-            joints: context.layout("joints", &[(vertex, exact)]),
-            material: context.layout(
-                "material",
-                &[
-                    (both, uniform),
-                    (fragment, filtered),
-                    (fragment, sampler),
-                    (fragment, filtered),
-                    (fragment, sampler),
-                ],
-            ),
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Pass {
@@ -107,6 +56,16 @@ impl Shading {
         }
     }
 
+    /// Whether the shadow pass needs its material.
+    pub fn has_holes(self) -> bool {
+        self.cutout || self.dissolves
+    }
+
+    /// Only what a shadow shows, so that materials which cast alike share a pipeline and a draw.
+    pub fn for_shadow(self) -> Self {
+        Self { textured: self.textured && self.cutout, normal_mapped: false, glows: false, ..self }
+    }
+
     fn is_rich(self) -> bool {
         self.normal_mapped || self.glows || self.dissolves
     }
@@ -121,8 +80,8 @@ pub struct PipelineKey {
 }
 
 impl PipelineKey {
-    pub fn new(pass: Pass, data: &DeformData, mut shading: Shading) -> Self {
-        shading.textured &= pass == Pass::Color || shading.cutout;
+    pub fn new(pass: Pass, data: &DeformData, shading: Shading) -> Self {
+        let shading = if pass == Pass::Color { shading } else { shading.for_shadow() };
         Self { pass, deform: data.deform, decoding: data.decoding, shading }
     }
 }
@@ -130,38 +89,111 @@ impl PipelineKey {
 pub struct Pipelines {
     pub layouts: Layouts,
     pub sky: wgpu::RenderPipeline,
-    format: TextureFormat,
-    quality: Quality,
+    pub format: TextureFormat,
+    pub quality: Quality,
     modules: HashMap<Deform, wgpu::ShaderModule>,
     meshes: HashMap<PipelineKey, wgpu::RenderPipeline>,
+    cards: Option<[wgpu::RenderPipeline; 2]>,
+}
+
+/// What tells one pipeline from another.
+#[derive(Default)]
+pub struct Recipe<'a> {
+    pub groups: &'a [&'a wgpu::BindGroupLayout],
+    pub vertex: &'a str,
+    pub fragment: Option<&'a str>,
+    pub constants: &'a [(&'a str, f64)],
+    pub streams: &'a [Option<wgpu::VertexBufferLayout<'a>>],
+    pub targets: &'a [Option<wgpu::ColorTargetState>],
+    pub primitive: wgpu::PrimitiveState,
+    pub depth: Option<wgpu::DepthStencilState>,
+    pub multisample: wgpu::MultisampleState,
+}
+
+impl Recipe<'_> {
+    pub fn build(self, context: &Context, module: &wgpu::ShaderModule) -> wgpu::RenderPipeline {
+        let options = wgpu::PipelineCompilationOptions { constants: self.constants, ..Default::default() };
+        context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(self.vertex),
+            layout: Some(&context.pipeline_layout(self.groups)),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some(self.vertex),
+                compilation_options: options.clone(),
+                buffers: self.streams,
+            },
+            fragment: self.fragment.map(|name| wgpu::FragmentState {
+                module,
+                entry_point: Some(name),
+                compilation_options: options,
+                targets: self.targets,
+            }),
+            primitive: self.primitive,
+            depth_stencil: self.depth,
+            multisample: self.multisample,
+            multiview_mask: None,
+            cache: None,
+        })
+    }
 }
 
 impl Pipelines {
     pub fn new(context: &Context, format: TextureFormat, quality: Quality) -> Self {
         let layouts = Layouts::new(context);
-        let module = &context.shader("sky", shaders::SKY);
-        let sky = context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some("sky"),
-            layout: Some(&pipeline_layout(context, &[Some(&layouts.camera)])),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                targets: &[Some(format.into())],
-            }),
-            primitive: Default::default(),
-            depth_stencil: Some(depth_test(CompareFunction::GreaterEqual, 0.0)),
-            multisample: wgpu::MultisampleState { count: quality.samples(), ..Default::default() },
-            multiview_mask: None,
-            cache: None,
-        });
-        Self { layouts, sky, format, quality, modules: HashMap::new(), meshes: HashMap::new() }
+        let sky = Recipe {
+            groups: &[&layouts.camera],
+            vertex: "sky_vertex",
+            fragment: Some("sky_fragment"),
+            targets: &[Some(format.into())],
+            depth: Some(depth_test(CompareFunction::GreaterEqual, 0.0)),
+            multisample: quality.multisample_state(),
+            ..Recipe::default()
+        }
+        .build(context, &context.shader("sky", shaders::SKY));
+        Self { layouts, sky, format, quality, modules: HashMap::new(), meshes: HashMap::new(), cards: None }
+    }
+
+    /// For a card, and for its shadow.
+    pub fn cards(&mut self, context: &Context) -> &[wgpu::RenderPipeline; 2] {
+        let Self { layouts, format, quality, .. } = self;
+        self.cards.get_or_insert_with(|| {
+            let module = context.shader("card", shaders::CARD);
+            let constants =
+                [&quality.lighting_constants()[..], &[("MULTISAMPLED", f64::from(quality.multisample))]].concat();
+            let (groups, streams) = ([&layouts.camera, &layouts.impostor], [Some(INSTANCE_STREAM)]);
+            let (multisample, depth) = (quality.multisample_state(), depth_test(CompareFunction::Greater, 0.0));
+            let shared = || Recipe {
+                groups: &groups,
+                constants: &constants,
+                streams: &streams,
+                multisample,
+                ..Recipe::default()
+            };
+            let card = Recipe {
+                vertex: "card_vertex",
+                fragment: Some("card_fragment"),
+                targets: &[Some(wgpu::ColorTargetState { write_mask: wgpu::ColorWrites::COLOR, ..(*format).into() })],
+                depth: Some(depth.clone()),
+                multisample: wgpu::MultisampleState { alpha_to_coverage_enabled: quality.multisample, ..multisample },
+                ..shared()
+            };
+            let multiply = BlendComponent {
+                src_factor: BlendFactor::Zero,
+                dst_factor: BlendFactor::Src,
+                ..BlendComponent::REPLACE
+            };
+            let shadow = Recipe {
+                vertex: "card_shadow_vertex",
+                fragment: Some("card_shadow_fragment"),
+                targets: &[Some(wgpu::ColorTargetState {
+                    blend: Some(BlendState { color: multiply, alpha: BlendComponent::REPLACE }),
+                    ..(*format).into()
+                })],
+                depth: Some(wgpu::DepthStencilState { depth_write_enabled: Some(false), ..depth }),
+                ..shared()
+            };
+            [card, shadow].map(|recipe| recipe.build(context, &module))
+        })
     }
 
     pub fn mesh(&mut self, context: &Context, key: PipelineKey) -> wgpu::RenderPipeline {
@@ -185,7 +217,6 @@ impl Pipelines {
             ("HAS_CHANNELS", decoding.has_channels),
             ("IS_FLUID", deform == Deform::Fluid),
             ("IS_SPRITE", deform == Deform::Sprite),
-            ("SOFT_SHADOWS", self.quality.soft_shadows),
         ];
         let probed = if let Pass::Probe(pair) = pass { Some(pair) } else { None };
         let choices = [
@@ -194,12 +225,12 @@ impl Pipelines {
             ("NORMALS", decoding.normals as u8),
         ];
         let constants = constants.into_iter().map(|(name, on)| (name, u8::from(on))).chain(choices);
-        let constants: Vec<(&str, f64)> = constants.map(|(name, value)| (name, value.into())).collect();
-        let options = wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
-        let (vertex, fragment, targets, depth_stencil) = match pass {
+        let constants: Vec<(&str, f64)> =
+            constants.map(|(name, value)| (name, value.into())).chain(self.quality.lighting_constants()).collect();
+        let (vertex, fragment, targets, depth) = match pass {
             Pass::Shadow => (
                 "shadow_vertex",
-                (shading.cutout || shading.dissolves).then_some("shadow_fragment"),
+                shading.has_holes().then_some("shadow_fragment"),
                 vec![],
                 Some(depth_test(CompareFunction::Less, 1.5)),
             ),
@@ -214,21 +245,13 @@ impl Pipelines {
         let view_layout = if pass == Pass::Shadow { &layouts.cascade } else { &layouts.camera };
         let deform_layout =
             if matches!(deform, Deform::Still | Deform::Skinned) { &layouts.joints } else { &layouts.vat };
-        context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: Some(&format!("{key:?}")),
-            layout: Some(&pipeline_layout(context, &[view_layout, deform_layout, &layouts.material].map(Some))),
-            vertex: wgpu::VertexState {
-                module,
-                entry_point: Some(vertex),
-                compilation_options: options.clone(),
-                buffers: &[deform.stream_layout(), SURFACE_STREAM, INSTANCE_STREAM].map(Some),
-            },
-            fragment: fragment.map(|name| wgpu::FragmentState {
-                module,
-                entry_point: Some(name),
-                compilation_options: options,
-                targets: &targets,
-            }),
+        Recipe {
+            groups: &[view_layout, deform_layout, &layouts.material],
+            vertex,
+            fragment,
+            constants: &constants,
+            streams: &[deform.stream_layout(), SURFACE_STREAM, INSTANCE_STREAM].map(Some),
+            targets: &targets,
             primitive: wgpu::PrimitiveState {
                 topology: if probed.is_some() {
                     wgpu::PrimitiveTopology::PointList
@@ -238,19 +261,11 @@ impl Pipelines {
                 cull_mode: (!shading.double_sided).then_some(wgpu::Face::Back),
                 ..Default::default()
             },
-            depth_stencil,
-            multisample: wgpu::MultisampleState {
-                count: if pass == Pass::Color { self.quality.samples() } else { 1 },
-                ..Default::default()
-            },
-            multiview_mask: None,
-            cache: None,
-        })
+            depth,
+            multisample: if pass == Pass::Color { self.quality.multisample_state() } else { Default::default() },
+        }
+        .build(context, module)
     }
-}
-
-fn pipeline_layout(context: &Context, bind_group_layouts: &[Option<&wgpu::BindGroupLayout>]) -> wgpu::PipelineLayout {
-    context.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
 }
 
 fn depth_test(compare: CompareFunction, slope_scale: f32) -> wgpu::DepthStencilState {

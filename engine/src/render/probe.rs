@@ -10,6 +10,7 @@ use super::{
     RenderError, Renderer,
     buckets::Bucket,
     context::{cleared, describe_texture, plain_view},
+    gpu_asset::Tier,
     pipelines::{PROBE_FORMAT, Pass, PipelineKey, Shading},
     readback::{read_buffer, read_texture},
 };
@@ -20,7 +21,7 @@ const PROBE_SIDE: u32 = 256;
 
 impl Renderer {
     /// The world-space vertices of one instance of `asset`, as the last frame drew it. `None` if the
-    /// camera saw no instance of it. This waits for the GPU.
+    /// camera saw no instance of it as a mesh. This waits for the GPU.
     pub fn probe(&mut self, asset: AssetId) -> Result<Option<Vec<PosedVertex>>, RenderError> {
         let vertex =
             |[position, normal]: [Vec4; 2]| PosedVertex { position: position.truncate(), normal: normal.truncate() };
@@ -42,8 +43,9 @@ impl Renderer {
     fn probe_pairs(&mut self, asset: AssetId, pair: u8) -> Result<Option<Vec<[Vec4; 2]>>, RenderError> {
         let counts: Vec<u32> = bytemuck::pod_collect_to_vec(&read_buffer(&self.context, &self.scene.culler.counts)?);
         let mut buckets = self.scene.culler.plan.buckets.iter().zip(counts);
-        let found =
-            buckets.find(|(bucket, count)| *count > 0 && bucket.view == 0 && self.scene.asset(bucket).id == asset);
+        let found = buckets.find(|(bucket, count)| {
+            *count > 0 && bucket.view == 0 && bucket.tier != Tier::Impostor && self.scene.asset(bucket).id == asset
+        });
         let Some(bucket) = found.map(|(bucket, _)| bucket.clone()) else { return Ok(None) };
 
         let count = self.scene.asset(&bucket).vertex_count;

@@ -8,9 +8,14 @@ use glam::{Quat, Vec3};
 use hecs::World;
 use wgpu::BufferUsages;
 
-use super::{RenderError, context::Context, shaders};
+use super::{
+    context::Context,
+    page::{PAGE_RECORDS, Page},
+    shaders,
+};
 use crate::{
     AssetId, Placement, Playback, Schedule, Skinned, Tick, Tints, Track,
+    playback::Deck,
     stage::{Slot, Slots},
 };
 
@@ -66,27 +71,27 @@ impl Record {
         if let Some(stride) = under_way {
             record.stride_start = stride.start.wrapped();
             record.stride_rates = [stride.speed, stride.turn];
-            record.stride_duration = stride.duration;
+            record.stride_duration = stride.duration.get();
         }
         match skinned {
             Some(skinned) => (record.flags, record.anchor) = (SKINNED, skinned.seat),
-            None => record.set_playback(playback, now),
+            None => record.set_playback(playback.deck(), now),
         }
         record
     }
 
-    fn set_playback(&mut self, playback: &Playback, now: Tick) {
-        let (Playback { current, next, .. }, clock) = (playback.settled(now), playback.clock(now));
+    fn set_playback(&mut self, deck: Deck, now: Tick) {
+        let (Deck { current, next, paused_at, is_stepped, .. }, clock) = (deck.settled(now), deck.clock(now));
         let next = next.filter(|next| next.at < clock + 2 * RENEWAL_TICKS);
         let anchor = next.map_or(clock, |next| next.at);
-        self.flags = if next.is_some() { CHAINED } else { PLAYING } | if playback.is_stepped() { STEPPED } else { 0 };
+        self.flags = if next.is_some() { CHAINED } else { PLAYING } | if is_stepped { STEPPED } else { 0 };
         self.anchor = anchor.wrapped();
         self.set_track(0, &current, anchor);
         if let Some(next) = next {
             self.fade_ticks = next.fade_ticks;
             self.set_track(1, &next.track, anchor);
         }
-        if playback.is_paused() {
+        if paused_at.is_some() {
             (self.flags, self.anchor) = (self.flags | PAUSED, clock.wrapped().wrapping_sub(anchor.wrapped()));
         }
     }
@@ -100,8 +105,8 @@ impl Record {
 
 /// A record holds two tracks, so a third goes up when the first has faded out.
 fn next_upload(playback: &Playback, now: Tick) -> Option<Tick> {
-    let Playback { next, queued, .. } = playback.queued.map(|_| playback.settled(now))?;
-    queued.and(next).filter(|_| !playback.is_paused()).map(|next| next.end())
+    let Deck { next, queued, paused_at, .. } = playback.deck().settled(now);
+    queued.and(next).filter(|_| paused_at.is_none()).map(|next| next.end())
 }
 
 fn pack_rotation(rotation: Quat) -> [i16; 4] {
@@ -110,14 +115,16 @@ fn pack_rotation(rotation: Quat) -> [i16; 4] {
 
 /// A standing entity in a plain loop is right for ever, because its arithmetic may wrap.
 fn needs_renewal((_, placement, playback, ..): Components) -> bool {
-    placement.stride.is_some() || playback.next.is_some() || playback.current.repeat().period().is_none()
+    let Deck { current, next, .. } = playback.deck();
+    placement.stride.is_some() || next.is_some() || current.repeat().period().is_none()
 }
 
 /// The GPU's copy of every instance.
 pub struct Records {
-    pub buffer: wgpu::Buffer,
+    pub pages: Vec<Page>,
     pipeline: wgpu::ComputePipeline,
-    bind_group: Option<wgpu::BindGroup>,
+    /// For each page, with whether the batch has anything for it.
+    scatters: Vec<(wgpu::BindGroup, bool)>,
     batch_buffer: wgpu::Buffer,
     targets_buffer: wgpu::Buffer,
     batch: Vec<Record>,
@@ -128,15 +135,15 @@ pub struct Records {
     expiries: Schedule<u32>,
 }
 
-const RECORDS_USAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
-
 impl Records {
     pub fn new(context: &Context) -> Self {
-        let storage = |label: &str, size: usize| context.buffer(label, size as u64, RECORDS_USAGE);
+        let storage = |label: &str, size: usize| {
+            context.buffer(label, size as u64, BufferUsages::STORAGE | BufferUsages::COPY_DST)
+        };
         Self {
-            buffer: storage("records", 1024 * size_of::<Record>()),
-            pipeline: context.compute_pipeline("scatter", shaders::SCATTER),
-            bind_group: None,
+            pages: Vec::new(),
+            pipeline: context.compute_pipeline("scatter", shaders::SCATTER, &[], &[]),
+            scatters: Vec::new(),
             batch_buffer: storage("changed records", BATCH * size_of::<Record>()),
             targets_buffer: storage("changed slots", (1 + BATCH) * size_of::<u32>()),
             batch: Vec::new(),
@@ -147,14 +154,9 @@ impl Records {
     }
 
     /// Uploads what has changed. [`scatter`](Self::scatter) must follow before the records are read.
-    pub fn upload_changes(
-        &mut self,
-        context: &Context,
-        world: &World,
-        slots: &mut Slots,
-        now: Tick,
-    ) -> Result<(), RenderError> {
-        self.make_room(context, slots.len())?;
+    pub fn upload_changes(&mut self, context: &Context, world: &World, slots: &mut Slots, now: Tick) {
+        crate::zone!("upload records");
+        self.make_room(context, slots.len());
         let entities = world.view::<Components>();
         match self.last_update.replace(now) {
             None => (0..slots.len()).for_each(|slot| slots.mark_changed(Slot(slot))),
@@ -174,15 +176,17 @@ impl Records {
                 let mut encoder = context.device.create_command_encoder(&Default::default());
                 self.scatter(context, &mut encoder.begin_compute_pass(&Default::default()));
                 context.queue.submit([encoder.finish()]);
+                // Otherwise a whole crowd would wait in staging buffers, and take its memory twice.
+                _ = super::readback::wait(&context.device);
             }
             let components = owner.and_then(|entity| entities.get(entity));
             self.batch.push(components.map_or(Record::zeroed(), |components| Record::new(components, now)));
             self.targets.push(slot.0);
+            self.scatters[(slot.0 / PAGE_RECORDS) as usize].1 = true;
             if let Some(due) = components.and_then(|(_, _, playback, ..)| next_upload(playback, now)) {
                 self.expiries.push(due, slot.0);
             }
         }
-        Ok(())
     }
 
     /// Moves the changed records to their slots.
@@ -193,27 +197,25 @@ impl Records {
         self.targets[0] = self.batch.len() as u32;
         context.write(&self.batch_buffer, &self.batch);
         context.write(&self.targets_buffer, &self.targets);
-        let bind_group = self.bind_group.get_or_insert_with(|| {
-            let buffers = [&self.batch_buffer, &self.targets_buffer, &self.buffer];
-            context.bind(&self.pipeline.get_bind_group_layout(0), buffers.map(wgpu::Buffer::as_entire_binding))
-        });
         pass.set_pipeline(&self.pipeline);
-        pass.set_bind_group(0, &*bind_group, &[]);
-        pass.dispatch_workgroups(self.targets[0].div_ceil(shaders::WORKGROUP_SIZE), 1, 1);
+        for (bindings, is_wanted) in &mut self.scatters {
+            if std::mem::take(is_wanted) {
+                pass.set_bind_group(0, &*bindings, &[]);
+                pass.dispatch_workgroups(self.targets[0].div_ceil(shaders::WORKGROUP_SIZE), 1, 1);
+            }
+        }
         self.batch.clear();
         self.targets.truncate(1);
     }
 
-    fn make_room(&mut self, context: &Context, count: u32) -> Result<(), RenderError> {
-        let needed = u64::from(count) * size_of::<Record>() as u64;
-        if needed > self.buffer.size() {
-            let grown = context.storage("instance records", needed.next_power_of_two(), RECORDS_USAGE)?;
-            let mut encoder = context.device.create_command_encoder(&Default::default());
-            encoder.copy_buffer_to_buffer(&self.buffer, 0, &grown, 0, self.buffer.size());
-            context.queue.submit([encoder.finish()]);
-            (self.buffer, self.bind_group) = (grown, None);
+    fn make_room(&mut self, context: &Context, count: u32) {
+        for index in self.pages.len() as u32..count.div_ceil(PAGE_RECORDS) {
+            let page = Page::new(context, size_of::<Record>());
+            let first_slot = context.buffer_of("first slot", &[index * PAGE_RECORDS, 0, 0, 0], BufferUsages::UNIFORM);
+            let buffers = [&self.batch_buffer, &self.targets_buffer, &first_slot, &page.records, &page.cells];
+            self.scatters.push((context.bind_buffers(&self.pipeline.get_bind_group_layout(0), buffers), false));
+            self.pages.push(page);
         }
-        Ok(())
     }
 }
 

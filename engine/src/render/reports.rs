@@ -7,33 +7,51 @@ use std::{
 
 use wgpu::BufferUsages;
 
-use super::{buckets::Plan, context::Context, cull::Culler, gpu_asset::Tier};
+use super::{buckets::Plan, context::Context, cull::Culler, gpu_asset::Tier, specks::Specks};
 
-/// A readback holds the frame's first and last timestamps, then the bucket counts.
-const TIMESTAMP_BYTES: u64 = 2 * size_of::<u64>() as u64;
+const MAX_PASSES: u32 = 8;
+/// A readback holds each pass's two timestamps, then the count of specks, then the bucket counts.
+const TIMESTAMP_BYTES: u64 = MAX_PASSES as u64 * size_of::<[u64; 2]>() as u64;
+const COUNT_BYTES: u64 = size_of::<u32>() as u64;
 /// Reports that no one collects are dropped, oldest first, beyond this many.
 const MAX_UNCOLLECTED: usize = 64;
 
 /// What one frame drew, as counted by the GPU.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct FrameReport {
     /// How many frames the renderer had drawn before this one.
     pub frame: u64,
-    /// From the start of culling to the end of the colour pass, if the device has timestamps.
+    /// From the start of the first pass to the end of the last, if the device has timestamps.
     pub gpu_ms: Option<f32>,
+    /// Each pass in order; none if the device has no timestamps.
+    pub passes: Vec<PassTime>,
     /// Characters in the camera's view that were skinned.
     pub skinned: u32,
-    /// Characters in the camera's view that were VAT instances.
+    /// Characters in the camera's view that were VAT meshes.
     pub vat: u32,
-    /// Other bakes in the camera's view.
+    /// Characters in the camera's view that were cards or specks.
+    pub impostor: u32,
+    /// Other bakes in the camera's view, and characters of one joint, such as hats.
     pub props: u32,
     /// Draw calls in all passes.
     pub draw_calls: u32,
     /// Triangles in all passes.
     pub triangles: u64,
+    /// Those of them that were skinned characters, VAT characters and cards.
+    pub tier_triangles: [u64; 3],
     /// Bytes sent to the GPU.
     pub upload_bytes: u64,
+}
+
+/// How long the GPU spent on one pass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PassTime {
+    /// What it does.
+    pub name: &'static str,
+    /// Milliseconds.
+    pub ms: f32,
 }
 
 struct Pending {
@@ -45,59 +63,99 @@ struct Pending {
 
 pub struct Reports {
     timestamps: Option<(wgpu::QuerySet, wgpu::Buffer)>,
+    /// The passes of this frame that have been given timestamps.
+    passes: Vec<PassTime>,
     pending: VecDeque<Pending>,
     spare: Vec<wgpu::Buffer>,
     frames: u64,
+    #[cfg(feature = "tracy")]
+    tracy: super::tracy::Tracy,
 }
 
 impl Reports {
     pub fn new(context: &Context) -> Self {
         let timestamps = context.device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| {
-            let queries = wgpu::QuerySetDescriptor { label: Some("frame"), ty: wgpu::QueryType::Timestamp, count: 2 };
+            let queries = wgpu::QuerySetDescriptor {
+                label: Some("passes"),
+                ty: wgpu::QueryType::Timestamp,
+                count: 2 * MAX_PASSES,
+            };
             let resolved =
                 context.buffer("timestamps", TIMESTAMP_BYTES, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC);
             (context.device.create_query_set(&queries), resolved)
         });
-        Self { timestamps, pending: VecDeque::new(), spare: Vec::new(), frames: 0 }
+        Self {
+            timestamps,
+            passes: Vec::new(),
+            pending: VecDeque::new(),
+            spare: Vec::new(),
+            frames: 0,
+            #[cfg(feature = "tracy")]
+            tracy: Default::default(),
+        }
     }
 
-    pub fn first_timestamp(&self) -> Option<wgpu::ComputePassTimestampWrites<'_>> {
-        let (query_set, _) = self.timestamps.as_ref()?;
-        Some(wgpu::ComputePassTimestampWrites {
+    /// Describes a render pass that is timed under `name`.
+    pub fn render_pass(&mut self, name: &'static str) -> wgpu::RenderPassDescriptor<'_> {
+        let timestamp_writes = self.claim(name).map(|(query_set, first)| wgpu::RenderPassTimestampWrites {
             query_set,
-            beginning_of_pass_write_index: Some(0),
-            end_of_pass_write_index: None,
-        })
+            beginning_of_pass_write_index: Some(first),
+            end_of_pass_write_index: Some(first + 1),
+        });
+        wgpu::RenderPassDescriptor { label: Some(name), timestamp_writes, ..Default::default() }
     }
 
-    pub fn last_timestamp(&self) -> Option<wgpu::RenderPassTimestampWrites<'_>> {
-        let (query_set, _) = self.timestamps.as_ref()?;
-        Some(wgpu::RenderPassTimestampWrites {
+    pub fn compute_pass(&mut self, name: &'static str) -> wgpu::ComputePassDescriptor<'_> {
+        let timestamp_writes = self.claim(name).map(|(query_set, first)| wgpu::ComputePassTimestampWrites {
             query_set,
-            beginning_of_pass_write_index: None,
-            end_of_pass_write_index: Some(1),
-        })
+            beginning_of_pass_write_index: Some(first),
+            end_of_pass_write_index: Some(first + 1),
+        });
+        wgpu::ComputePassDescriptor { label: Some(name), timestamp_writes }
+    }
+
+    fn claim(&mut self, name: &'static str) -> Option<(&wgpu::QuerySet, u32)> {
+        let (queries, _) = self.timestamps.as_ref()?;
+        self.passes.push(PassTime { name, ms: 0.0 });
+        Some((queries, 2 * (self.passes.len() as u32 - 1)))
     }
 
     /// Ends the frame in `encoder` by copying its counters out.
-    pub fn request(&mut self, context: &Context, encoder: &mut wgpu::CommandEncoder, culler: &Culler) {
-        let size = TIMESTAMP_BYTES + culler.counts.size();
+    pub fn request(
+        &mut self,
+        context: &Context,
+        encoder: &mut wgpu::CommandEncoder,
+        culler: &Culler,
+        specks: Option<&Specks>,
+    ) {
+        let size = TIMESTAMP_BYTES + COUNT_BYTES + culler.counts.size();
         let readback = self.spare.pop().filter(|buffer| buffer.size() == size);
         let readback =
             readback.unwrap_or_else(|| context.buffer("report", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST));
         if let Some((queries, resolved)) = &self.timestamps {
-            encoder.resolve_query_set(queries, 0..2, resolved, 0);
+            encoder.resolve_query_set(queries, 0..2 * self.passes.len() as u32, resolved, 0);
             encoder.copy_buffer_to_buffer(resolved, 0, &readback, 0, TIMESTAMP_BYTES);
         }
-        encoder.copy_buffer_to_buffer(&culler.counts, 0, &readback, TIMESTAMP_BYTES, culler.counts.size());
+        match specks {
+            Some(specks) => encoder.copy_buffer_to_buffer(&specks.summary, 0, &readback, TIMESTAMP_BYTES, COUNT_BYTES),
+            None => encoder.clear_buffer(&readback, TIMESTAMP_BYTES, Some(COUNT_BYTES)),
+        }
+        encoder.copy_buffer_to_buffer(
+            &culler.counts,
+            0,
+            &readback,
+            TIMESTAMP_BYTES + COUNT_BYTES,
+            culler.counts.size(),
+        );
         let mapped = Arc::new(OnceLock::new());
         let signal = Arc::clone(&mapped);
         encoder.map_buffer_on_submit(&readback, wgpu::MapMode::Read, .., move |result| _ = signal.set(result.is_ok()));
 
-        let sky_draws = 1;
+        let (sky_draws, speck_draws) = (1, u32::from(specks.is_some()));
         let report = FrameReport {
             frame: self.frames,
-            draw_calls: culler.plan.draws.len() as u32 + sky_draws,
+            passes: std::mem::take(&mut self.passes),
+            draw_calls: culler.plan.draws.len() as u32 + sky_draws + speck_draws,
             upload_bytes: context.take_uploaded(),
             ..FrameReport::default()
         };
@@ -113,11 +171,13 @@ impl Reports {
         let Pending { mut report, plan, readback, .. } =
             self.pending.pop_front_if(|oldest| oldest.mapped.get().is_some())?;
         let bytes = readback.get_mapped_range(..).ok()?;
-        let (timestamps, counts) = bytes.split_at(TIMESTAMP_BYTES as usize);
-        let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(timestamps);
-        let milliseconds = end.saturating_sub(start) as f32 * context.queue.get_timestamp_period() / 1e6;
-        report.gpu_ms = self.timestamps.is_some().then_some(milliseconds);
+        let (stamps, counts) = bytes.split_at(TIMESTAMP_BYTES as usize);
+        let stamps: [[u64; 2]; MAX_PASSES as usize] = bytemuck::pod_read_unaligned(stamps);
+        let (stamps, period) = (&stamps[..report.passes.len()], context.queue.get_timestamp_period());
+        report.add_times(stamps, period);
         report.add_counts(&plan, bytemuck::cast_slice(counts));
+        #[cfg(feature = "tracy")]
+        self.tracy.send(&report, stamps, period);
         drop(bytes);
         readback.unmap();
         self.spare.push(readback);
@@ -126,16 +186,27 @@ impl Reports {
 }
 
 impl FrameReport {
+    fn add_times(&mut self, stamps: &[[u64; 2]], period: f32) {
+        let milliseconds = |start: u64, end: u64| end.saturating_sub(start) as f32 * period / 1e6;
+        self.passes.iter_mut().zip(stamps).for_each(|(pass, &[start, end])| pass.ms = milliseconds(start, end));
+        self.gpu_ms = stamps.first().zip(stamps.last()).map(|(first, last)| milliseconds(first[0], last[1]));
+    }
+
     fn add_counts(&mut self, plan: &Plan, counts: &[u32]) {
-        for (bucket, &count) in plan.buckets.iter().zip(counts) {
+        self.impostor = counts[0];
+        for (bucket, &count) in plan.buckets.iter().zip(&counts[1..]) {
             let drawn = count.min(bucket.instances.len() as u32);
-            self.triangles += u64::from(drawn) * u64::from(bucket.triangles);
-            match (bucket.view, bucket.tier) {
-                (0, Tier::Skinned) => self.skinned += drawn,
-                (0, Tier::Vat) => self.vat += drawn,
-                (0, Tier::Prop) => self.props += drawn,
-                _ => {}
-            }
+            let triangles = u64::from(drawn) * u64::from(bucket.triangles);
+            self.triangles += triangles;
+            let (people, tier) = match bucket.tier {
+                Tier::Scenery => continue,
+                _ if bucket.is_prop => (&mut self.props, None),
+                Tier::Skinned => (&mut self.skinned, Some(0)),
+                Tier::Vat => (&mut self.vat, Some(1)),
+                _ => (&mut self.impostor, Some(2)),
+            };
+            *people += if bucket.view == 0 { drawn } else { 0 };
+            tier.into_iter().for_each(|tier: usize| self.tier_triangles[tier] += triangles);
         }
     }
 }

@@ -1,32 +1,38 @@
-//! Keeps the GPU's assets and draw lists in step with the stage, and issues the draws.
+//! Keeps the GPU's assets and draw lists in step with the stage.
+//!
+//! The draws are indirect, so they are the same from frame to frame, and are recorded once into a bundle for each view.
 
-use wgpu::util::DrawIndexedIndirectArgs;
+use wgpu::util::{DrawIndexedIndirectArgs, RenderEncoder};
 
 use super::{
     RenderError,
-    buckets::{Bucket, Plan},
+    buckets::{Bucket, Plan, Subject},
     context::Context,
     cull::{CullPipelines, Culler},
     globals::Globals,
     gpu_asset::GpuAsset,
-    pipelines::{Pass, PipelineKey, Pipelines},
+    layouts::Layouts,
+    page::Page,
+    pipelines::{DEPTH_FORMAT, Pass, PipelineKey, Pipelines},
 };
 use crate::Stage;
 
 pub struct Scene {
     pub cull_pipelines: CullPipelines,
     pub culler: Culler,
+    /// The camera's, then each cascade's.
+    pub bundles: Vec<wgpu::RenderBundle>,
     assets: Vec<Option<GpuAsset>>,
-    /// The pipeline for each of the plan's draws. `None` while the plan is out of date.
-    draw_pipelines: Option<Vec<wgpu::RenderPipeline>>,
+    /// The joint texture's bindings, as the bundles have them. `None` while the plan is out of date.
+    recorded_with: Option<wgpu::BindGroup>,
 }
 
 impl Scene {
-    pub fn new(context: &Context, globals: &Globals, records: &wgpu::Buffer) -> Self {
-        let cull_pipelines = CullPipelines::new(context);
-        let culler = Culler::new(context, &cull_pipelines, globals, records, Plan::default())
+    pub fn new(context: &Context, layouts: &Layouts) -> Self {
+        let cull_pipelines = CullPipelines::new(context, layouts);
+        let culler = Culler::new(context, layouts, &cull_pipelines, &[], Plan::default())
             .expect("an empty plan fits any device");
-        Self { cull_pipelines, culler, assets: Vec::new(), draw_pipelines: None }
+        Self { cull_pipelines, culler, bundles: Vec::new(), assets: Vec::new(), recorded_with: None }
     }
 
     pub fn update(
@@ -34,69 +40,114 @@ impl Scene {
         context: &Context,
         pipelines: &mut Pipelines,
         globals: &Globals,
-        records: &wgpu::Buffer,
+        pages: &[Page],
         stage: &Stage,
     ) -> Result<(), RenderError> {
         self.assets.resize_with(stage.assets.len(), || None);
         for (uploaded, staged) in self.assets.iter_mut().zip(&stage.assets) {
             if uploaded.as_ref().map(|asset| asset.id) != staged.as_ref().map(|asset| asset.id) {
-                self.draw_pipelines = None;
+                self.recorded_with = None;
                 *uploaded = staged
                     .as_ref()
                     .map(|staged| GpuAsset::new(context, &pipelines.layouts, staged.id, &staged.asset))
                     .transpose()?;
+                if uploaded.as_ref().is_some_and(|asset| asset.impostor.is_some()) {
+                    // Otherwise a whole cast would wait in staging buffers, and take its memory twice.
+                    context.queue.submit([]);
+                    super::readback::wait(&context.device)?;
+                }
             }
         }
-        if self.draw_pipelines.is_none()
-            || self.culler.records != *records
+        let views = 1 + globals.cascades.len();
+        if self.recorded_with.is_none()
+            || self.culler.pages.len() != pages.len()
             || !self.culler.plan.has_room_for(&stage.assets)
         {
-            let plan = Plan::new(&stage.assets, &self.assets, 1 + globals.cascades.len());
-            self.culler = Culler::new(context, &self.cull_pipelines, globals, records, plan)?;
-            let plan = &self.culler.plan;
-            let draw_pipelines = plan.draws.iter().map(|draw| {
-                let bucket = &plan.buckets[draw.bucket as usize];
-                let (asset, pass) = (self.asset(bucket), if bucket.view == 0 { Pass::Color } else { Pass::Shadow });
-                pipelines.mesh(
-                    context,
-                    PipelineKey::new(pass, asset.deform_data(bucket.tier), asset.parts[draw.part].shading),
-                )
-            });
-            self.draw_pipelines = Some(draw_pipelines.collect());
+            crate::zone!("plan draws");
+            self.recorded_with = None;
+            let plan = Plan::new(&stage.assets, &self.assets, views);
+            self.culler = Culler::new(context, &pipelines.layouts, &self.cull_pipelines, pages, plan)?;
+        }
+        if self.recorded_with.as_ref() != Some(&globals.joint_bindings) {
+            self.bundles = (0..views).map(|view| self.record(context, pipelines, globals, view)).collect();
+            self.recorded_with = Some(globals.joint_bindings.clone());
         }
         Ok(())
     }
 
-    /// Issues every draw of one view. Group 0 must be bound already.
-    pub fn draw(&self, pass: &mut wgpu::RenderPass, globals: &Globals, view: usize) {
-        let plan = &self.culler.plan;
+    fn record(
+        &self,
+        context: &Context,
+        pipelines: &mut Pipelines,
+        globals: &Globals,
+        view: usize,
+    ) -> wgpu::RenderBundle {
+        crate::zone!("record draws");
+        let (plan, pass) = (&self.culler.plan, if view == 0 { Pass::Color } else { Pass::Shadow });
+        let draws = plan
+            .draws
+            .iter()
+            .enumerate()
+            .map(|(index, draw)| (index, draw.subject, &plan.buckets[draw.bucket as usize]));
+        let draws = draws.filter(|(.., bucket)| bucket.view == view).map(|(index, subject, bucket)| {
+            let asset = self.asset(bucket);
+            let pipeline = match subject {
+                Subject::Part(part) => pipelines
+                    .mesh(context, PipelineKey::new(pass, asset.deform_data(bucket.tier), asset.parts[part].shading)),
+                Subject::Card | Subject::CardShadow => {
+                    pipelines.cards(context)[usize::from(subject == Subject::CardShadow)].clone()
+                }
+            };
+            (index, subject, bucket, pipeline)
+        });
+        let draws: Vec<(usize, Subject, &Bucket, wgpu::RenderPipeline)> = draws.collect();
+
+        let mut bundle = context.device.create_render_bundle_encoder(&wgpu::RenderBundleEncoderDescriptor {
+            color_formats: &[Some(pipelines.format)][..usize::from(view == 0)],
+            depth_stencil: Some(wgpu::RenderBundleDepthStencil {
+                format: DEPTH_FORMAT,
+                depth_read_only: false,
+                stencil_read_only: true,
+            }),
+            sample_count: if view == 0 { pipelines.quality.multisample_state().count } else { 1 },
+            ..Default::default()
+        });
+        bundle.set_bind_group(
+            0,
+            view.checked_sub(1).map_or(&globals.camera_bindings, |cascade| &globals.cascades[cascade].bindings),
+            &[],
+        );
         let mut bound = None;
-        for (index, (draw, pipeline)) in plan.draws.iter().zip(self.draw_pipelines.iter().flatten()).enumerate() {
-            let bucket = &plan.buckets[draw.bucket as usize];
-            if bucket.view != view {
-                continue;
+        for (index, subject, bucket, pipeline) in &draws {
+            bundle.set_pipeline(pipeline);
+            if let Subject::Part(part) = subject {
+                if bound.replace((bucket.asset, bucket.tier)) != Some((bucket.asset, bucket.tier)) {
+                    self.bind_mesh(&mut bundle, globals, bucket);
+                }
+                self.bind_instances(&mut bundle, bucket, *part);
+            } else {
+                bound = None;
+                bundle.set_bind_group(1, self.asset(bucket).impostor.as_ref(), &[]);
+                bundle.set_index_buffer(self.asset(bucket).indices.slice(..), wgpu::IndexFormat::Uint32);
+                bundle.set_vertex_buffer(0, self.culler.visible.slice(bucket.bytes()));
             }
-            if bound.replace((bucket.asset, bucket.tier)) != Some((bucket.asset, bucket.tier)) {
-                self.bind_mesh(pass, globals, bucket);
-            }
-            pass.set_pipeline(pipeline);
-            self.bind_instances(pass, bucket, draw.part);
-            pass.draw_indexed_indirect(&self.culler.arguments, (index * size_of::<DrawIndexedIndirectArgs>()) as u64);
+            bundle.draw_indexed_indirect(&self.culler.arguments, (index * size_of::<DrawIndexedIndirectArgs>()) as u64);
         }
+        bundle.finish(&Default::default())
     }
 
-    pub fn bind_mesh(&self, pass: &mut wgpu::RenderPass, globals: &Globals, bucket: &Bucket) {
+    pub fn bind_mesh<'a>(&'a self, pass: &mut impl RenderEncoder<'a>, globals: &'a Globals, bucket: &Bucket) {
         let asset = self.asset(bucket);
         let deform = asset.deform_data(bucket.tier);
-        pass.set_bind_group(1, deform.texels.as_ref().unwrap_or(&globals.joint_bindings), &[]);
+        pass.set_bind_group(1, Some(deform.texels.as_ref().unwrap_or(&globals.joint_bindings)), &[]);
         pass.set_index_buffer(asset.indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.set_vertex_buffer(0, deform.stream.slice(..));
-        pass.set_vertex_buffer(1, asset.surface.slice(..));
+        pass.set_vertex_buffer(0, Some(deform.stream.slice(..)));
+        pass.set_vertex_buffer(1, Some(asset.surface.slice(..)));
     }
 
-    pub fn bind_instances(&self, pass: &mut wgpu::RenderPass, bucket: &Bucket, part: usize) {
-        pass.set_bind_group(2, &self.asset(bucket).parts[part].bindings, &[]);
-        pass.set_vertex_buffer(2, self.culler.visible.slice(bucket.bytes()));
+    pub fn bind_instances<'a>(&'a self, pass: &mut impl RenderEncoder<'a>, bucket: &Bucket, part: usize) {
+        pass.set_bind_group(2, Some(&self.asset(bucket).parts[part].bindings), &[]);
+        pass.set_vertex_buffer(2, Some(self.culler.visible.slice(bucket.bytes())));
     }
 
     pub fn asset(&self, bucket: &Bucket) -> &GpuAsset {

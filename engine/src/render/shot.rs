@@ -6,6 +6,7 @@ use crate::Tick;
 
 /// A perspective camera with no far plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Camera {
     /// Where it is.
     pub eye: Vec3,
@@ -47,6 +48,7 @@ impl Camera {
 
 /// The sun, the sky and the air. Colours are linear.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Lighting {
     /// The direction towards the sun.
     pub to_sun: Vec3,
@@ -91,14 +93,16 @@ pub struct Shot {
     pub lighting: Lighting,
     /// Scales how far shadows reach, and so how coarse they are. 1 suits a person's eye level.
     pub shadow_scale: f32,
-    /// Colours characters by tier: red if skinned, then green through blue to violet by level of detail.
+    /// Colours characters by tier: red if skinned, green to violet by level of detail, yellow for a card and white for a speck.
     pub tint_tiers: bool,
+    /// Instead of the [`Quality`]'s own.
+    pub lod_pixel_error: Option<f32>,
 }
 
 impl Shot {
     /// A shot in the default light.
     pub fn new(camera: Camera, now: Tick) -> Self {
-        Self { camera, now, lighting: Lighting::default(), shadow_scale: 1.0, tint_tiers: false }
+        Self { camera, now, lighting: Lighting::default(), shadow_scale: 1.0, tint_tiers: false, lod_pixel_error: None }
     }
 }
 
@@ -110,11 +114,13 @@ pub struct Quality {
     pub multisample: bool,
     /// The side of each shadow map, in texels.
     pub shadow_map_size: u32,
-    /// How far from the eye each shadow map reaches, in metres: one to three rising distances.
+    /// How far from the eye each shadow map reaches, in metres: up to three rising distances. With none, nothing casts a shadow.
     pub shadow_reaches: &'static [f32],
     /// Whether shadow edges are filtered over several texels.
     pub soft_shadows: bool,
     /// How many pixels the worst point of a simplified mesh may stray, in its worst frame. 0 always draws the full one.
+    ///
+    /// A character becomes its impostor when it is 8 times this many pixels tall.
     pub lod_pixel_error: f32,
 }
 
@@ -137,7 +143,12 @@ impl Quality {
         lod_pixel_error: 2.0,
     };
 
-    pub(super) fn samples(&self) -> u32 {
-        if self.multisample { 4 } else { 1 }
+    pub(super) fn multisample_state(&self) -> wgpu::MultisampleState {
+        wgpu::MultisampleState { count: if self.multisample { 4 } else { 1 }, ..Default::default() }
+    }
+
+    /// The overrides in `lighting.wgsl`.
+    pub(super) fn lighting_constants(&self) -> [(&'static str, f64); 2] {
+        [("HAS_SHADOWS", (!self.shadow_reaches.is_empty()).into()), ("SOFT_SHADOWS", self.soft_shadows.into())]
     }
 }

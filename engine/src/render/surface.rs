@@ -7,7 +7,7 @@ use wgpu::{BindingResource, TextureFormat};
 
 use super::{
     context::{Context, UPLOADED, describe_texture, plain_view},
-    pipelines::Layouts,
+    layouts::Layouts,
 };
 use crate::{Material, Mesh, TINT_SLOTS, Texture, Wrap};
 
@@ -78,9 +78,8 @@ pub fn material_bindings(
         padding: Vec2::ZERO,
     };
     let uniform = context.buffer_of("material", &[uniform], wgpu::BufferUsages::UNIFORM);
-    let (color, color_sampler) = upload(context, texture.as_ref(), TextureFormat::Rgba8UnormSrgb);
-    let (normals, normal_sampler) =
-        upload(context, normal_map.as_ref().map(|map| &map.texture), TextureFormat::Rgba8Unorm);
+    let (color, color_sampler) = upload(context, texture.as_ref());
+    let (normals, normal_sampler) = upload(context, normal_map.as_ref().map(|map| &map.texture));
     context.bind(
         &layouts.material,
         [
@@ -94,7 +93,7 @@ pub fn material_bindings(
 }
 
 /// A texture that is absent is never read, but something must be bound.
-fn upload(context: &Context, texture: Option<&Texture>, format: TextureFormat) -> (wgpu::TextureView, wgpu::Sampler) {
+fn upload(context: &Context, texture: Option<&Texture>) -> (wgpu::TextureView, wgpu::Sampler) {
     let white = Texture::tiling(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4])));
     let texture = texture.unwrap_or(&white);
     let [address_mode_u, address_mode_v] = texture.wrap.map(|wrap| match wrap {
@@ -110,11 +109,11 @@ fn upload(context: &Context, texture: Option<&Texture>, format: TextureFormat) -
         mipmap_filter: wgpu::MipmapFilterMode::Linear,
         ..Default::default()
     });
-    (plain_view(&upload_with_mipmaps(context, &texture.image, format)), sampler)
+    (plain_view(&upload_with_mipmaps(context, &texture.image)), sampler)
 }
 
 /// Levels that are too large for the device are left out.
-fn upload_with_mipmaps(context: &Context, image: &RgbaImage, format: TextureFormat) -> wgpu::Texture {
+fn upload_with_mipmaps(context: &Context, image: &RgbaImage) -> wgpu::Texture {
     let halved = |level: &RgbaImage| {
         let (width, height) = level.dimensions();
         (width.max(height) > 1).then(|| imageops::thumbnail(level, (width / 2).max(1), (height / 2).max(1)))
@@ -124,7 +123,7 @@ fn upload_with_mipmaps(context: &Context, image: &RgbaImage, format: TextureForm
     let levels: Vec<RgbaImage> = levels.filter(|level| level.width().max(level.height()) <= limit).collect();
     let texture = context.device.create_texture(&wgpu::TextureDescriptor {
         mip_level_count: levels.len() as u32,
-        ..describe_texture("material", [levels[0].width(), levels[0].height(), 1], format, UPLOADED)
+        ..describe_texture("material", [levels[0].width(), levels[0].height(), 1], TextureFormat::Rgba8Unorm, UPLOADED)
     });
     for (mip_level, level) in (0..).zip(&levels) {
         context.write_rows(&texture, 0, mip_level, level.as_raw());

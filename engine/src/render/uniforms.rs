@@ -4,15 +4,20 @@
 //! better, but changes shape as the camera turns, and the shadows would crawl.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, Vec2, Vec3, Vec4, camera::rh};
+use glam::{Mat4, UVec2, Vec2, Vec3, Vec4, camera::rh};
 
-use super::{Quality, Shot};
+use super::{Quality, Shot, specks};
 
 pub const MAX_CASCADES: usize = 3;
 /// The camera, then the cascades.
 pub const MAX_VIEWS: usize = 1 + MAX_CASCADES;
 /// How far towards the sun, beyond the widest cascade, something can stand and still cast a shadow.
 const CASTER_METRES: f32 = 200.0;
+
+/// A card counts as straying by this share of its height.
+const CARD_ERROR_SHARE: f32 = 1.0 / 8.0;
+/// A character that is fewer pixels tall is about one wide, and a card of it would flicker.
+const SPECK_PIXELS: f32 = 5.0;
 
 /// Twin of `View` in `uniforms.wgsl`. Padded to 256 bytes so that each can also be bound alone.
 #[repr(C)]
@@ -40,7 +45,7 @@ pub struct Frame {
     to_sun: Vec3,
     view_count: u32,
     sun: Vec3,
-    record_count: u32,
+    speck_step: u32,
     sky_light: Vec3,
     tint_tiers: u32,
     ground_light: Vec3,
@@ -52,6 +57,9 @@ pub struct Frame {
     ray_forward: Vec4,
     ray_right: Vec4,
     ray_up: Vec4,
+    size: UVec2,
+    card_pixels: f32,
+    speck_pixels: f32,
 }
 
 /// The whole uniform buffer.
@@ -72,7 +80,9 @@ impl View {
 }
 
 impl Uniforms {
-    pub fn new(shot: &Shot, quality: &Quality, size: Vec2, record_count: u32) -> Self {
+    pub fn new(shot: &Shot, quality: &Quality, pixels: UVec2) -> Self {
+        let (size, lod_pixel_error) = (pixels.as_vec2(), shot.lod_pixel_error.unwrap_or(quality.lod_pixel_error));
+        let card_pixels = lod_pixel_error / CARD_ERROR_SHARE;
         let Shot { camera, lighting, .. } = shot;
         let half_height = (camera.vertical_fov / 2.0).tan();
         let half_extent = Vec2::new(size.x / size.y, 1.0) * half_height;
@@ -80,7 +90,7 @@ impl Uniforms {
         views[0] = View {
             pixels_per_metre: size.y / (2.0 * half_height),
             perspective: 1.0,
-            lod_pixel_error: quality.lod_pixel_error,
+            lod_pixel_error,
             min_pixels: 0.5,
             ..View::new(camera.clip_from_world(size.x / size.y))
         };
@@ -90,7 +100,10 @@ impl Uniforms {
             to_sun: lighting.to_sun.normalize_or(Vec3::Y),
             view_count: 1 + quality.shadow_reaches.len() as u32,
             sun: lighting.sun,
-            record_count,
+            speck_step: specks::step_for(pixels),
+            size: pixels,
+            card_pixels,
+            speck_pixels: SPECK_PIXELS.min(card_pixels / 2.0),
             sky_light: lighting.sky_light,
             tint_tiers: shot.tint_tiers.into(),
             ground_light: lighting.ground_light,
@@ -134,7 +147,7 @@ impl Uniforms {
                 Mat4::from_scale(Vec2::splat(radius.recip()).extend(1.0)) * Mat4::from_translation(-center.extend(0.0));
             views[1 + index] = View {
                 pixels_per_metre: texel.recip(),
-                lod_pixel_error: quality.lod_pixel_error.min(3.0),
+                lod_pixel_error: views[0].lod_pixel_error.min(3.0),
                 min_pixels: 2.0,
                 ..View::new(crop * frame.light_from_world)
             };

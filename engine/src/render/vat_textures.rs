@@ -7,7 +7,7 @@ use wgpu::{BindingResource, BufferUsages, TextureFormat};
 use super::{
     RenderError,
     context::{Context, UPLOADED, array_view, describe_texture},
-    pipelines::Layouts,
+    layouts::Layouts,
 };
 use crate::{Bake, Encoding, Layout, Lookup, Texels, bake::MAX_PLANES};
 

@@ -34,6 +34,7 @@ impl Transform {
 
 /// The part of a node's transform that a curve drives.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Channel {
     /// Its translation.
     Translation(Curve<Vec3>),

@@ -4,7 +4,7 @@ mod animation;
 mod curve;
 mod skin;
 
-use glam::Affine3A;
+use glam::{Affine3A, Mat3A, Quat};
 
 pub(crate) use self::skin::{add_weighted, validate_skin};
 pub use self::{
@@ -36,6 +36,7 @@ pub struct Joint {
 
 /// A skeleton, the vertices that follow it, and its animations.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Rig {
     /// The skeleton, parents first.
     pub nodes: Vec<Node>,
@@ -45,6 +46,8 @@ pub struct Rig {
     pub skin: Vec<SkinVertex>,
     /// The animations.
     pub animations: Vec<Animation>,
+    /// The nodes that a [`Gaze`](crate::Gaze) turns, such as the neck and the head, each with its share of the turn.
+    pub gaze_nodes: Vec<(usize, f32)>,
 }
 
 /// A rig's nodes at one moment. Reuse one, and posing allocates nothing.
@@ -75,10 +78,19 @@ impl Pose {
 
     /// For each of the rig's joints, the matrix from bind space to the model's space.
     pub fn skinning_matrices(&mut self, rig: &Rig) -> &[Affine3A] {
+        self.matrices_with_gaze(rig, Quat::IDENTITY)
+    }
+
+    pub(crate) fn matrices_with_gaze(&mut self, rig: &Rig, gaze: Quat) -> &[Affine3A] {
         self.model_from_node.clear();
-        for (node, transform) in rig.nodes.iter().zip(&self.local) {
-            let matrix = transform.matrix();
-            self.model_from_node.push(node.parent.map_or(matrix, |parent| self.model_from_node[parent] * matrix));
+        let gaze_nodes = if gaze == Quat::IDENTITY { &[] } else { &rig.gaze_nodes[..] };
+        for (index, (node, transform)) in rig.nodes.iter().zip(&self.local).enumerate() {
+            let local = transform.matrix();
+            let mut matrix = node.parent.map_or(local, |parent| self.model_from_node[parent] * local);
+            if let Some((_, share)) = gaze_nodes.iter().find(|(node, _)| *node == index) {
+                matrix.matrix3 = Mat3A::from_quat(Quat::IDENTITY.lerp(gaze, *share)) * matrix.matrix3;
+            }
+            self.model_from_node.push(matrix);
         }
         self.matrices.clear();
         self.matrices.extend(rig.joints.iter().map(|joint| self.model_from_node[joint.node] * joint.node_from_bind));
@@ -87,6 +99,11 @@ impl Pose {
 }
 
 impl Rig {
+    /// A rig that has no gaze.
+    pub fn new(nodes: Vec<Node>, joints: Vec<Joint>, skin: Vec<SkinVertex>, animations: Vec<Animation>) -> Self {
+        Self { nodes, joints, skin, animations, gaze_nodes: Vec::new() }
+    }
+
     /// From the space that a node's transform is given in to the model's, at rest.
     pub fn parent_space(&self, node: usize) -> Affine3A {
         let ancestors = std::iter::successors(self.nodes[node].parent, |&node| self.nodes[node].parent);

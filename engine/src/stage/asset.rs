@@ -1,6 +1,6 @@
 //! The things that entities can be instances of.
 
-use crate::{Bake, Bounds, Clip, InvalidData, Mesh, Mode, Rig, Space, invalid::require};
+use crate::{Bake, Bounds, Clip, Impostor, InvalidData, Mesh, Mode, Rig, Space, invalid::require};
 
 /// The most joints in a character: three texels each must fit a row of the narrowest texture.
 pub const MAX_JOINTS: usize = 2048 / 3;
@@ -8,17 +8,21 @@ pub const MAX_JOINTS: usize = 2048 / 3;
 /// Something to draw.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "a stage has few assets, and they are seldom moved")]
 pub enum Asset {
     /// A mesh that does not move.
     Still(Mesh),
     /// A vertex animation texture.
     Baked(Bake),
     /// Skinned near the camera, and a vertex animation texture beyond the handoff.
+    #[non_exhaustive]
     Character {
         /// The rig's animations, baked one clip each and in the same order.
         bake: Bake,
         /// The skeleton and skin for the bake's mesh.
         rig: Rig,
+        /// Pictures of the bake, to draw where it is small. Without them it stays a mesh.
+        impostor: Option<Impostor>,
     },
 }
 
@@ -31,6 +35,11 @@ pub struct AssetId {
 }
 
 impl Asset {
+    /// A [`Character`](Self::Character).
+    pub fn character(bake: Bake, rig: Rig, impostor: Option<Impostor>) -> Self {
+        Self::Character { bake, rig, impostor }
+    }
+
     /// The mesh at rest.
     pub fn mesh(&self) -> &Mesh {
         match self {
@@ -55,6 +64,14 @@ impl Asset {
         }
     }
 
+    /// The impostor, if it is a character that has one.
+    pub fn impostor(&self) -> Option<&Impostor> {
+        match self {
+            Self::Character { impostor, .. } => impostor.as_ref(),
+            _ => None,
+        }
+    }
+
     /// The clips; none if it is still.
     pub fn clips(&self) -> &[Clip] {
         self.bake().map_or(&[], Bake::clips)
@@ -69,7 +86,11 @@ impl Asset {
         match self {
             Self::Still(mesh) => mesh.validate(),
             Self::Baked(_) => Ok(()),
-            Self::Character { bake, rig } => {
+            Self::Character { bake, rig, impostor } => {
+                require!(
+                    impostor.iter().all(|impostor| impostor.poses.len() == bake.frame_count() as usize),
+                    "the impostor and the bake have different frames"
+                );
                 require!(
                     rig.joints.len() <= MAX_JOINTS,
                     "the rig has {} joints; the limit is {MAX_JOINTS}",

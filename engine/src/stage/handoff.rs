@@ -3,9 +3,9 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use glam::Vec3;
-use hecs::{Entity, World};
+use hecs::{Entity, Without, World};
 
-use super::{Slot, Stage};
+use super::{AssetId, Follower, Slot, Stage};
 use crate::{Placement, Tick, playback::ease};
 
 /// The most characters that can be skinned at once: one row each of the largest default texture.
@@ -15,13 +15,21 @@ const FADE_SHARE: f32 = 0.25;
 
 /// Where characters change between skinned and VAT.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Handoff {
     /// Characters become skinned when their origin comes this close to the eye, in metres.
     pub distance: f32,
     /// They stay skinned until they are this much further away, so that no one flickers.
     pub hysteresis: f32,
-    /// At most this many are skinned, nearest first, and never more than [`MAX_SKINNED`].
+    /// At most this many are skinned, nearest first. Followers go with their leaders, up to [`MAX_SKINNED`] in all.
     pub max_skinned: u32,
+}
+
+impl Handoff {
+    /// From its three fields, in order.
+    pub const fn new(distance: f32, hysteresis: f32, max_skinned: u32) -> Self {
+        Self { distance, hysteresis, max_skinned }
+    }
 }
 
 /// Component: the entity is posed on the CPU and skinned on the GPU. [`update_handoff`] gives and takes it.
@@ -63,6 +71,7 @@ impl Seats {
     }
 }
 
+#[derive(Clone, Copy)]
 struct Candidate {
     entity: Entity,
     distance: f32,
@@ -74,6 +83,7 @@ struct Candidate {
 ///
 /// It looks only at the grid cells around the eye, so its cost does not grow with the crowd.
 pub fn update_handoff(world: &mut World, stage: &mut Stage, handoff: &Handoff, eye: Vec3, now: Tick) {
+    crate::zone!("handoff");
     let mut winners = std::mem::take(&mut stage.seats.candidates);
     let reach = choose(world, stage, handoff, eye, now, &mut winners);
     demote_all_but(world, stage, &winners);
@@ -103,10 +113,10 @@ fn choose(
     if handoff.distance <= 0.0 {
         return 0.0;
     }
-    let characters = world.view_mut::<(&Placement, Option<&Skinned>)>();
+    let characters = world.view_mut::<Without<(&Placement, Option<&Skinned>), &Follower>>();
     stage.visit_characters_near(eye, handoff.distance + handoff.hysteresis, |entity| {
         let Some((placement, skinned)) = characters.get(entity) else { return };
-        let distance = placement.evaluate(now).position.distance(eye);
+        let distance = placement.position_at(now).distance(eye);
         let rank = if skinned.is_some() { distance - handoff.hysteresis } else { distance };
         if rank < handoff.distance {
             winners.push(Candidate { entity, distance, rank });
@@ -119,8 +129,22 @@ fn choose(
             winners.select_nth_unstable_by(cap, |a, b| a.rank.total_cmp(&b.rank).then(a.entity.cmp(&b.entity))).1.rank;
         winners.truncate(cap);
     }
+    drop(characters);
+    add_followers(world, stage, winners);
     winners.sort_unstable_by_key(|winner| winner.entity);
     reach
+}
+
+fn add_followers(world: &mut World, stage: &Stage, winners: &mut Vec<Candidate>) {
+    let (assets, mut next) = (world.view_mut::<&AssetId>(), 0);
+    while let Some(&leader) = winners.get(next) {
+        let has_rig =
+            |follower: &&Entity| assets.get(**follower).is_some_and(|&asset| stage.asset(asset).rig().is_some());
+        let followers = stage.followers.get(&leader.entity).into_iter().flatten().filter(has_rig);
+        winners.extend(followers.map(|&entity| Candidate { entity, ..leader }));
+        next += 1;
+    }
+    winners.truncate(MAX_SKINNED as usize);
 }
 
 fn demote_all_but(world: &mut World, stage: &mut Stage, winners: &[Candidate]) {

@@ -11,8 +11,7 @@ mod handoff;
 mod posing;
 mod slots;
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use glam::Vec3;
 use hecs::{DynamicBundle, Entity, EntityBuilder, NoSuchEntity, World};
 
@@ -20,21 +19,22 @@ pub use self::{
     asset::{Asset, AssetId, MAX_JOINTS},
     followers::{FollowError, Follower},
     handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
-    posing::update_poses,
+    posing::{Gaze, update_poses},
 };
 use self::{grid::Grid, handoff::Seats};
 pub(crate) use self::{
     posing::Poses,
     slots::{Slot, Slots},
 };
-use crate::{InvalidData, Placement, Playback, TINT_SLOTS, invalid::require};
+use crate::{Bounds, InvalidData, Placement, Playback, TINT_SLOTS, invalid::require};
 
 /// Component: for each [tint slot](crate::Material::tint_slot), an index into the stage's palette.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tints(pub [u8; TINT_SLOTS]);
 
 /// The components that make an entity visible.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Instance {
     /// What it shows.
     pub asset: AssetId,
@@ -52,11 +52,21 @@ impl Instance {
         Self { asset, placement, playback: Playback::default(), tints: Tints::default() }
     }
 
+    /// The same, playing `playback`.
+    pub fn playing(self, playback: Playback) -> Self {
+        Self { playback, ..self }
+    }
+
+    /// The same, in the colours of `tints`.
+    pub fn tinted(self, tints: Tints) -> Self {
+        Self { tints, ..self }
+    }
+
     /// The components of an entity that the stage spawned.
     pub fn of(world: &World, entity: Entity) -> Option<Self> {
         let mut query = world.query_one::<(&AssetId, &Placement, &Playback, &Tints)>(entity);
-        let (&asset, &placement, &playback, &tints) = query.get().ok()?;
-        Some(Self { asset, placement, playback, tints })
+        let (&asset, &placement, playback, &tints) = query.get().ok()?;
+        Some(Self { asset, placement, playback: playback.clone(), tints })
     }
 }
 
@@ -70,6 +80,9 @@ pub(crate) struct StagedAsset {
 pub struct Stage {
     /// The sRGB colours that [`Tints`] choose from. All white to begin with.
     pub palette: [[u8; 3]; 256],
+    /// Solid boxes that stand on the ground, such as buildings. What they hide from an eye below their
+    /// tops is not drawn. Each costs a little whenever the eye moves, so list the nearest few hundred.
+    pub occluders: Vec<Bounds>,
     pub(crate) assets: Vec<Option<StagedAsset>>,
     pub(crate) slots: Slots,
     pub(crate) poses: Poses,
@@ -85,13 +98,14 @@ impl Default for Stage {
     fn default() -> Self {
         Self {
             palette: [[u8::MAX; 3]; 256],
+            occluders: Vec::new(),
             assets: Vec::new(),
             slots: Slots::default(),
             poses: Poses::default(),
             assets_added: 0,
             grid: Grid::default(),
             seats: Seats::default(),
-            followers: HashMap::new(),
+            followers: HashMap::default(),
             builder: EntityBuilder::new(),
         }
     }
@@ -135,6 +149,8 @@ impl Stage {
     }
 
     /// Spawns an entity with the components of `instance`, and the game's own `extra` ones.
+    ///
+    /// Entities are culled in runs of 64, so a large crowd draws fastest if neighbours are spawned together.
     ///
     /// # Panics
     /// If the asset was removed, or lacks a clip that the playback names.
@@ -180,17 +196,17 @@ impl Stage {
     ) -> Result<(), NoSuchEntity> {
         let components = world.query_one_mut::<(&AssetId, &mut Placement, &mut Playback, &mut Tints, &Slot)>(entity);
         let (&asset, placement, playback, tints, &slot) = components.map_err(|_| NoSuchEntity)?;
-        let mut instance = Instance { asset, placement: *placement, playback: *playback, tints: *tints };
+        let mut instance = Instance { asset, placement: *placement, playback: std::mem::take(playback), tints: *tints };
         change(&mut instance);
         assert_eq!(instance.asset, asset, "to show another asset, spawn another entity");
         self.check_clips(asset, &instance.playback);
         if instance.placement != *placement && self.asset(asset).rig().is_some() {
-            self.grid.remove(entity, placement);
-            self.grid.insert(entity, &instance.placement);
+            self.grid.refile(entity, placement, &instance.placement);
         }
+        let model = self.followers.contains_key(&entity).then(|| instance.clone());
         (*placement, *playback, *tints) = (instance.placement, instance.playback, instance.tints);
         self.slots.mark_changed(slot);
-        self.lead(world, entity, &instance);
+        model.iter().for_each(|model| self.lead(world, entity, model));
         Ok(())
     }
 
@@ -201,7 +217,10 @@ impl Stage {
 
     fn check_clips(&self, asset: AssetId, playback: &Playback) {
         let clips = self.asset(asset).clips().len().max(1);
-        assert!(playback.tracks().all(|track| track.clip() < clips), "the playback names a clip that the asset lacks");
+        assert!(
+            playback.deck().tracks().all(|track| track.clip() < clips),
+            "the playback names a clip that the asset lacks"
+        );
     }
 
     fn staged_mut(&mut self, id: AssetId) -> &mut StagedAsset {

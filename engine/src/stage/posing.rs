@@ -5,10 +5,10 @@
 //! reproduces the VAT exactly. Poses ease from the first kind to the second on the way out to the
 //! handoff, and so nothing changes at the switch, even in mid-crossfade.
 
-use glam::{Affine3A, Mat4, Vec4};
+use glam::{Affine3A, Mat4, Quat, Vec4};
 use hecs::World;
 
-use super::{AssetId, Skinned, Stage, find_asset};
+use super::{AssetId, Follower, Skinned, Stage, find_asset};
 use crate::{Clip, Playback, Pose, Rig, Sample, Tick, rig::add_weighted};
 
 /// This frame's skinning matrices, laid out as the joint texture is.
@@ -20,15 +20,27 @@ pub(crate) struct Poses {
     poser: Poser,
 }
 
+/// Component: how a skinned character's head is turned from where its clip has it, in the character's space.
+///
+/// It needs no [`Stage::edit`]. It fades out towards the handoff, and followers take their leader's.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Gaze(pub Quat);
+
 /// System: evaluates the skeleton of every [`Skinned`] entity at `now`. Run it after the handoff.
 pub fn update_poses(world: &mut World, stage: &mut Stage, now: Tick) {
+    crate::zone!("poses");
     let Poses { rows, joints_per_seat, poser } = &mut stage.poses;
     let rigs = stage.assets.iter().flatten().filter_map(|staged| staged.asset.rig());
     *joints_per_seat = rigs.map(|rig| rig.joints.len()).max().unwrap_or(0);
     let seats = world.query_mut::<&Skinned>().into_iter().map(|skinned| skinned.seat + 1).max();
     rows.resize(seats.unwrap_or(0) as usize * *joints_per_seat, [Vec4::ZERO; 3]);
 
-    for (skinned, &asset, playback) in world.query_mut::<(&Skinned, &AssetId, &Playback)>() {
+    let gazes = world.view::<&Gaze>();
+    for (entity, skinned, &asset, playback, follower) in
+        &mut world.query::<(hecs::Entity, &Skinned, &AssetId, &Playback, Option<&Follower>)>()
+    {
+        let gaze = gazes.get(follower.map_or(entity, |follower| follower.leader));
+        poser.gaze = gaze.map_or(Quat::IDENTITY, |gaze| Quat::IDENTITY.lerp(gaze.0, skinned.detail()));
         let asset = find_asset(&stage.assets, asset);
         let Some(rig) = asset.rig() else { continue };
         let matrices = poser.pose(rig, asset.clips(), playback, skinned.detail(), now);
@@ -44,6 +56,7 @@ pub fn update_poses(world: &mut World, stage: &mut Stage, now: Tick) {
 struct Poser {
     pose: Pose,
     incoming: Pose,
+    gaze: Quat,
     sum: Vec<Affine3A>,
 }
 
@@ -63,7 +76,10 @@ impl Poser {
             let outgoing = (shown, 1.0 - incoming.map_or(0.0, |(_, weight)| weight));
             for (sample, weight) in std::iter::once(outgoing).chain(incoming) {
                 let frames = sample.frames(clips);
-                for (frame, share) in [(frames.from, 1.0 - frames.blend), (frames.to, frames.blend)] {
+                for (frame, share) in [(frames.from, 1.0 - frames.blend), (frames.to, frames.blend)]
+                    .into_iter()
+                    .filter(|(_, share)| *share > 0.0)
+                {
                     self.pose.sample(rig, Some(sample.clip), clips[sample.clip].time_of(frame));
                     self.add_pose(rig, (1.0 - detail) * weight * share);
                 }
@@ -73,7 +89,7 @@ impl Poser {
     }
 
     fn add_pose(&mut self, rig: &Rig, weight: f32) {
-        for (sum, matrix) in self.sum.iter_mut().zip(self.pose.skinning_matrices(rig)) {
+        for (sum, matrix) in self.sum.iter_mut().zip(self.pose.matrices_with_gaze(rig, self.gaze)) {
             add_weighted(sum, matrix, weight);
         }
     }

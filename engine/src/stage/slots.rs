@@ -2,6 +2,8 @@
 
 use hecs::Entity;
 
+const USUAL_CHANGES: usize = 4096;
+
 /// Component: the index of an entity's record on the GPU.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Slot(pub u32);
@@ -40,7 +42,10 @@ impl Slots {
 
     /// Each slot that has changed since the last call, once, with its owner.
     pub fn drain_changed(&mut self) -> impl Iterator<Item = (Slot, Option<Entity>)> {
-        self.changed.drain(..).map(|index| {
+        // The first frame lists everyone, and room for that need not be kept.
+        let changed = std::mem::take(&mut self.changed);
+        self.changed.reserve(changed.len().min(USUAL_CHANGES));
+        changed.into_iter().map(|index| {
             self.is_changed[index as usize] = false;
             (Slot(index), self.owners[index as usize])
         })

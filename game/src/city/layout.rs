@@ -2,18 +2,25 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use glam::{IVec2, Vec3};
+use glam::{IVec2, Quat, Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::Placement;
 
 /// From the middle of one road to the middle of the next.
 pub const BLOCK_PITCH: f32 = 64.0;
-/// From a block's middle to its walls, and to its kerb.
-pub const WALL: f32 = 20.0;
-pub const KERB: f32 = 26.0;
+/// From a block's middle outwards: its walls, where people stand, the line that they walk along, the lamps, the kerb.
+pub const WALL: f32 = 19.0;
+pub const STANDING_LINE: f32 = 20.1;
+pub const WALKING_LINE: f32 = 23.0;
+pub const FURNITURE_LINE: f32 = 26.0;
+pub const KERB: f32 = 27.0;
+/// Walkers keep within this of their line, and nothing stands there.
+pub const WALKING_SLACK: f32 = 1.6;
 /// The pavement is at height 0, and the road this far below it.
 pub const KERB_HEIGHT: f32 = 0.12;
 /// The plaza takes the place of four blocks.
 pub const PLAZA_KERB: f32 = KERB + BLOCK_PITCH / 2.0;
+/// Spectators stay within this of the middle, along each axis.
+pub const PLAZA_FLOOR: f32 = 49.0;
 /// The radius of the open ground around the props.
 pub const CLEARING: f32 = 16.0;
 
@@ -37,6 +44,30 @@ pub fn block_center(block: u32) -> Vec3 {
     Vec3::new(doubled.x, 0.0, doubled.y) * BLOCK_PITCH / 2.0
 }
 
+/// The square of the street plan that holds `point`. The plaza is the four with -1 or 0 each way.
+pub fn square_at(point: Vec3) -> IVec2 {
+    (point.xz() / BLOCK_PITCH).floor().as_ivec2()
+}
+
+/// 0 for the plaza's squares.
+pub fn ring_at(square: IVec2) -> u32 {
+    square.max(-1 - square).max_element().unsigned_abs()
+}
+
+pub fn square_center(square: IVec2) -> Vec2 {
+    (square.as_vec2() + 0.5) * BLOCK_PITCH
+}
+
+/// A point of the street plan, on the pavement.
+pub fn on_ground(point: Vec2) -> Vec3 {
+    Vec3::new(point.x, 0.0, point.y)
+}
+
+/// The four quarter turns about the vertical.
+pub fn quarters() -> impl Iterator<Item = Quat> {
+    (0..4_u8).map(|quarter| Quat::from_rotation_y(f32::from(quarter) * FRAC_PI_2))
+}
+
 /// Places in the middle of the roads, facing across them, from the plaza outwards.
 pub fn road_spots() -> impl Iterator<Item = Placement> {
     (0..).flat_map(|block| {
@@ -57,6 +88,7 @@ mod tests {
         let cells: HashSet<_> =
             (0..blocks_within(3)).map(|block| (block_center(block) / BLOCK_PITCH).floor().as_ivec3()).collect();
         assert_eq!(cells.len(), 8 * 8 - 4);
+        assert!((0..blocks_within(3)).all(|block| ring_at(square_at(block_center(block))) == ring_of(block)));
         assert!(cells.iter().all(|cell| cell.min_element() >= -4 && cell.max_element() < 4));
         assert!(cells.iter().all(|cell| !(-1..1).contains(&cell.x) || !(-1..1).contains(&cell.z)));
     }

@@ -1,73 +1,87 @@
-//! The ground of a block or of the plaza: paving, kerbs, half of each road, and trees.
+//! The ground of a block or of the plaza: paving, kerbs, half of each road, and what stands along them.
 
-use glam::{Quat, Vec2, Vec3};
+use glam::{Affine3A, Vec2, Vec3};
 use ovation_tools::Sketch;
+use rand::RngExt;
 
 use super::{
-    layout::{BLOCK_PITCH, KERB, KERB_HEIGHT},
-    textures::{GROUND, PAVING, PAVING_TILE, PLAIN, rgb},
+    draft::{ALWAYS, Draft, FAR, NOT_FAR, turned},
+    furniture,
+    layout::{BLOCK_PITCH, FURNITURE_LINE, KERB, KERB_HEIGHT, WALKING_SLACK, quarters},
+    textures::{GROUND, PAVING, PAVING_TILE, rgb},
 };
+use crate::random::Random;
 
-const KERB_WIDTH: f32 = 0.25;
+const KERB_WIDTH: f32 = 0.3;
 const HALF_ROAD: f32 = BLOCK_PITCH / 2.0 - KERB;
+const HALF_CROSSING: f32 = WALKING_SLACK + 0.4;
+const RAMP: f32 = 0.9;
 /// Markings float this far above the road, which the depth buffer can still tell apart from the air.
 const PAINT_LIFT: f32 = 0.01;
+const ASPHALT: u32 = 0x66676c;
+const PAINT: u32 = 0xe8e6dc;
 
-/// The four quarter turns about the vertical.
-pub fn quarters() -> impl Iterator<Item = Quat> {
-    (0..4_u8).map(|quarter| Quat::from_rotation_y(f32::from(quarter) * std::f32::consts::FRAC_PI_2))
-}
-
-/// A paved square that reaches `kerb` metres each way, and the roads around it.
-pub fn island(sketch: &mut Sketch, kerb: f32, paving: u32) {
+/// A paved square that reaches `kerb` metres each way, and the roads around it, with `crossings` along each side.
+pub fn island(draft: &mut Draft, kerb: f32, crossings: &[f32], paving: u32) {
+    let pave = |sketch: &mut Sketch, material: u32, half: f32| {
+        sketch.paint(material, rgb(paving)).lid(Vec3::new(-half, 0.0, -half), Vec3::new(half, 0.0, half), PAVING_TILE);
+    };
     let inner = kerb - KERB_WIDTH;
-    sketch.paint(PAVING, rgb(paving)).lid(Vec3::new(-inner, 0.0, -inner), Vec3::new(inner, 0.0, inner), PAVING_TILE);
-    sketch.paint(GROUND, rgb(0x9c9890)).walls(
-        Vec3::new(-kerb, -KERB_HEIGHT, -kerb),
-        Vec3::new(kerb, 0.0, kerb),
-        |_| Vec2::ZERO,
-    );
-    for turn in quarters() {
-        flat(
-            sketch.paint(GROUND, rgb(0xc4c0b8)),
-            turn,
-            Vec3::new(-kerb, 0.0, inner),
-            Vec2::new(kerb + inner, KERB_WIDTH),
+    draft.add(NOT_FAR, Affine3A::IDENTITY, |sketch| {
+        pave(sketch, PAVING, inner);
+        sketch.paint(GROUND, rgb(0xb8b4ac)).walls(
+            Vec3::new(-kerb, -KERB_HEIGHT, -kerb),
+            Vec3::new(kerb, 0.0, kerb),
+            |_| Vec2::ZERO,
         );
-        let road = Vec3::new(-kerb - HALF_ROAD, -KERB_HEIGHT, kerb);
-        flat(sketch.paint(GROUND, rgb(0x55565a)), turn, road, Vec2::new(2.0 * kerb + HALF_ROAD, HALF_ROAD));
+    });
+    draft.add(FAR, Affine3A::IDENTITY, |sketch| pave(sketch, GROUND, kerb));
+    for side in quarters().map(|turn| turned(turn, Vec3::Z * kerb)) {
+        draft.add(ALWAYS, side, |sketch| {
+            flat(sketch, ASPHALT, [-kerb - HALF_ROAD, -KERB_HEIGHT, 0.0], [2.0 * kerb + HALF_ROAD, HALF_ROAD])
+        });
+        draft.add(NOT_FAR, side, |sketch| {
+            flat(sketch, 0xe0dcd4, [-kerb, 0.0, -KERB_WIDTH], [kerb + inner, KERB_WIDTH]);
+            crossings.iter().for_each(|&x| crossing(sketch, x));
+            let dashes = (-7..=7_i8).map(|dash| 8.0 * f32::from(dash)).filter(|x| x.abs() < kerb);
+            for x in dashes.filter(|x| crossings.iter().all(|crossing| (x - crossing).abs() > 5.0)) {
+                flat(sketch, PAINT, [x - 1.5, PAINT_LIFT - KERB_HEIGHT, HALF_ROAD - 0.08], [3.0, 0.08]);
+            }
+        });
     }
 }
 
-/// Crossings at the corners, and this side's half of the centre line.
-pub fn markings(sketch: &mut Sketch, kerb: f32) {
-    let height = PAINT_LIFT - KERB_HEIGHT;
-    sketch.paint(GROUND, rgb(0xd8d6cc));
-    for turn in quarters() {
-        for (x, stripe) in [-kerb + 1.0, kerb - 4.0].into_iter().flat_map(|x| (0..5_u8).map(move |stripe| (x, stripe)))
-        {
-            flat(sketch, turn, Vec3::new(x, height, kerb + 0.3 + 1.2 * f32::from(stripe)), Vec2::new(3.0, 0.6));
+/// It is raised to the pavement's height, so walkers stay level.
+fn crossing(sketch: &mut Sketch, x: f32) {
+    flat(sketch, 0x74747a, [x - HALF_CROSSING, -PAINT_LIFT, 0.0], [2.0 * HALF_CROSSING, HALF_ROAD]);
+    let (along, rise) = (Vec3::Z * HALF_ROAD, KERB_HEIGHT - PAINT_LIFT);
+    sketch.quad(Vec3::new(x - HALF_CROSSING - RAMP, -KERB_HEIGHT, 0.0), along, Vec3::new(RAMP, rise, 0.0), Vec2::ZERO);
+    sketch.quad(Vec3::new(x + HALF_CROSSING, -PAINT_LIFT, 0.0), along, Vec3::new(RAMP, -rise, 0.0), Vec2::ZERO);
+    for stripe in 0..HALF_ROAD as u8 {
+        flat(sketch, PAINT, [x - WALKING_SLACK, 0.0, 0.25 + f32::from(stripe)], [2.0 * WALKING_SLACK, 0.5]);
+    }
+}
+
+/// Trees, lamps, a bench and parked cars along each side, for a block's length about each of `middles`.
+pub fn furnish(draft: &mut Draft, kerb: f32, middles: &[f32], random: &mut Random) {
+    for (turn, &middle) in quarters().flat_map(|turn| middles.iter().map(move |middle| (turn, middle))) {
+        let at = |x: f32| turned(turn, Vec3::new(middle + x, 0.0, kerb - KERB + FURNITURE_LINE));
+        for x in [-11.0, 0.0, 11.0] {
+            furniture::tree(draft, at(x), random.random_range(0.85..1.1), random);
         }
-        let dashes = (kerb / 8.0) as i8 - 1;
-        for dash in -dashes..=dashes {
-            flat(
-                sketch,
-                turn,
-                Vec3::new(8.0 * f32::from(dash) - 1.5, height, kerb + HALF_ROAD - 0.08),
-                Vec2::new(3.0, 0.08),
-            );
+        for x in [-18.0, 18.0] {
+            furniture::lamp(draft, at(x));
+        }
+        furniture::bench(draft, at(if random.random() { 5.5 } else { -5.5 }));
+        for x in [-14.0, -8.5, -3.0, 2.5, 8.0, 13.5] {
+            if random.random_bool(0.3) {
+                furniture::car(draft, turned(turn, Vec3::new(middle + x, -KERB_HEIGHT, kerb + 1.1)), random);
+            }
         }
     }
 }
 
-pub fn tree(sketch: &mut Sketch, base: Vec3, size: f32, leaves: u32) {
-    let profile = |points: &[[f32; 2]]| points.iter().map(|&point| Vec2::from(point) * size).collect::<Vec<Vec2>>();
-    sketch.paint(PLAIN, rgb(0x6a5038)).lathe(base, 5, &profile(&[[0.22, 0.0], [0.14, 3.2]]));
-    let crown = [[0.0, 2.7], [1.5, 3.1], [2.2, 4.3], [1.9, 5.6], [1.0, 6.6], [0.0, 6.9]];
-    sketch.paint(PLAIN, rgb(leaves)).lathe(base, 7, &profile(&crown));
-}
-
-/// A level rectangle from `corner` along +X and +Z, then turned about the origin.
-fn flat(sketch: &mut Sketch, turn: Quat, corner: Vec3, size: Vec2) {
-    sketch.quad(turn * corner, turn * Vec3::Z * size.y, turn * Vec3::X * size.x, Vec2::ZERO);
+/// A level rectangle from `corner` along +X and +Z.
+fn flat(sketch: &mut Sketch, color: u32, corner: [f32; 3], [width, depth]: [f32; 2]) {
+    sketch.paint(GROUND, rgb(color)).quad(corner.into(), Vec3::Z * depth, Vec3::X * width, Vec2::ZERO);
 }

@@ -7,10 +7,9 @@ use ovation_tools::settings::Color;
 
 /// Indices into [`materials`].
 pub const PLAIN: u32 = 0;
-pub const FACADE: u32 = 1;
-pub const SHOPFRONT: u32 = 2;
-pub const PAVING: u32 = 3;
-pub const GROUND: u32 = 4;
+pub const FACADES: [u32; 3] = [1, 2, 3];
+pub const PAVING: u32 = 4;
+pub const GROUND: u32 = 5;
 
 /// The side of the paving texture, in metres.
 pub const PAVING_TILE: f32 = 4.0;
@@ -19,14 +18,15 @@ pub fn materials() -> Vec<Material> {
     let plain = |name: &str| Material::plain(name, Vec4::ONE);
     let painted = |name: &str, side: u32, paint: fn(u32, u32) -> u32| {
         let image = RgbaImage::from_fn(side, side, |x, y| Rgba((paint(x, y) << 8 | 0xff).to_be_bytes()));
-        Material { texture: Some(Texture::tiling(image)), ..plain(name) }
+        plain(name).textured(Texture::tiling(image))
     };
     vec![
         plain("plain"),
-        painted("facade", 64, facade),
-        painted("shopfront", 64, shopfront),
-        Material { casts_shadow: false, ..painted("paving", 256, paving) },
-        Material { casts_shadow: false, ..plain("ground") },
+        painted("sashes", 128, sashes),
+        painted("shutters", 128, shutters),
+        painted("ribbons", 128, ribbons),
+        painted("paving", 256, paving).shadowless(),
+        plain("ground").shadowless(),
     ]
 }
 
@@ -34,31 +34,57 @@ pub fn rgb(hex: u32) -> Vec4 {
     Color::hex(hex).linear()
 }
 
-/// One bay of one storey.
-fn facade(x: u32, y: u32) -> u32 {
+/// Glass, which is lighter towards the top, where it mirrors more sky.
+fn glass(y: u32) -> u32 {
+    0x3c5878 + 0x010101 * ((112 - y.min(112)) * 2 / 3)
+}
+
+/// One bay of one storey: a sash window under a lintel, in brick.
+fn sashes(x: u32, y: u32) -> u32 {
     match (x, y) {
-        (31..=32, 14..=47) | (20..=43, 25) => 0xe8e8e8,
-        (20..=43, 14..=17) => 0x2c3a50,
-        (20..=43, 18..=47) => 0x44608c + 0x010101 * (47 - y),
-        (18..=45, 12..=49) | (16..=47, 50..=51) => 0xffffff,
-        (16..=47, 52..=53) | (_, 63) => 0xb4b4b4,
-        _ => 0xe4e4e4,
+        (63..=64, 28..=95) | (40..=87, 58..=60) => 0xffffff,
+        (40..=87, 28..=33) => 0x2c3a50,
+        (40..=87, 34..=95) => glass(y),
+        (37..=90, 25..=98) | (32..=95, 99..=103 | 16..=24) => 0xffffff,
+        (32..=95, 104..=106) => 0x989898,
+        _ if y.is_multiple_of(8) => 0xc4c4c4,
+        _ => 0xd2d2d2,
     }
 }
 
-/// One bay of a ground floor.
-fn shopfront(x: u32, y: u32) -> u32 {
+/// A tall window between shutters, behind a railing, in stucco.
+fn shutters(x: u32, y: u32) -> u32 {
     match (x, y) {
-        (6..=57, 6..=14) => 0x6c6c6c,
-        (40..=41, 20..=63) | (8..=55, 27) => 0x909090,
-        (8..=39, 20..=53) | (42..=55, 20..=62) => 0x30425c + 0x010101 * ((62 - y) / 2),
-        (6..=57, 18..=63) => 0x909090,
-        _ => 0xc8c8c8,
+        (38..=89, 82..=83 | 106..=108) => 0x38383c,
+        (38..=89, 84..=105) if x % 6 == 2 => 0x38383c,
+        (63..=64, 24..=107) | (46..=81, 42..=43) => 0xffffff,
+        (46..=81, 24..=29) => 0x2c3a50,
+        (46..=81, 30..=107) => glass(y),
+        (43..=84, 21..=108) | (36..=91, 109..=113) | (_, 122..=125) => 0xffffff,
+        (26..=41 | 86..=101, 23..=107) => {
+            if y.is_multiple_of(4) {
+                0x4c6c68
+            } else {
+                0x64887c
+            }
+        }
+        (36..=91, 114..=116) | (_, 126..) => 0xb8b8b8,
+        _ => 0xe8e8e8,
+    }
+}
+
+/// An office's unbroken band of glass.
+fn ribbons(x: u32, y: u32) -> u32 {
+    match (x % 64, y) {
+        (0..=2, 14..=97) => 0x98a0a8,
+        (_, 14..=19) => 0x40587c,
+        (_, 20..=97) => glass(y) + 0x142428,
+        _ => 0xf0f0f0,
     }
 }
 
 /// Four slabs each way, in slightly different greys.
 fn paving(x: u32, y: u32) -> u32 {
     let is_joint = x.is_multiple_of(64) || y.is_multiple_of(64);
-    0x010101 * if is_joint { 196 } else { 255 - 4 * ((x / 64 * 7 + y / 64 * 3 + x / 64 * (y / 64)) % 5) }
+    0x010101 * if is_joint { 208 } else { 255 - 4 * ((x / 64 * 7 + y / 64 * 3 + x / 64 * (y / 64)) % 5) }
 }

@@ -2,27 +2,43 @@
 
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand, ValueEnum, value_parser};
-use ovation_engine::{Encoding, Mode, Normals, Repeat, Space, TEXTURE_LIMITS, Tick};
-use ovation_tools::{EncodeSettings, LoadOptions, MAX_PIECES, Pattern};
+use clap::{Parser, Subcommand, value_parser};
+use ovation_engine::Repeat;
 
 use super::{
     exchange::{ExportArgs, ImportArgs, Overrides},
-    values::{self, named, within},
+    sources::{LoadArgs, Source},
 };
-use crate::{config::MAX_PEOPLE, play::Viewpoint};
+use crate::{
+    config::MAX_PEOPLE,
+    play::{PictureArgs, ViewArgs},
+    values::{MAX_SECONDS, named, within},
+    viewer::Programme,
+};
 
-/// About 30 years.
-const MAX_SECONDS: f64 = 1e9;
+/// As many meshes as every adapter has room to list.
+const MAX_INSTANCES: u32 = 1_000_000;
+
+const EXAMPLES: &str = "Examples:
+  ovation                                        play the city
+  ovation --crowd 1000000 --camera aerial        a million people, from the air
+  ovation --character knight.glb                 with your own rigged model
+  ovation --headless --screenshot plaza.png      one picture, with no window
+  ovation bake recipe wall -o wall.vat.glb       record a shatter
+  ovation view wall.vat.glb                      play it
+  ovation export wall.vat.glb --format openvat -o out
+  ovation tune --budget 16                       find the best handoff for this machine";
 
 /// A city crowd that applauds what you demolish, and the tools to bake vertex animation textures.
 #[derive(Parser)]
-#[command(name = "ovation", bin_name = "ovation", version, args_conflicts_with_subcommands = true)]
+#[command(name = "ovation", bin_name = "ovation", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 pub struct Args {
     #[command(subcommand)]
     pub command: Option<Command>,
     #[command(flatten)]
     pub city: CityArgs,
+    #[command(flatten)]
+    pub play: PlayArgs,
     #[command(flatten)]
     pub view: ViewArgs,
 }
@@ -42,6 +58,10 @@ pub enum Command {
     Info(InfoArgs),
     /// Write one pose of a model or a bake as an OBJ file
     Pose(PoseArgs),
+    /// Measure the city at many handoff distances, and recommend one
+    Tune(TuneArgs),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(clap::Args)]
@@ -52,30 +72,57 @@ pub struct CityArgs {
     /// Varies the city, its people and its demolitions
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
-    /// People nearer than this are skinned, and the rest are VAT instances [default: 12]
-    #[arg(long, value_name = "METRES", value_parser = within(0.0_f32..=1e6))]
-    pub handoff: Option<f32>,
     /// Fill the city with this rigged glTF or FBX model; may be repeated
     #[arg(long, value_name = "MODEL")]
     pub character: Vec<PathBuf>,
     /// Give each --character the clips in this file too; may be repeated
     #[arg(long, value_name = "FILE", requires = "character")]
     pub clips: Vec<PathBuf>,
-    /// Read settings from this file; flags override it
+    /// Read settings from this file instead of your own city.toml; flags override it
     #[arg(long, value_name = "FILE.toml")]
     pub config: Option<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct PlayArgs {
+    /// People nearer than this are skinned, and the rest are VAT instances [default: 12]
+    #[arg(long, value_name = "METRES", value_parser = within(0.0_f32..=1e6))]
+    pub handoff: Option<f32>,
+    /// Give up detail to keep each frame within this many milliseconds
+    #[arg(long, value_name = "MS", value_parser = within(0.01_f32..=1e4))]
+    pub budget: Option<f32>,
     /// Put this mesh, recipe, bake or export in the plaza, as dropping it on the window does
     #[arg(long, value_name = "FILE")]
     pub load: Option<PathBuf>,
-    /// Colour people by tier: red if skinned, then green to violet by level of detail
+    /// Colour people by tier: red if skinned, green to violet by level of detail, yellow or white as impostors
     #[arg(long)]
     pub tint_lod: bool,
     /// Start applause at the plaza at this time; may be repeated
     #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
     pub applause_at: Vec<f64>,
+    /// Start applause that spreads over the whole city at this time; may be repeated
+    #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
+    pub ovation_at: Vec<f64>,
     /// Demolish the plaza's wall at this time; may be repeated
     #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
     pub demolish_at: Vec<f64>,
+}
+
+#[derive(clap::Args)]
+pub struct TuneArgs {
+    /// The milliseconds that a frame may take [default: a tenth more than the cheapest]
+    #[arg(long, value_name = "MS", value_parser = within(0.01_f32..=1e4))]
+    pub budget: Option<f32>,
+    /// Where to draw the results [default: a new ovation-tune.svg]
+    #[arg(long, value_name = "F.svg")]
+    pub plot: Option<PathBuf>,
+    /// Write the recommendation to the config
+    #[arg(long)]
+    pub save: bool,
+    #[command(flatten)]
+    pub city: CityArgs,
+    #[command(flatten)]
+    pub picture: PictureArgs,
 }
 
 #[derive(clap::Args)]
@@ -86,7 +133,7 @@ pub struct ViewerArgs {
     #[arg(long, value_name = "C")]
     pub clip: Option<String>,
     /// How many to show, each at its own phase
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = within(1..=MAX_PEOPLE))]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = within(1..=MAX_INSTANCES))]
     pub instances: u32,
     /// What happens at the clip's end [default: the clip's own]
     #[arg(long, value_parser = named(Repeat::ALL.iter().map(|&repeat| (repeat, repeat.name()))))]
@@ -106,169 +153,20 @@ pub struct ViewerArgs {
     pub overrides: Overrides,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Picture")]
-pub struct ViewArgs {
-    /// street, plaza, aerial, or X,Y,Z:X,Y,Z for the eye and what it looks at
-    #[arg(long, default_value = "plaza", allow_hyphen_values = true, value_parser = values::viewpoint)]
-    pub camera: Viewpoint,
-    /// The picture's size in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = values::size)]
-    pub size: [u32; 2],
-    /// auto picks low on a software adapter, and otherwise high
-    #[arg(long, default_value = "auto")]
-    pub quality: QualityChoice,
-    /// Open no window, and step exactly 1/30 s a frame
-    #[arg(long)]
-    pub headless: bool,
-    /// The time of the first frame
-    #[arg(long, value_name = "S", default_value_t = 0.0, value_parser = within(0.0..=MAX_SECONDS))]
-    pub time: f64,
-    /// Stop after this many frames [default: 1 with --headless]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    pub frames: Option<u32>,
-    /// Save the last frame
-    #[arg(long, value_name = "F.png")]
-    pub screenshot: Option<PathBuf>,
-    /// Save every frame in this folder
-    #[arg(long, value_name = "DIR")]
-    pub film: Option<PathBuf>,
-    /// Save what each frame drew and cost
-    #[arg(long, value_name = "F.json")]
-    pub stats: Option<PathBuf>,
-}
-
-impl ViewArgs {
-    pub fn start(&self) -> Tick {
-        Tick::from_seconds(self.time)
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum QualityChoice {
-    Auto,
-    Low,
-    High,
-}
-
-#[derive(Subcommand)]
-pub enum Source {
-    /// Bake a glTF or FBX model's animations
-    Model(ModelArgs),
-    /// Break a mesh and bake its fall
-    Shatter(ShatterArgs),
-    /// Run a recipe
-    Recipe(RecipeArgs),
-}
-
-#[derive(clap::Args)]
-pub struct ModelArgs {
-    /// A .glb, .gltf or .fbx file
-    pub model: PathBuf,
-    #[command(flatten)]
-    pub load: LoadArgs,
-    /// Keep each clip on the spot, and store its travel as a velocity
-    #[arg(long)]
-    pub in_place: bool,
-    /// What gets a column of texels: a vertex, a joint or a part [default: soft or bone, by size]
-    #[arg(long, value_parser = named([Mode::Soft, Mode::Bone, Mode::Rigid].map(|mode| (mode, mode.name()))))]
-    pub mode: Option<Mode>,
-    /// Bake only this clip, by name or index; may be repeated
-    #[arg(long, value_name = "C")]
-    pub clip: Vec<String>,
-    /// The clip that plays when none is asked for, by name or by index in the bake [default: the first]
-    #[arg(long, value_name = "C")]
-    pub default_clip: Option<String>,
-    /// Bake this mesh instead, as it rides on one of the model's joints
-    #[arg(long, value_name = "MESH", requires = "joint")]
-    pub prop: Option<PathBuf>,
-    /// The joint that carries the prop
-    #[arg(long, value_name = "NAME", requires = "prop")]
-    pub joint: Option<String>,
-    #[command(flatten)]
-    pub encode: EncodeArgs,
-}
-
-#[derive(clap::Args)]
-pub struct LoadArgs {
-    /// Add the clips in this file, which has the same skeleton; may be repeated
-    #[arg(long, value_name = "FILE")]
-    pub clips: Vec<PathBuf>,
-    /// Leave its materials plain, for when its textures are missing
-    #[arg(long)]
-    no_textures: bool,
-}
-
-impl LoadArgs {
-    pub fn options(&self) -> LoadOptions {
-        let mut options = LoadOptions::default();
-        (options.clip_files, options.skips_textures) = (self.clips.clone(), self.no_textures);
-        options
-    }
-}
-
-#[derive(clap::Args)]
-pub struct ShatterArgs {
-    /// A .glb, .gltf, .fbx or .obj file, or a shape: box, sphere, cylinder, torus or statue
-    pub mesh: PathBuf,
-    /// How many pieces
-    #[arg(long, value_name = "N", default_value_t = 128, value_parser = value_parser!(u32).range(2..=i64::from(MAX_PIECES)))]
-    pub pieces: u32,
-    /// The same seed gives the same bake
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    pub seed: u32,
-    /// Where the cracks go
-    #[arg(long, default_value = "stone", value_parser = named(Pattern::ALL.iter().copied()))]
-    pub pattern: Pattern,
-    /// How hard it is hit, where 1 suits its size
-    #[arg(long, default_value_t = 1.0, value_parser = within(0.01_f32..=10.0))]
-    pub force: f32,
-    #[command(flatten)]
-    pub encode: EncodeArgs,
-}
-
-#[derive(clap::Args)]
-pub struct RecipeArgs {
-    /// A .toml file, or a built-in recipe: wall, statue, pane, tower, ember, banner, flag, sheet, jelly, fountain or confetti
-    pub recipe: PathBuf,
-    #[command(flatten)]
-    pub encode: EncodeArgs,
-}
-
-#[derive(clap::Args)]
-pub struct EncodeArgs {
-    /// The .vat.glb file to write
-    #[arg(short, long, value_name = "OUT")]
-    pub output: PathBuf,
-    /// Frames stored each second [default: the recipe's or the import's, or 30]
-    #[arg(long, value_name = "N", value_parser = within(1.0_f32..=240.0))]
-    pub fps: Option<f32>,
-    /// How each number is stored [default: the recipe's, or u16]
-    #[arg(long, value_parser = named(Encoding::ALL.iter().map(|&encoding| (encoding, encoding.name()))))]
-    encoding: Option<Encoding>,
-    /// Where normals come from [default: the recipe's, or packed; separate with u8 and bc6h]
-    #[arg(long, value_parser = named(Normals::ALL.iter().map(|&normals| (normals, normals.name()))))]
-    normals: Option<Normals>,
-    /// Choose the smallest encoding and frame rate that stay this close to every recorded frame
-    #[arg(long, value_name = "METRES", value_parser = within(0.0_f32..=1e6))]
-    max_error: Option<f32>,
-    /// The longest side that the texture may have [default: the recipe's, or 8192]
-    #[arg(long, value_name = "N", value_parser = within(TEXTURE_LIMITS))]
-    max_texture: Option<u32>,
-    /// A world-space bake plays where it was recorded, wherever it is placed [default: the recipe's, or local]
-    #[arg(long, value_parser = named(Space::ALL.iter().map(|&space| (space, space.name()))))]
-    space: Option<Space>,
-}
-
-impl EncodeArgs {
-    pub fn apply_to(&self, mut settings: EncodeSettings) -> EncodeSettings {
-        settings.fps = self.fps.unwrap_or(settings.fps);
-        settings.encoding = self.encoding.or(settings.encoding);
-        settings.normals = self.normals.or(settings.normals);
-        settings.max_error = self.max_error.or(settings.max_error);
-        settings.max_texture = self.max_texture.unwrap_or(settings.max_texture);
-        settings.space = self.space.unwrap_or(settings.space);
-        settings
+impl ViewerArgs {
+    pub fn programme(&self) -> Programme<'_> {
+        let Self { file, clip, instances, repeat, speed, stepped, with, view, overrides } = self;
+        Programme {
+            file,
+            import: overrides.options(),
+            parts: with,
+            clip: clip.as_deref(),
+            instances: *instances,
+            repeat: *repeat,
+            speed: *speed,
+            is_stepped: *stepped,
+            start: view.start(),
+        }
     }
 }
 

@@ -10,10 +10,10 @@ use ovation_tools::{
 };
 
 use super::{
-    args::{EncodeArgs, ModelArgs, RecipeArgs, ShatterArgs, Source},
-    inspect::describe_size,
-    refuse_to_overwrite, say, warn,
+    refuse_to_overwrite,
+    sources::{EncodeArgs, ModelArgs, RecipeArgs, ShatterArgs, Source},
 };
+use crate::output::{describe_size, say, warn};
 
 const BAR_STEPS: u64 = 100;
 

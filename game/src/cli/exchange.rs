@@ -4,18 +4,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use glam::Vec2;
-use ovation_engine::{Bake, Mode};
+use ovation_engine::{Bake, Mode, PendingFile};
 use ovation_tools::{
-    Axes, ColorUse, EncodeOptions, EncodeSettings, ExportFormat, ExportOptions, ImageKind, Import, ImportOptions,
-    MeshFormat, Positions, RangeDirection, Rows, SourceFormat, SourceNormals, UpAxis, Values, encode,
-    is_foreign_export,
+    Axes, ColorUse, EncodeSettings, ExportFormat, ExportOptions, ImageKind, ImportOptions, MeshFormat, Positions,
+    RangeDirection, Rows, SourceFormat, SourceNormals, UpAxis, Values,
 };
 
-use super::{
-    args::EncodeArgs,
-    describe_size, refuse_to_overwrite, say,
+use super::{refuse_to_overwrite, sources::EncodeArgs};
+use crate::{
+    opening::encode_import,
+    output::{describe_size, say, warn},
     values::{self, named, within},
-    warn, write_file,
 };
 
 #[derive(clap::Args)]
@@ -29,7 +28,7 @@ pub struct ImportArgs {
 }
 
 /// Each is inferred unless it is given.
-#[derive(clap::Args, Default)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Instead of inferring, for an import")]
 pub struct Overrides {
     /// The tool that made it
@@ -122,7 +121,7 @@ pub struct ExportArgs {
 }
 
 impl Overrides {
-    fn options(&self) -> ImportOptions {
+    pub fn options(&self) -> ImportOptions {
         let mut options = ImportOptions::default();
         (options.texture, options.mesh, options.sidecar) =
             (self.texture.clone(), self.mesh.clone(), self.sidecar.clone());
@@ -155,30 +154,6 @@ pub fn import(args: &ImportArgs) -> Result<()> {
     Ok(())
 }
 
-/// A bake from its own file, or imported from another tool's.
-pub fn open_bake(path: &Path, overrides: &Overrides) -> Result<Bake> {
-    let is_export = is_foreign_export(path) || path.exists() && !Bake::is_at(path);
-    if !is_export {
-        return Ok(Bake::load(path)?);
-    }
-    let (import, mut options) = (ovation_tools::import(path, &overrides.options())?, EncodeOptions::default());
-    options.space = import.space;
-    encode_import(path, &import, &options)
-}
-
-fn encode_import(source: &Path, import: &Import, options: &EncodeOptions) -> Result<Bake> {
-    say("inferred:");
-    for inference in &import.inferences {
-        say(format_args!(
-            "  {:<34} {}",
-            format!("--{} {}", inference.flag, inference.value.escape_debug()),
-            inference.reason
-        ));
-    }
-    warn(source, &import.warnings);
-    encode(&import.recording, options).with_context(|| source.display().to_string())
-}
-
 pub fn export(args: &ExportArgs) -> Result<()> {
     let bake = Bake::load(&args.bake)?;
     let mut options = ExportOptions::new(args.format);
@@ -193,8 +168,14 @@ pub fn export(args: &ExportArgs) -> Result<()> {
         );
     }
     export.files.iter().try_for_each(|(name, _)| refuse_to_overwrite(&args.bake, &args.output.join(name)))?;
-    for (name, bytes) in &export.files {
-        write_file(&args.output.join(name), bytes)?;
+    // All are written before any is replaced, or a full disk would leave a new texture beside an old range.
+    let failure = |name: &String| format!("cannot write {}", args.output.join(name).display());
+    let pending = export
+        .files
+        .iter()
+        .map(|(name, bytes)| PendingFile::write(&args.output.join(name), bytes).with_context(|| failure(name)));
+    for (file, (name, _)) in pending.collect::<Result<Vec<PendingFile>>>()?.into_iter().zip(&export.files) {
+        file.commit().with_context(|| failure(name))?;
         say(args.output.join(name).display());
     }
     warn(&args.bake, &export.warnings);

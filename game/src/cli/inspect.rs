@@ -10,19 +10,9 @@ use serde_json::{Value, json};
 
 use super::{
     args::{InfoArgs, PoseArgs},
-    refuse_to_overwrite, say, warn, write_file,
+    refuse_to_overwrite,
 };
-
-/// One line on what a bake costs, and how accurate it is.
-pub fn describe_size(bake: &Bake) -> String {
-    let (mode, frames, bytes) =
-        (bake.binding().mode().name(), bake.frame_count(), HumanBytes(bake.texel_bytes() as u64));
-    format!(
-        "{mode}, {}, {frames} frames, {bytes} of texels, error at most {:.3} mm",
-        bake.texels().encoding().name(),
-        1000.0 * bake.error().max_position
-    )
-}
+use crate::output::{describe_size, say, warn, write_file};
 
 pub fn info(args: &InfoArgs) -> Result<()> {
     let bake = Bake::load(&args.bake)?;

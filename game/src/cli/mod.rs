@@ -4,23 +4,21 @@ mod args;
 mod bake;
 mod exchange;
 mod inspect;
-mod values;
+mod sources;
+mod tune;
 
-use std::{ffi::OsString, io::Write, path::Path, process::ExitCode};
+use std::{ffi::OsString, path::Path, process::ExitCode};
 
-use anyhow::{Context, Result};
-use clap::Parser;
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+use ovation_engine::Tick;
 
-use self::args::{Args, CityArgs, Command};
-pub use self::{
-    args::{QualityChoice, ViewArgs, ViewerArgs},
-    exchange::{Overrides, open_bake},
-    inspect::describe_size,
-};
+use self::args::{Args, CityArgs, Command, PlayArgs};
 use crate::{
-    config::Config,
+    config::{self, Config},
     demo::{Cue, Demo},
-    play,
+    output::say,
+    play::{self, ViewArgs},
     viewer::Viewer,
 };
 
@@ -35,9 +33,19 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Exit
             return ExitCode::from(usage.exit_code() as u8);
         }
     };
+    crate::process::prepare();
     let outcome = match args.command {
-        None => play_city(&args.city, &args.view),
-        Some(Command::View(args)) => Viewer::open(&args).and_then(|mut viewer| play::run(&mut viewer, &args.view)),
+        None => play_city(&args.city, &args.play, &args.view),
+        Some(Command::Tune(args)) => tune::run(&args),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Args::command(), "ovation", &mut script);
+            say(String::from_utf8_lossy(&script));
+            Ok(())
+        }
+        Some(Command::View(args)) => {
+            Viewer::open(&args.programme()).and_then(|mut viewer| play::run(&mut viewer, &args.view))
+        }
         Some(Command::Bake(source)) => bake::run(&source),
         Some(Command::Import(args)) => exchange::import(&args),
         Some(Command::Export(args)) => exchange::export(&args),
@@ -53,36 +61,34 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Exit
     )
 }
 
-fn play_city(city: &CityArgs, view: &ViewArgs) -> Result<()> {
-    let mut config = Config::load(city.config.as_deref())?;
+/// `is_personal` has the user's own file read, unless another is named.
+fn configure(city: &CityArgs, is_personal: bool) -> Result<Config> {
+    let file = city.config.clone().or_else(|| config::own_file().filter(|own| is_personal && own.exists()));
+    let mut config = Config::load(file.as_deref())?;
     config.crowd.people = city.crowd.unwrap_or(config.crowd.people);
     config.crowd.seed = city.seed.unwrap_or(config.crowd.seed);
-    config.handoff.distance = city.handoff.unwrap_or(config.handoff.distance);
     if !city.character.is_empty() {
         config.cast_only(&city.character);
         config.characters.iter_mut().for_each(|character| character.clip_files.extend(city.clips.clone()));
     }
-    let mut demo = Demo::new(&config, view.start())?;
-    demo.tint_tiers = city.tint_lod;
-    city.load.iter().for_each(|path| demo.load(path.clone()));
-    city.applause_at.iter().for_each(|&seconds| demo.cue(seconds, Cue::Applause));
-    city.demolish_at.iter().for_each(|&seconds| demo.cue(seconds, Cue::Demolition));
+    Ok(config)
+}
+
+fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
+    // A headless run must give the same pictures for everyone.
+    let mut config = configure(city, !view.headless)?;
+    config.handoff.distance = play.handoff.unwrap_or(config.handoff.distance);
+    config.handoff.budget_ms = play.budget.or(config.handoff.budget_ms);
+    let cues =
+        [(&play.applause_at, Cue::Applause), (&play.ovation_at, Cue::Ovation), (&play.demolish_at, Cue::Demolition)];
+    let cues: Vec<(f64, Cue)> =
+        cues.into_iter().flat_map(|(times, cue)| times.iter().map(move |&seconds| (seconds, cue))).collect();
+    let earliest = cues.iter().map(|(seconds, _)| *seconds).fold(view.time, f64::min);
+    let mut demo = Demo::new(&config, Tick::from_seconds(earliest))?;
+    demo.tuning.tints_tiers = play.tint_lod;
+    play.load.iter().for_each(|path| demo.load(path.clone()));
+    cues.into_iter().for_each(|(seconds, cue)| demo.cue(seconds, cue));
     play::run(&mut demo, view)
-}
-
-pub fn warn(source: &Path, warnings: &[String]) {
-    for warning in warnings {
-        eprintln!("warning: {}: {warning}", source.display());
-    }
-}
-
-/// Prints a line. Unlike `println!`, it does not panic when the reader of a pipe has gone.
-pub fn say(line: impl std::fmt::Display) {
-    _ = writeln!(std::io::stdout(), "{line}");
-}
-
-pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    ovation_engine::write_atomically(path, bytes).with_context(|| format!("cannot write {}", path.display()))
 }
 
 fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {

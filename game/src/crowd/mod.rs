@@ -1,199 +1,183 @@
-//! The people. No one is touched until a scheduled change of theirs falls due.
+//! The people. Away from the eye, no one is touched until a scheduled change of theirs falls due.
 
 mod cast;
+mod director;
+mod gaze;
 mod person;
 mod route;
 mod seating;
+mod spectators;
+mod steering;
 #[cfg(test)]
 mod tests;
+mod wardrobe;
+mod waves;
 
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use glam::{IVec3, Vec3};
+use glam::Vec3;
 use hecs::Entity;
-use ovation_engine::{Instance, Placement, Playback, Schedule, Stage, Tick};
+use ovation_engine::{Instance, Placement, Playback, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
 use self::{
     cast::Cast,
-    person::{Person, Repertoire, State},
-    route::Route,
-    seating::{Seat, Seating},
+    director::Director,
+    person::Person,
+    seating::{Seat, Seating, Spot},
+    steering::Steering,
+    wardrobe::Wardrobe,
 };
+pub use self::{cast::Troupe, waves::Wave};
 use crate::{
-    config::Config,
-    play::Set,
-    random::{Purpose, Random, random_for},
+    random::{Purpose, random_for},
+    set::Set,
 };
 
-/// How far applause carries, in metres, and how fast, in metres a second.
-const APPLAUSE_REACH: f32 = 90.0;
-const APPLAUSE_SPEED: f32 = 22.0;
-
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Event {
-    /// Applause starts at this point, in whole metres.
-    Applause([i32; 3]),
-    /// A person's chained clip has taken over.
-    Settled(Entity),
-    /// A walker has come to the end of a side or a corner.
-    LegEnded(Entity),
-}
+/// An eye that moves further than this in a frame has cut to another shot, where nothing need ease in.
+const CUT_METRES: f32 = 25.0;
 
 pub struct Crowd {
     seed: u64,
     cast: Cast,
     seating: Seating,
-    people: Vec<Entity>,
-    schedule: Schedule<Event>,
-    /// How many are playing each role, kept as they change so that no one has to be counted.
-    playing: Vec<u32>,
+    /// The people of the plaza, and then of each block.
+    districts: Vec<Vec<Entity>>,
+    size: u32,
+    director: Director,
+    steering: Steering,
+    wardrobe: Wardrobe,
+    last_seen: Option<(Vec3, Tick)>,
+}
+
+/// Where the crowd is seen from in this frame.
+#[derive(Clone, Copy)]
+struct Sight {
+    eye: Vec3,
+    now: Tick,
+    /// Since the frame before; `None` after a cut.
+    seconds: Option<f32>,
 }
 
 impl Crowd {
     /// A crowd with no one in it yet.
-    pub fn new(stage: &mut Stage, config: &Config) -> Result<Self> {
-        let cast = Cast::new(stage, config)?;
-        let seating = Seating::new(cast.widest(), cast.pace());
+    pub fn new(stage: &mut Stage, troupe: Troupe, seed: u64) -> Result<Self> {
+        let cast = Cast::new(stage, troupe)?;
         Ok(Self {
-            seed: config.crowd.seed,
+            seed,
+            seating: Seating::new(seed, &cast),
+            districts: Vec::new(),
+            size: 0,
+            director: Director::new(seed),
+            steering: Steering::new(cast.widest()),
+            wardrobe: Wardrobe::new(seed),
+            last_seen: None,
             cast,
-            seating,
-            people: Vec::new(),
-            schedule: Schedule::default(),
-            playing: vec![0; Role::ALL.len()],
         })
     }
 
     pub fn size(&self) -> u32 {
-        self.people.len() as u32
+        self.size
     }
 
     pub fn inhabited_blocks(&self) -> u32 {
-        self.seating.blocks_for(self.size())
+        self.districts.len().saturating_sub(1) as u32
     }
 
+    /// How many are doing each thing. Two ways of doing one count together.
     pub fn census(&self) -> BTreeMap<&'static str, u32> {
-        Role::ALL.iter().map(|role| (role.name(), self.playing[role.clip()])).collect()
+        let mut census = BTreeMap::new();
+        for (&role, count) in Role::ALL.iter().zip(&self.director.playing) {
+            *census.entry(role.name().trim_end_matches('2')).or_default() += count;
+        }
+        census
     }
 
     pub fn resize(&mut self, set: &mut Set, size: u32, now: Tick) {
-        if size < self.size() {
-            for entity in self.people.drain(size as usize..) {
-                self.playing[set.world.query_one_mut::<&Person>(entity).expect("in the crowd").role().clip()] -= 1;
-                _ = set.stage.despawn(&mut set.world, entity);
-            }
-            self.schedule.retain(|event| match event {
-                Event::Applause(_) => true,
-                Event::Settled(entity) | Event::LegEnded(entity) => set.world.contains(*entity),
-            });
+        zone!("resize the crowd");
+        for index in (size..self.size).rev() {
+            let entity = self.districts[self.seating.address(index).0].pop().expect("they were spawned into it");
+            self.director.playing[set.world.query_one_mut::<&Person>(entity).expect("in the crowd").role.clip()] -= 1;
+            _ = set.stage.despawn(&mut set.world, entity);
         }
-        (self.size()..size).for_each(|index| self.spawn(set, index, now));
+        if size < self.size {
+            self.director.forget_the_departed(&set.world);
+            self.districts
+                .truncate(self.districts.iter().rposition(|people| !people.is_empty()).map_or(0, |last| last + 1));
+        }
+        (self.size..size).for_each(|index| self.spawn(set, index, now));
+        self.size = size;
+        self.wardrobe.reconsider();
     }
 
-    /// Has applause spread outwards from `source`, starting at `start`.
-    pub fn applaud(&mut self, source: Vec3, start: Tick) {
-        self.schedule.push(start, Event::Applause(source.round().as_ivec3().to_array()));
+    /// Has a bang or applause spread outwards, and returns a number to [ask](Self::wave) about it by.
+    pub fn send(&mut self, wave: Wave) -> u32 {
+        self.director.send(wave, self.districts.len())
     }
 
-    /// System: makes the changes that have fallen due, each as of its own moment.
-    pub fn update(&mut self, set: &mut Set, now: Tick) {
-        while let Some((due, event)) = self.schedule.pop_due(now) {
-            match event {
-                Event::Applause(source) => self.spread_applause(set, IVec3::from(source).as_vec3(), due),
-                Event::Settled(entity) => self.direct(set, entity, |person, playback, repertoire| {
-                    // An encore moves the moment, and leaves the old event behind.
-                    playback.settles_at() == Some(due) && person.advance(playback, repertoire, due)
-                }),
-                Event::LegEnded(entity) => self.walk_on(set, entity, now),
-            }
-        }
+    pub fn wave(&self, number: u32) -> Option<&Wave> {
+        self.director.waves.get(number)
+    }
+
+    /// System: makes the changes that have fallen due, each as of its own moment, and then steers those near `eye`.
+    pub fn update(&mut self, set: &mut Set, eye: Vec3, now: Tick) -> Option<f32> {
+        let last = self.last_seen.replace((eye, now)).filter(|(last, _)| last.distance(eye) < CUT_METRES);
+        let sight = Sight { eye, now, seconds: last.map(|(_, last)| now.seconds_since(last)) };
+        self.director.update(set, &self.cast, &self.districts, now);
+        self.steering.update(set, &mut self.director, sight);
+        self.wardrobe.update(set, &self.cast, &self.districts, sight);
+        sight.seconds
+    }
+
+    /// System: turns the heads of those who are skinned. `seconds` is what [`update`](Self::update) returned.
+    pub fn turn_heads(&self, set: &mut Set, eye: Vec3, now: Tick, seconds: Option<f32>) {
+        gaze::update(&mut set.world, self.seed, self.director.waves.last_bang(now), Sight { eye, now, seconds });
+    }
+
+    /// Where everyone who stands within `radius` of `center` is, and some who are further.
+    pub fn standing_near(set: &Set, center: Vec3, radius: f32) -> Vec<Vec3> {
+        let (people, mut found) = (set.world.view::<(&Person, &Placement)>(), Vec::new());
+        set.stage.visit_characters_near(center, radius, |entity| {
+            found.extend(
+                people.get(entity).filter(|(person, _)| person.role != Role::Walk).map(|(_, place)| place.position),
+            );
+        });
+        found
     }
 
     fn spawn(&mut self, set: &mut Set, index: u32, now: Tick) {
-        let mut random = random_for(self.seed, Purpose::Person, index);
-        let (placement, route) = match self.seating.seat(index, &mut random) {
-            Seat::Standing(placement) => (placement, None),
-            Seat::Walking(route) if self.cast.walkers.is_empty() => (route.leg_at(Tick(0)).evaluate(Tick(0)), None),
-            Seat::Walking(route) => (route.leg_at(now), Some(route)),
+        let (address, random) = (self.seating.address(index), &mut random_for(self.seed, Purpose::Person, index));
+        let Seat { spot, look } = self.seating.seat(address);
+        let any_member = look as usize % self.cast.members.len();
+        let walker = self.cast.walkers.get(look as usize % self.cast.walkers.len().max(1));
+        let (number, home, mut placement, mut route) = match (spot, walker) {
+            (Spot::Standing(placement, role), _) => (any_member, role, placement, None),
+            (Spot::Walking(route), Some(&walker)) => (walker, Role::Walk, Placement::default(), Some(route)),
+            (Spot::Walking(mut route), None) => (any_member, Role::Idle, route.set_out(now, None).evaluate(now), None),
         };
-        let scale = random.random_range(0.95..1.05);
-        let person = self.cast_person(route, scale, &mut random);
-        let asset = self.cast.members[usize::from(person.member)].asset;
-        let track = person.track(set.stage.asset(asset).clips(), person.role(), Tick(0)).with_phase(random.random());
-        let instance = Instance {
-            asset,
-            placement: Placement { scale, ..placement },
-            playback: Playback::new(track),
-            tints: self.cast.tints(&mut random),
-        };
+        let member = &self.cast.members[number];
+        let (person, scale) = (
+            Person::new(number as u16, home, random.random_range(0.88..1.2)),
+            member.scale * random.random_range(0.95..1.05),
+        );
+        if let Some((route, speed)) = route.as_mut().zip(member.traits.walking_speed) {
+            route.pace = (speed * scale * person.tempo).clamp(0.3, 7.0);
+            route.distance += (now.seconds() * f64::from(route.pace) % f64::from(route.lap())) as f32;
+            placement = route.set_out(now, None);
+        }
+        let track = person.track(set.stage.asset(member.asset).clips(), home, Tick(0)).with_phase(random.random());
+        let instance = Instance::new(member.asset, Placement { scale, ..placement })
+            .playing(Playback::new(track))
+            .tinted(self.cast.tints(look, random));
         let entity = match route {
             Some(route) => set.stage.spawn(&mut set.world, instance, (person, route)),
             None => set.stage.spawn(&mut set.world, instance, (person,)),
         };
-        if let Some(stride) = placement.stride {
-            self.schedule.push(stride.end(), Event::LegEnded(entity));
-        }
-        self.playing[person.role().clip()] += 1;
-        self.people.push(entity);
-    }
-
-    fn cast_person(&self, route: Option<Route>, scale: f32, random: &mut Random) -> Person {
-        let Some(route) = route else {
-            let member = random.random_range(0..self.cast.members.len()) as u16;
-            return Person { member, tempo: random.random_range(0.85..1.2), state: State::Idle };
-        };
-        let member = self.cast.walkers[random.random_range(0..self.cast.walkers.len())];
-        let natural_speed = self.cast.members[member].traits.walking_speed.unwrap_or(route.pace);
-        Person { member: member as u16, tempo: route.pace / (natural_speed * scale), state: State::Walking }
-    }
-
-    fn walk_on(&mut self, set: &mut Set, entity: Entity, now: Tick) {
-        let leg = set.world.query_one_mut::<&Route>(entity).expect("a walker").leg_at(now);
-        _ = set.stage.edit(&mut set.world, entity, |walker| {
-            walker.placement = Placement { scale: walker.placement.scale, ..leg }
-        });
-        self.schedule.push(leg.stride.expect("a leg is a stride").end(), Event::LegEnded(entity));
-    }
-
-    fn spread_applause(&mut self, set: &mut Set, source: Vec3, now: Tick) {
-        let mut hearers: Vec<Entity> = Vec::new();
-        set.stage.visit_characters_near(source, APPLAUSE_REACH, |entity| hearers.push(entity));
-        for entity in hearers {
-            let distance =
-                set.world.query_one_mut::<&Placement>(entity).expect("on the stage").position.distance(source);
-            let mut random = random_for(self.seed ^ now.0.cast_unsigned(), Purpose::Reaction, entity.id());
-            // Everyone near joins in, and it thins out towards the edge.
-            if distance < APPLAUSE_REACH * random.random_range(0.55..1.0) {
-                let heard = now.after(distance / APPLAUSE_SPEED);
-                self.direct(set, entity, |person, playback, repertoire| {
-                    person.cue(playback, repertoire, [now, heard], &mut random)
-                });
-            }
-        }
-    }
-
-    /// Runs one step of a person's state machine, which returns whether it chained a clip.
-    fn direct(
-        &mut self,
-        set: &mut Set,
-        entity: Entity,
-        step: impl FnOnce(&mut Person, &mut Playback, &Repertoire) -> bool,
-    ) {
-        let Ok((person, &playback)) = set.world.query_one_mut::<(&mut Person, &Playback)>(entity) else { return };
-        let (member, mut playback) = (&self.cast.members[usize::from(person.member)], playback);
-        self.playing[person.role().clip()] -= 1;
-        let has_chained = step(
-            person,
-            &mut playback,
-            &Repertoire { clips: set.stage.asset(member.asset).clips(), fades: &member.traits.fades },
-        );
-        self.playing[person.role().clip()] += 1;
-        if let Some(settles) = playback.settles_at().filter(|_| has_chained) {
-            _ = set.stage.edit(&mut set.world, entity, |instance| instance.playback = playback);
-            self.schedule.push(settles, Event::Settled(entity));
-        }
+        self.director.await_leg(entity, &placement);
+        self.director.playing[home.clip()] += 1;
+        self.districts.resize_with(self.districts.len().max(address.0 + 1), Vec::new);
+        self.districts[address.0].push(entity);
     }
 }

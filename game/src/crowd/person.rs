@@ -1,45 +1,46 @@
 //! One person's state machine.
 //!
 //! ```text
-//! Idle --cue--> Waiting --the idle loop ends--> Applauding --enough loops end--> Idle
+//! at ease --the loop ends--> [turn] --> applaud --> [turn back] --> at ease
+//!    any  --at once--> flinch --> whichever of those is due
 //! ```
 //!
 //! Each arrow is chained onto the playback ahead of time, so the GPU makes the switch on the exact
 //! tick. The CPU comes back once it has happened, only to chain the next.
 
-use ovation_engine::{Clip, Playback, Repeat, Tick, Track};
+use ovation_engine::{Clip, Instance, Placement, Playback, Repeat, Stride, Tick, Track};
 use ovation_tools::Role;
-use rand::RngExt;
 
-use crate::random::Random;
-
-/// The share of people who cheer rather than clap.
-const CHEERERS: f64 = 0.2;
-/// How long a person means to applaud for. It is rounded to whole loops.
-const APPLAUSE_SECONDS: std::ops::Range<f32> = 3.0..6.5;
+const FLINCH_FADE_SECONDS: f32 = 0.12;
+/// A turn of more radians than this takes a second pair of steps.
+const ONE_STEP_TURN: f32 = 1.6;
 
 /// Component.
 #[derive(Clone, Copy, Debug)]
 pub struct Person {
     /// Their index in the cast.
     pub member: u16,
+    /// What they are seen doing.
+    pub role: Role,
+    /// What is chained onto that.
+    pub next: Option<Role>,
     /// How fast they play their clips.
     pub tempo: f32,
-    pub state: State,
+    /// What they do when at ease.
+    home: Role,
+    cue: Cue,
+    /// Radians to the left of the way that they face at ease.
+    pub turned: f32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum State {
-    Idle,
-    Walking,
-    /// Finishing the idle loop. They will then play `reaction` until about `until`.
-    Waiting {
-        reaction: Role,
-        until: Tick,
-    },
-    Applauding {
-        reaction: Role,
-    },
+/// What a person has still to do.
+#[derive(Clone, Copy, Debug)]
+pub struct Cue {
+    pub reaction: Role,
+    /// How long they mean to applaud for. It is rounded to whole loops.
+    pub seconds: f32,
+    /// What `turned` is to become.
+    pub turn: f32,
 }
 
 /// What a person's character brings to a change of state.
@@ -49,61 +50,86 @@ pub struct Repertoire<'a> {
 }
 
 impl Person {
-    /// The clip that they are seen playing.
-    pub fn role(&self) -> Role {
-        match self.state {
-            State::Idle | State::Waiting { .. } => Role::Idle,
-            State::Walking => Role::Walk,
-            State::Applauding { reaction } => reaction,
+    pub fn new(member: u16, home: Role, tempo: f32) -> Self {
+        Self {
+            member,
+            role: home,
+            next: None,
+            tempo,
+            home,
+            cue: Cue { reaction: Role::Clap, seconds: 0.0, turn: 0.0 },
+            turned: 0.0,
         }
+    }
+
+    pub fn is_walking_on(&self) -> bool {
+        self.role == Role::Walk && self.next.is_none()
     }
 
     pub fn track(&self, clips: &[Clip], role: Role, start: Tick) -> Track {
         Track::new(clips, role.clip(), Repeat::Loop, start).with_speed(self.tempo)
     }
 
-    /// Hears of applause that was cued at `now` and reaches them at `heard`. Returns whether the playback changed.
-    pub fn cue(
-        &mut self,
-        playback: &mut Playback,
-        repertoire: &Repertoire,
-        [now, heard]: [Tick; 2],
-        random: &mut Random,
-    ) -> bool {
-        let seconds = random.random_range(APPLAUSE_SECONDS);
-        match self.state {
-            State::Idle => {
-                let reaction = if random.random_bool(CHEERERS) { Role::Cheer } else { Role::Clap };
-                let start = playback.active(now).next_end(heard);
-                playback.chain(self.track(repertoire.clips, reaction, start), repertoire.fades[reaction.clip()], now);
-                self.state = State::Waiting { reaction, until: start.after(seconds) };
-                true
-            }
-            // An encore, for those who have not begun to stop.
-            State::Applauding { reaction } if playback.active(now).clip() == reaction.clip() => {
-                let until = heard.after(seconds).max(playback.settles_at().unwrap_or(now));
-                self.stop_near(until, reaction, playback, repertoire, now);
-                true
-            }
-            _ => false,
-        }
-    }
-
-    /// Moves on, now that the chained clip has taken over. Returns whether the playback changed.
-    pub fn advance(&mut self, playback: &mut Playback, repertoire: &Repertoire, now: Tick) -> bool {
-        let State::Waiting { reaction, until } = self.state else {
-            self.state = State::Idle;
+    /// Hears applause, and returns whether they will join in or go on for longer.
+    pub fn hear(&mut self, cue: Cue, playback: &mut Playback, repertoire: &Repertoire, now: Tick) -> bool {
+        let has_moved_on = playback.active(now).clip() != self.role.clip();
+        if has_moved_on && self.next == Some(self.home) {
             return false;
-        };
-        self.state = State::Applauding { reaction };
-        self.stop_near(until, reaction, playback, repertoire, now);
+        }
+        if self.role == self.cue.reaction && !has_moved_on {
+            let until = now.after(cue.seconds).max(playback.settles_at().unwrap_or(now));
+            self.go_on_until(until, playback, repertoire, now);
+            return true;
+        }
+        let is_decided = has_moved_on && self.next == Some(self.cue.reaction);
+        self.cue = if is_decided { Cue { seconds: cue.seconds, ..self.cue } } else { cue };
+        if !has_moved_on {
+            self.go_on_until(now, playback, repertoire, now);
+        }
         true
     }
 
-    /// Chains the idle onto whichever end of the reaction's loop is nearest `until`.
-    fn stop_near(&self, until: Tick, reaction: Role, playback: &mut Playback, repertoire: &Repertoire, now: Tick) {
-        let half_loop = repertoire.clips[reaction.clip()].duration / self.tempo / 2.0;
+    pub fn flinch(&mut self, playback: &mut Playback, repertoire: &Repertoire, now: Tick) {
+        self.next = Some(Role::Flinch);
+        playback.chain(self.track(repertoire.clips, Role::Flinch, now), FLINCH_FADE_SECONDS, now);
+    }
+
+    /// Moves on, now that the chained clip has taken over.
+    pub fn settle(&mut self, instance: &mut Instance, repertoire: &Repertoire, now: Tick) {
+        let Some(role) = self.next.take() else { return };
+        self.role = role;
+        let (start, one_loop) =
+            (instance.playback.active(now).start(), repertoire.clips[role.clip()].duration / self.tempo);
+        let seconds = match role {
+            _ if role == self.home => return instance.playback.settle(now),
+            Role::Flinch => one_loop,
+            Role::Turn => {
+                let angle = self.cue.turn - std::mem::replace(&mut self.turned, self.cue.turn);
+                let seconds = if angle.abs() > ONE_STEP_TURN { 2.0 } else { 1.0 } / self.tempo;
+                let stride = Some(Stride::new(now, 0.0, angle, (seconds - now.seconds_since(start)).max(0.5)));
+                let place = &mut instance.placement;
+                *place = Placement { stride, ..place.evaluate(place.stride.map_or(now, |stride| stride.end())) };
+                seconds
+            }
+            _ => {
+                self.cue.turn = 0.0;
+                std::mem::take(&mut self.cue.seconds)
+            }
+        };
+        self.go_on_until(start.after(seconds), &mut instance.playback, repertoire, now);
+    }
+
+    /// Chains what is due next onto whichever end of the running loop is nearest `until`.
+    fn go_on_until(&mut self, until: Tick, playback: &mut Playback, repertoire: &Repertoire, now: Tick) {
+        let next = match self.cue {
+            Cue { turn, .. } if turn != self.turned => Role::Turn,
+            Cue { reaction, seconds, .. } if seconds > 0.0 => reaction,
+            _ => self.home,
+        };
+        let half_loop = repertoire.clips[self.role.clip()].duration / self.tempo / 2.0;
         let end = playback.active(now).next_end(until.after(-half_loop).max(now + 1));
-        playback.chain(self.track(repertoire.clips, Role::Idle, end), repertoire.fades[reaction.clip()], now);
+        let fade = repertoire.fades[self.role.clip()].max(repertoire.fades[next.clip()]);
+        playback.chain(self.track(repertoire.clips, next, end), fade, now);
+        self.next = Some(next);
     }
 }

@@ -1,63 +1,133 @@
-//! Laps of a block, as a function of time.
+//! A walker's circuit: round a rectangle of blocks, crossing each street at its corner.
 
 use std::f32::consts::FRAC_PI_2;
 
-use glam::{Quat, Vec3};
+use glam::{IVec2, Quat, Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::{Placement, Stride, Tick};
+use rand::RngExt;
 
-use crate::city::layout::WALL;
+use crate::{
+    city::layout::{BLOCK_PITCH, WALKING_LINE, WALKING_SLACK, on_ground, ring_at, square_center},
+    random::{Random, pick},
+};
 
-/// Component: a lane around a block, with four straight sides and four round corners.
-#[derive(Clone, Copy)]
+const CORNER_RADIUS: f32 = 1.5;
+const CORNER_LENGTH: f32 = FRAC_PI_2 * CORNER_RADIUS;
+/// The most blocks along a side.
+const LONGEST_SIDE: i32 = 3;
+/// No walker gets further than this from the middle of their own block.
+pub const FURTHEST_FROM_HOME: f32 = 1.42 * ((LONGEST_SIDE - 1) as f32 * BLOCK_PITCH + WALKING_LINE + WALKING_SLACK);
+/// The share of those who live beside the plaza who walk round it.
+const STROLLERS: f64 = 0.14;
+
+/// Component.
+#[derive(Clone, Copy, Debug)]
 pub struct Route {
-    pub block_center: Vec3,
-    /// How far the lane is from the walls.
-    pub margin: f32,
+    center: Vec2,
+    /// From the middle to the pavements' walking lines.
+    half: Vec2,
+    /// How far to the right of those lines they keep.
+    offset: f32,
     /// 1 to turn left at each corner, or -1 to turn right.
-    pub turn: f32,
+    turn: f32,
     /// Metres a second.
     pub pace: f32,
-    /// The share of a lap that had been walked at tick zero.
-    pub head_start: f32,
+    /// How far round the lap they are once their stride has ended.
+    pub distance: f32,
+}
+
+/// The rest of a side or of a corner.
+struct Leg {
+    start: Placement,
+    length: f32,
+    angle: f32,
 }
 
 impl Route {
-    /// The side or the corner that is being walked at `now`, however late that is.
-    pub fn leg_at(&self, now: Tick) -> Placement {
-        let leg = |start: Tick, is_corner: bool| {
-            let (length, angle) =
-                if is_corner { (FRAC_PI_2 * self.margin, FRAC_PI_2 * self.turn) } else { (2.0 * WALL, 0.0) };
-            Stride::new(start, length, angle, length / self.pace)
+    /// A circuit that takes in the block in `home`, and never cuts through the plaza.
+    pub fn new(home: IVec2, random: &mut Random) -> Self {
+        let plaza = (IVec2::NEG_ONE, IVec2::ZERO);
+        let mut candidates = std::iter::repeat_with(|| {
+            let extra = IVec2::ZERO.map(|_| random.random_range(0..LONGEST_SIDE));
+            let low = home - extra.map(|extra| random.random_range(0..=extra));
+            if ring_at(home) == 1 && random.random_bool(STROLLERS) { plaza } else { (low, low + extra) }
+        });
+        let is_fit = |&(low, high): &(IVec2, IVec2)| {
+            let misses_plaza = low.cmpgt(plaza.1).any() || high.cmplt(plaza.0).any();
+            low != high && (misses_plaza || low.cmple(plaza.0).all() && high.cmpge(plaza.1).all())
         };
-        let [side, corner] = [false, true].map(|is_corner| leg(Tick(0), is_corner).end().0);
-        let walked = now.0 + (self.head_start * 4.0 * (side + corner) as f32) as i64;
-        let (quarters, into_quarter) = (walked.div_euclid(side + corner), walked.rem_euclid(side + corner));
-        let is_corner = into_quarter >= side;
-
-        let rotation = Quat::from_rotation_y((quarters % 4) as f32 * FRAC_PI_2 * self.turn);
-        let start = Vec3::new(-self.turn * (WALL + self.margin), 0.0, if is_corner { WALL } else { -WALL });
-        let stride = Some(leg(now + -(into_quarter - if is_corner { side } else { 0 }), is_corner));
-        Placement { position: self.block_center + rotation * start, rotation, scale: 1.0, stride }
+        let (low, high) = candidates.find(is_fit).expect("the candidates never run out");
+        let (low, high) = (square_center(low), square_center(high));
+        let turn: f32 = pick(random, &[1.0, -1.0]);
+        // A corner cuts inwards, so those who keep to the inside need more room.
+        let offset = random.random_range(0.2..WALKING_SLACK - if turn < 0.0 { 0.3 * CORNER_RADIUS } else { 0.2 });
+        let route = Self {
+            center: low.midpoint(high),
+            half: (high - low) / 2.0 + WALKING_LINE,
+            offset,
+            turn,
+            pace: 1.0,
+            distance: 0.0,
+        };
+        Self { distance: random.random_range(0.0..route.lap()), ..route }
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    pub fn lap(&self) -> f32 {
+        4.0 * (self.lane().element_sum() - 2.0 * CORNER_RADIUS + CORNER_LENGTH)
+    }
 
-    #[test]
-    fn each_leg_starts_where_the_last_ended_and_stays_outside_the_walls() {
-        for turn in [1.0, -1.0] {
-            let route = Route { block_center: Vec3::ZERO, margin: 2.2, turn, pace: 1.2, head_start: 0.37 };
-            let mut leg = route.leg_at(Tick::from_seconds(30.0 * 86_400.0));
-            for _ in 0..17 {
-                let end = leg.stride.unwrap().end();
-                let (before, after) = (leg.evaluate(end), route.leg_at(end).evaluate(end));
-                assert!(before.position.distance(after.position) < 0.01, "{before:?} {after:?}");
-                assert!(before.rotation.angle_between(after.rotation) < 0.01);
-                assert!(after.position.abs().max_element() > WALL + 2.0);
-                leg = route.leg_at(end);
+    /// Sets out from `distance` at `now`, to the end of that side or corner, or until `stop` if that is sooner.
+    pub fn set_out(&mut self, now: Tick, stop: Option<Tick>) -> Placement {
+        let Leg { start, length, angle } = self.leg_from(self.distance);
+        let share = stop.map_or(1.0, |stop| (stop.seconds_since(now) * self.pace / length).min(1.0));
+        self.distance = (self.distance + share * length) % self.lap();
+        Placement { stride: Some(Stride::new(now, share * length, share * angle, share * length / self.pace)), ..start }
+    }
+
+    /// Takes back the part of `stride` that has not been walked by `now`.
+    pub fn break_off(&mut self, stride: Option<Stride>, now: Tick) {
+        self.distance -= stride.map_or(0.0, |stride| stride.length_after(now));
+    }
+
+    /// The point that is `ahead` metres further round, and the way on from there.
+    pub fn point(&self, ahead: f32) -> (Vec2, Vec2) {
+        let Placement { position, rotation, .. } = self.leg_from(self.distance + ahead).start;
+        (position.xz(), (rotation * Vec3::Z).xz())
+    }
+
+    /// The nearest place to `point` on its pavements and crossings.
+    pub fn confine(&self, point: Vec2) -> Vec2 {
+        let own = (point - self.center).clamp(-self.half - WALKING_SLACK, self.half + WALKING_SLACK);
+        let trespass = (self.half - WALKING_SLACK - own.abs()).max(Vec2::ZERO);
+        self.center
+            + own
+            + own.signum() * if trespass.x < trespass.y { trespass.with_y(0.0) } else { trespass.with_x(0.0) }
+    }
+
+    /// From the middle to the line that they walk.
+    fn lane(&self) -> Vec2 {
+        self.half + self.turn * self.offset
+    }
+
+    fn leg_from(&self, distance: f32) -> Leg {
+        // Rounding must not leave a sliver of the leg before.
+        const SLIVER: f32 = 0.01;
+        let (mut into, mut half) = (distance.rem_euclid(self.lap()), self.lane());
+        for side in 0_u8.. {
+            let (yaw, straight) = (f32::from(side) * FRAC_PI_2 * self.turn, 2.0 * (half.y - CORNER_RADIUS));
+            if into < straight + CORNER_LENGTH - SLIVER {
+                let bend = (into - straight).max(0.0) / CORNER_RADIUS;
+                let across = -self.turn * (half.x - CORNER_RADIUS * (1.0 - bend.cos()));
+                let along = into.min(straight) - straight / 2.0 + CORNER_RADIUS * bend.sin();
+                let position = on_ground(self.center) + Quat::from_rotation_y(yaw) * Vec3::new(across, 0.0, along);
+                let (length, angle) = match into < straight - SLIVER {
+                    true => (straight - into, 0.0),
+                    false => (straight + CORNER_LENGTH - into, (FRAC_PI_2 - bend) * self.turn),
+                };
+                return Leg { start: Placement::at(position, yaw + bend * self.turn), length, angle };
             }
+            (into, half) = (into - straight - CORNER_LENGTH, Vec2::new(half.y, half.x));
         }
+        unreachable!("a lap has four sides")
     }
 }

@@ -10,12 +10,18 @@ const RADIANS_PER_POINT: f32 = 0.004;
 const STEEPEST: f32 = 1.55;
 const METRES_PER_SECOND: f32 = 6.0;
 const LOWEST_EYE: f32 = 0.3;
+const EYE_ON_FOOT: f32 = 1.7;
+const WALKING_METRES_PER_SECOND: f32 = 2.0;
+/// Short enough that no step passes through a person.
+const LONGEST_PACE: f32 = 0.2;
 
 /// What dragging turns the camera about.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Steering {
     /// The eye. The keys move it.
     Fly,
+    /// The same, on foot.
+    Walk,
     /// What it looks at. The wheel zooms.
     Orbit,
 }
@@ -38,7 +44,17 @@ impl Controls {
     }
 
     pub fn camera(&self) -> Camera {
-        Camera { forward: self.forward(), ..Camera::looking(self.eye, Vec3::ZERO) }
+        let mut camera = Camera::looking(Vec3::ZERO, self.forward());
+        camera.eye = self.eye;
+        camera
+    }
+
+    pub fn toggle_walking(&mut self) {
+        self.steering = match self.steering {
+            Steering::Fly => Steering::Walk,
+            Steering::Walk => Steering::Fly,
+            Steering::Orbit => Steering::Orbit,
+        };
     }
 
     pub fn set_held(&mut self, key: KeyCode, is_held: bool) {
@@ -65,8 +81,9 @@ impl Controls {
         }
     }
 
-    pub fn advance(&mut self, seconds: f32) {
-        if self.steering != Steering::Fly {
+    /// `footing` gives the nearest place to an eye that someone on foot can be.
+    pub fn advance(&mut self, seconds: f32, footing: impl Fn(Vec3) -> Vec3) {
+        if self.steering == Steering::Orbit {
             return;
         }
         let axis = |plus: KeyCode, minus: KeyCode| {
@@ -77,6 +94,13 @@ impl Controls {
             + Vec3::Y * axis(KeyCode::Space, KeyCode::KeyC);
         let hurry =
             if self.held.contains(&KeyCode::ShiftLeft) || self.held.contains(&KeyCode::ShiftRight) { 5.0 } else { 1.0 };
+        if self.steering == Steering::Walk {
+            let walk = way.with_y(0.0).normalize_or_zero() * WALKING_METRES_PER_SECOND * f32::min(hurry, 3.0) * seconds;
+            let paces = (walk.length() / LONGEST_PACE).ceil().max(1.0);
+            self.eye.y += (EYE_ON_FOOT - self.eye.y) * (8.0 * seconds).min(1.0);
+            self.eye = (0..paces as u32).fold(self.eye, |eye, _| footing(eye + walk / paces));
+            return;
+        }
         // Faster when high up, where the ground would otherwise seem to stand still.
         self.eye += way.normalize_or_zero() * (METRES_PER_SECOND + 0.4 * self.eye.y) * hurry * seconds;
         self.eye.y = self.eye.y.max(LOWEST_EYE);

@@ -1,50 +1,32 @@
 //! Runs a [`Show`] in a window or without one.
 
+mod args;
 mod controls;
 mod headless;
 mod overlay;
+mod pace;
 mod projector;
 mod screen;
-mod stats;
+
 mod window;
 
 use std::{collections::BTreeMap, path::PathBuf};
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{AssetId, Shot, Stage, Tick};
+use ovation_engine::{Shot, Tick};
 use winit::{event_loop::EventLoop, keyboard::KeyCode};
 
-pub use self::{controls::Steering, stats::FrameStats};
-use crate::cli::{ViewArgs, say};
-
-/// The entities, and the stage that draws them.
-#[derive(Default)]
-pub struct Set {
-    pub world: hecs::World,
-    pub stage: Stage,
-}
-
-impl Set {
-    /// Takes every instance and asset off the stage.
-    pub fn clear(&mut self) {
-        for entity in self.world.iter().map(|entity| entity.entity()).collect::<Vec<hecs::Entity>>() {
-            _ = self.stage.despawn(&mut self.world, entity);
-        }
-        for asset in self.stage.assets().map(|(asset, _)| asset).collect::<Vec<AssetId>>() {
-            self.stage.remove_asset(asset);
-        }
-    }
-}
-
-/// Where the camera starts.
-#[derive(Clone, Copy, Debug)]
-pub enum Viewpoint {
-    Street,
-    Plaza,
-    Aerial,
-    At { eye: Vec3, target: Vec3 },
-}
+pub use self::{
+    args::{PictureArgs, ViewArgs, Viewpoint},
+    controls::Steering,
+    projector::Projector,
+};
+use crate::{
+    output::{say, unused_name},
+    set::Set,
+    stats::FrameStats,
+};
 
 /// What the user did, other than steer the camera or work a panel.
 pub enum Input {
@@ -66,7 +48,17 @@ pub trait Show {
         false
     }
 
+    /// Does what a tour has come to after `_seconds`, and returns its eye and what that looks at. `None` if there is no tour.
+    fn tour(&mut self, _seconds: f32, _now: Tick) -> Option<[Vec3; 2]> {
+        None
+    }
+
     fn steering(&self) -> Steering;
+
+    /// The nearest place to `eye` that someone on foot can be.
+    fn footing(&self, eye: Vec3, _now: Tick) -> Vec3 {
+        eye
+    }
 
     /// Waits for whatever was begun in the background by `now`, so that a run can be repeated exactly.
     fn finish_background_work(&mut self, _now: Tick) -> Result<()> {
@@ -75,6 +67,12 @@ pub trait Show {
 
     /// Brings the world up to `shot.now`, and sets the shot's light and options.
     fn update(&mut self, shot: &mut Shot);
+
+    /// Hears of each frame that the GPU has finished.
+    fn observe(&mut self, _stats: &FrameStats) {}
+
+    /// Lets go of whatever belonged to panels that have been replaced.
+    fn forget_panels(&mut self) {}
 
     /// People, by the name of their state.
     fn census(&self) -> BTreeMap<&'static str, u32>;
@@ -92,15 +90,8 @@ pub fn run(show: &mut dyn Show, args: &ViewArgs) -> Result<()> {
         return window::run(events, show, args);
     }
     eprintln!("There is no display to open a window on, so Ovation is rendering a picture instead.");
-    let path = args.screenshot.clone().unwrap_or_else(unused_picture_name);
+    let path = args.screenshot.clone().unwrap_or_else(|| unused_name("ovation", "png"));
     headless::run(show, args, Some(&path))?;
     say(format_args!("The picture is {}", std::path::absolute(&path)?.display()));
     Ok(())
-}
-
-/// No one asked for this picture, so it must not replace another.
-fn unused_picture_name() -> PathBuf {
-    let numbered = (2_u32..).map(|number| format!("ovation-{number}.png"));
-    let mut names = std::iter::once("ovation.png".to_owned()).chain(numbered).map(PathBuf::from);
-    names.find(|name| !name.exists()).expect("the names never run out")
 }

@@ -4,6 +4,15 @@ use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 use ovation_engine::Gpu;
 use winit::{event::WindowEvent, window::Window};
 
+/// The panels are laid out for a window this many points high.
+const USUAL_HEIGHT: f32 = 700.0;
+
+/// Beyond the display's own scale: smaller in a window that is too low for them, and larger, in steps, in a tall one.
+fn zoom_for(height: f32) -> f32 {
+    let zoom = height / USUAL_HEIGHT;
+    if zoom < 1.0 { zoom.max(0.5) } else { (2.0 * (zoom - 1.0)).floor() / 4.0 + 1.0 }
+}
+
 pub struct Overlay {
     state: egui_winit::State,
     renderer: Renderer,
@@ -47,7 +56,9 @@ impl Overlay {
         target: &wgpu::TextureView,
         mut panels: impl FnMut(&egui::Context),
     ) {
+        ovation_engine::zone!("panels");
         let (Gpu { device, queue, .. }, context) = (gpu, self.context().clone());
+        context.set_zoom_factor(zoom_for(window.inner_size().to_logical(window.scale_factor()).height));
         let mut output = context.run_ui(self.take_input(window), |ui| panels(ui.ctx()));
         self.state.handle_platform_output(window, output.platform_output);
         for (id, changes) in output.textures_delta.set.drain() {

@@ -4,18 +4,20 @@ use std::{collections::VecDeque, io::Cursor, path::Path, time::Instant};
 
 use anyhow::{Context, Result};
 use image::RgbaImage;
-use ovation_engine::{Camera, Gpu, Offscreen, Quality, Renderer, Shot, Tick};
+use ovation_engine::{Camera, Gpu, Offscreen, Quality, Renderer, Shot, Tick, profiling};
 use serde_json::json;
 
-use super::{FrameStats, Set, Show};
-use crate::cli::{QualityChoice, ViewArgs, write_file};
+use super::{Show, ViewArgs, args::QualityChoice};
+use crate::{output::write_file, set::Set, stats::FrameStats};
 
 pub struct Projector<'a> {
     args: &'a ViewArgs,
     renderer: Renderer,
     adapter: String,
-    quality: &'static str,
+    quality: (Quality, &'static str),
     frames_drawn: u32,
+    /// The number of the renderer's first frame.
+    first_frame: u32,
     /// Frames whose reports have still to come back from the GPU, with their numbers.
     awaited: VecDeque<(u64, FrameStats)>,
     history: Vec<FrameStats>,
@@ -25,7 +27,7 @@ pub struct Projector<'a> {
 
 impl<'a> Projector<'a> {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat, args: &'a ViewArgs) -> Self {
-        let (quality, name) = match (args.quality, gpu.is_software()) {
+        let (quality, name) = match (args.picture.quality, gpu.is_software()) {
             (QualityChoice::Low, _) | (QualityChoice::Auto, true) => (Quality::LOW, "low"),
             (QualityChoice::High, _) | (QualityChoice::Auto, false) => (Quality::HIGH, "high"),
         };
@@ -33,12 +35,19 @@ impl<'a> Projector<'a> {
             args,
             renderer: Renderer::new(&gpu.device, &gpu.queue, format, quality),
             adapter: gpu.adapter.get_info().name,
-            quality: name,
+            quality: (quality, name),
             frames_drawn: 0,
+            first_frame: 0,
             awaited: VecDeque::new(),
             history: Vec::new(),
             latest: FrameStats::default(),
         }
+    }
+
+    /// Carries on with another device. The stage holds all that is needed to draw the scene again.
+    pub fn move_to(&mut self, gpu: &Gpu, format: wgpu::TextureFormat) {
+        self.renderer = Renderer::new(&gpu.device, &gpu.queue, format, self.quality.0);
+        self.first_frame = self.frames_drawn;
     }
 
     pub fn frames_drawn(&self) -> u32 {
@@ -48,6 +57,7 @@ impl<'a> Projector<'a> {
     pub fn draw(&mut self, show: &mut dyn Show, camera: Camera, now: Tick, target: &wgpu::TextureView) -> Result<()> {
         let started = Instant::now();
         let mut shot = Shot::new(camera, now);
+        shot.lod_pixel_error = Some(self.quality.0.lod_pixel_error);
         show.update(&mut shot);
         let Set { world, stage } = show.set();
         self.renderer.render(world, stage, &shot, target)?;
@@ -67,11 +77,12 @@ impl<'a> Projector<'a> {
     }
 
     /// Ends the frame that began at `started`, and adds it to the film from `picture`.
-    pub fn end_frame(&mut self, started: Instant, picture: Option<&Offscreen>) -> Result<()> {
+    pub fn end_frame(&mut self, show: &mut dyn Show, started: Instant, picture: Option<&Offscreen>) -> Result<()> {
         if let Some((_, stats)) = self.awaited.back_mut() {
             stats.frame_ms = milliseconds_since(started);
         }
-        self.collect_reports();
+        profiling::mark_frame();
+        self.collect_reports(|stats| show.observe(stats));
         match self.args.film.as_ref().zip(picture) {
             Some((folder, picture)) => {
                 save_png(&folder.join(format!("{:05}.png", self.frames_drawn - 1)), picture.read()?)
@@ -83,19 +94,21 @@ impl<'a> Projector<'a> {
     /// Saves the statistics, and the screenshot if there is one.
     pub fn finish(mut self, screenshot: Option<(&Path, &Offscreen)>) -> Result<()> {
         self.wait()?;
-        self.collect_reports();
+        self.collect_reports(|_| ());
         if let Some((path, picture)) = screenshot {
             save_png(path, picture.read()?)?;
         }
         let Some(path) = &self.args.stats else { return Ok(()) };
-        let stats = json!({ "adapter": self.adapter, "quality": self.quality, "people": self.latest.people(), "frames": self.history });
+        let stats = json!({ "adapter": self.adapter, "quality": self.quality.1, "people": self.latest.people(), "frames": self.history });
         write_file(path, format!("{stats:#}\n").as_bytes())
     }
 
-    fn collect_reports(&mut self) {
+    fn collect_reports(&mut self, mut observe: impl FnMut(&FrameStats)) {
         while let Some(report) = self.renderer.take_report() {
-            while let Some((number, stats)) = self.awaited.pop_front_if(|(number, _)| *number <= report.frame) {
-                self.latest = if number == report.frame { stats.with_report(report) } else { stats };
+            let reported = report.frame + u64::from(self.first_frame);
+            while let Some((number, stats)) = self.awaited.pop_front_if(|(number, _)| *number <= reported) {
+                self.latest = if number == reported { stats.with_report(&report) } else { stats };
+                observe(&self.latest);
                 self.history.extend(self.args.stats.is_some().then(|| self.latest.clone()));
             }
         }

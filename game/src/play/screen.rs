@@ -1,6 +1,6 @@
 //! The window's surface, and the picture that stands in for it while frames are being saved.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, Result, bail};
 use ovation_engine::{Gpu, Offscreen};
@@ -14,13 +14,26 @@ pub struct Screen {
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
+    /// What the coming frames are to find instead of the truth.
+    rehearsal: Vec<Mishap>,
+    /// Why the device was lost, once it has been.
+    loss: Arc<OnceLock<String>>,
+    /// The first thing that wgpu refused to do.
+    refusal: Arc<OnceLock<String>>,
     /// A surface need not be readable, so a frame to be saved is drawn here and then copied to it.
     capture: Option<(Offscreen, TextureBlitter)>,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Mishap {
+    NoSize,
+    Outdated,
+    Lost,
+}
+
 impl Screen {
-    pub fn new(window: Window, captures: bool) -> Result<Self> {
-        let (window, instance) = (Arc::new(window), Gpu::instance());
+    pub fn new(window: Arc<Window>, captures: bool) -> Result<Self> {
+        let instance = Gpu::instance();
         // With no driver at all, it is the surface that fails first, and less helpfully.
         let surface = instance
             .create_surface(Arc::clone(&window))
@@ -41,7 +54,41 @@ impl Screen {
                 TextureBlitter::new(&gpu.device, config.format),
             )
         });
-        Ok(Self { window, gpu, instance, surface, config, is_configured: false, capture })
+        let [loss, refusal]: [Arc<OnceLock<String>>; 2] = Default::default();
+        let (lost, refused) = (Arc::clone(&loss), Arc::clone(&refusal));
+        gpu.device.set_device_lost_callback(move |reason, message| {
+            _ = lost.set(format!("{reason:?} {message}").trim().to_lowercase())
+        });
+        gpu.device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| _ = refused.set(error.to_string())));
+        Ok(Self {
+            window,
+            gpu,
+            instance,
+            surface,
+            config,
+            is_configured: false,
+            rehearsal: Vec::new(),
+            loss,
+            refusal,
+            capture,
+        })
+    }
+
+    /// Why the device was lost, if it has been. It is an error if a device that is still there has refused something.
+    pub fn loss(&self, has_frame_failed: bool) -> Result<Option<&str>> {
+        if (has_frame_failed || self.refusal.get().is_some()) && self.loss.get().is_none() {
+            // A device that is dying refuses things first, and reports its loss only when it is next polled.
+            _ = self.gpu.device.poll(wgpu::PollType::wait_indefinitely());
+        }
+        match (self.loss.get(), self.refusal.get()) {
+            (None, Some(refusal)) => bail!("the graphics device failed: {refusal}"),
+            (loss, _) => Ok(loss.map(String::as_str)),
+        }
+    }
+
+    /// Goes through what a window system can do to a surface, which few can be made to do on request.
+    pub fn rehearse_mishaps(&mut self) {
+        self.rehearsal = vec![Mishap::Lost, Mishap::Outdated, Mishap::NoSize];
     }
 
     pub fn format(&self) -> TextureFormat {
@@ -54,7 +101,8 @@ impl Screen {
 
     /// The next frame and what to draw it into, or `None` while the window cannot be drawn to.
     pub fn acquire(&mut self) -> Result<Option<(wgpu::SurfaceTexture, wgpu::TextureView)>> {
-        let limit = self.gpu.device.limits().max_texture_dimension_2d;
+        let mishap = self.rehearsal.pop();
+        let limit = if mishap == Some(Mishap::NoSize) { 0 } else { self.gpu.device.limits().max_texture_dimension_2d };
         let size = <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(limit));
         if size.contains(&0) {
             return Ok(None);
@@ -62,7 +110,12 @@ impl Screen {
         if !self.is_configured || size != [self.config.width, self.config.height] {
             self.configure(size);
         }
-        let (frame, is_current) = match self.surface.get_current_texture() {
+        let found = match mishap {
+            Some(Mishap::Outdated) => CurrentSurfaceTexture::Outdated,
+            Some(Mishap::Lost) => CurrentSurfaceTexture::Lost,
+            _ => self.surface.get_current_texture(),
+        };
+        let (frame, is_current) = match found {
             CurrentSurfaceTexture::Success(frame) => (Some(frame), true),
             CurrentSurfaceTexture::Suboptimal(frame) => (Some(frame), false),
             CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => (None, true),

@@ -1,8 +1,11 @@
 //! The window's event loop.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use glam::Vec2;
 use ovation_engine::{Shot, Tick};
 use winit::{
@@ -14,11 +17,15 @@ use winit::{
     window::{Window, WindowId},
 };
 
-use super::{Input, Show, Viewpoint, controls::Controls, overlay::Overlay, projector::Projector, screen::Screen};
-use crate::cli::ViewArgs;
+use super::{
+    Input, Show, ViewArgs, Viewpoint, controls::Controls, overlay::Overlay, pace::Pace, projector::Projector,
+    screen::Screen,
+};
+use crate::widgets;
 
-/// After a longer frame than this, the game falls behind the clock rather than leaping.
-const LONGEST_STEP_SECONDS: f32 = 0.5;
+/// A device that is lost again within so many frames, so many times in a row, is given up on.
+const FRAMES_TO_RECOVER: u32 = 2;
+const MOST_RELAPSES: u32 = 3;
 /// A press that moves no further than this, in points, is a click.
 const CLICK_SLOP: f32 = 4.0;
 const POINTS_PER_NOTCH: f32 = 40.0;
@@ -42,8 +49,11 @@ struct Running<'a> {
     screen: Screen,
     controls: Controls,
     shows_panels: bool,
-    now: Tick,
-    last_frame: Option<Instant>,
+    pace: Pace,
+    /// When the tour began, until the user takes over.
+    tour: Option<Tick>,
+    /// The frame at which the device was last lost, and how often in a row that came at once.
+    last_loss: Option<(u32, u32)>,
     pointer: Vec2,
     /// How far the pointer has moved since a button went down on the scene.
     dragged: Option<f32>,
@@ -64,9 +74,7 @@ impl ApplicationHandler for App<'_> {
         running.overlay.observe(&running.screen.window, &event);
         let goes_on = match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => Ok(false),
-            WindowEvent::RedrawRequested => running
-                .redraw(self.show)
-                .map(|()| self.args.frames.is_none_or(|last| running.projector.frames_drawn() < last)),
+            WindowEvent::RedrawRequested => self.redraw(),
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => Ok(running.key(self.show, &event)),
             other => {
                 running.pointer_event(self.show, other);
@@ -86,6 +94,17 @@ impl ApplicationHandler for App<'_> {
 }
 
 impl App<'_> {
+    /// Returns whether to go on.
+    fn redraw(&mut self) -> Result<bool> {
+        let Some(mut running) = self.running.take() else { return Ok(false) };
+        let outcome = running.redraw(self.show);
+        let running = match running.screen.loss(outcome.is_err())?.map(str::to_owned) {
+            Some(reason) => running.recover(self.show, &reason)?,
+            None => outcome.map(|()| running)?,
+        };
+        Ok(self.running.insert(running).projector.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
+    }
+
     fn stop(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
         self.outcome = outcome.and_then(|()| match self.running.take() {
             Some(Running { projector, screen, .. }) => {
@@ -100,21 +119,40 @@ impl App<'_> {
 
 impl<'a> Running<'a> {
     fn open(events: &ActiveEventLoop, show: &dyn Show, args: &'a ViewArgs) -> Result<Self> {
-        let attributes =
-            Window::default_attributes().with_title("Ovation").with_inner_size(PhysicalSize::<u32>::from(args.size));
+        let attributes = Window::default_attributes()
+            .with_title("Ovation")
+            .with_inner_size(PhysicalSize::<u32>::from(args.picture.size));
         let window = events.create_window(attributes).context("cannot open a window")?;
-        let screen = Screen::new(window, args.screenshot.is_some() || args.film.is_some())?;
+        let screen = Screen::new(Arc::new(window), args.screenshot.is_some() || args.film.is_some())?;
         Ok(Self {
             projector: Projector::new(&screen.gpu, screen.format(), args),
             overlay: Overlay::new(&screen.gpu, &screen.window, screen.format()),
             screen,
-            controls: Controls::new(show.steering(), show.frame(args.camera)),
+            controls: Controls::new(show.steering(), show.frame(args.picture.viewpoint())),
             shows_panels: true,
-            now: args.start(),
-            last_frame: None,
+            pace: Pace::new(args.start()),
+            tour: args.picture.camera.is_none().then(|| args.start()),
+            last_loss: None,
             pointer: Vec2::ZERO,
             dragged: None,
         })
+    }
+
+    /// Opens a new device for the same window, and carries on.
+    fn recover(mut self, show: &mut dyn Show, reason: &str) -> Result<Self> {
+        let frame = self.projector.frames_drawn();
+        let relapses =
+            self.last_loss.filter(|(last, _)| frame < last + FRAMES_TO_RECOVER).map_or(0, |(_, relapses)| relapses + 1);
+        ensure!(relapses < MOST_RELAPSES, "the graphics device keeps being lost ({reason})");
+        eprintln!("warning: the graphics device was lost ({reason}); opening it again");
+        let (window, captures) = (Arc::clone(&self.screen.window), self.screen.picture().is_some());
+        // A window can have only one surface at a time.
+        drop(self.screen);
+        self.screen = Screen::new(window, captures)?;
+        self.projector.move_to(&self.screen.gpu, self.screen.format());
+        self.overlay = Overlay::new(&self.screen.gpu, &self.screen.window, self.screen.format());
+        show.forget_panels();
+        Ok(Self { last_loss: Some((frame, relapses)), ..self })
     }
 
     fn redraw(&mut self, show: &mut dyn Show) -> Result<()> {
@@ -124,23 +162,25 @@ impl<'a> Running<'a> {
             std::thread::sleep(Duration::from_millis(15));
             return Ok(());
         };
-        let seconds = self
-            .last_frame
-            .replace(started)
-            .map_or(0.0, |last| (started - last).as_secs_f32().min(LONGEST_STEP_SECONDS));
-        self.now = self.now.after(seconds);
-        if show.take_new_subject() {
-            self.controls = Controls::new(show.steering(), show.frame(Viewpoint::Plaza));
+        let (seconds, now) = (self.pace.advance(started), self.pace.now);
+        let toured = self.tour.and_then(|start| show.tour(now.seconds_since(start), now));
+        if let Some(view) = toured.or_else(|| show.take_new_subject().then(|| show.frame(Viewpoint::Plaza))) {
+            self.controls = Controls::new(show.steering(), view);
         }
-        self.controls.advance(seconds);
-        self.projector.draw(show, self.controls.camera(), self.now, &target)?;
+        self.controls.advance(seconds, |eye| show.footing(eye, now));
+        self.projector.draw(show, self.controls.camera(), now, &target)?;
         self.overlay.draw(&self.screen.gpu, &self.screen.window, &target, |ui| {
             if self.shows_panels {
-                show.panels(ui, &self.projector.latest, self.now);
+                show.panels(ui, &self.projector.latest, now);
+                self.pace
+                    .caption()
+                    .or(toured.map(|_| "touring: press any key"))
+                    .into_iter()
+                    .for_each(|text| widgets::caption(ui, text));
             }
         });
         self.screen.present(frame);
-        self.projector.end_frame(started, self.screen.picture())
+        self.projector.end_frame(show, started, self.screen.picture())
     }
 
     /// Returns whether to go on.
@@ -148,6 +188,7 @@ impl<'a> Running<'a> {
         let PhysicalKey::Code(key) = event.physical_key else { return true };
         let is_pressed = event.state.is_pressed() && !self.overlay.context().text_edit_focused();
         self.controls.set_held(key, is_pressed);
+        self.tour = self.tour.filter(|_| !is_pressed || key == KeyCode::KeyH);
         let mut go_to = |viewpoint: Viewpoint| self.controls = Controls::new(show.steering(), show.frame(viewpoint));
         match key {
             _ if !is_pressed || event.repeat => {}
@@ -156,6 +197,11 @@ impl<'a> Running<'a> {
             KeyCode::Digit2 => go_to(Viewpoint::Plaza),
             KeyCode::Digit3 => go_to(Viewpoint::Aerial),
             KeyCode::KeyH => self.shows_panels = !self.shows_panels,
+            KeyCode::KeyG => self.controls.toggle_walking(),
+            KeyCode::KeyP => self.pace.is_paused = !self.pace.is_paused,
+            KeyCode::KeyM => self.pace.is_slow = !self.pace.is_slow,
+            KeyCode::F8 => self.screen.rehearse_mishaps(),
+            KeyCode::F9 => self.screen.gpu.device.destroy(),
             _ => show.input(Input::Key(key), &self.shot()),
         }
         true
@@ -163,6 +209,12 @@ impl<'a> Running<'a> {
 
     fn pointer_event(&mut self, show: &mut dyn Show, event: WindowEvent) {
         let points_per_pixel = self.overlay.context().pixels_per_point().recip();
+        self.tour = self.tour.filter(|_| {
+            !matches!(
+                event,
+                WindowEvent::MouseInput { .. } | WindowEvent::MouseWheel { .. } | WindowEvent::DroppedFile(_)
+            )
+        });
         match event {
             WindowEvent::CursorMoved { position, .. } => {
                 let pointer = Vec2::new(position.x as f32, position.y as f32);
@@ -200,6 +252,6 @@ impl<'a> Running<'a> {
     }
 
     fn shot(&self) -> Shot {
-        Shot::new(self.controls.camera(), self.now)
+        Shot::new(self.controls.camera(), self.pace.now)
     }
 }

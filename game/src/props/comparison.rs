@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     exhibit::{Exhibit, Transport},
-    play::Set,
+    set::Set,
 };
 
 pub struct Comparison {
@@ -40,8 +40,7 @@ impl Comparison {
         let transport = Transport { seconds, is_paused: true, ..Transport::from_start(Repeat::Clamp) };
         if let Some(last @ (Err(_) | Ok(Delivery::Final(_)))) = self.job.as_ref().and_then(Job::poll) {
             self.job = None;
-            let (Delivery::Partial(baked) | Delivery::Final(baked)) = last?;
-            self.exhibit = Some(Exhibit::new(set, baked.bake, &[self.place], transport, now)?);
+            self.exhibit = Some(Exhibit::new(set, last?.into_inner().bake, &[self.place], transport, now)?);
         }
         if let Some(exhibit) = &mut self.exhibit {
             exhibit.set_transport(set, transport, now);

@@ -5,13 +5,13 @@ use std::path::Path;
 use anyhow::Result;
 use glam::Vec3;
 use ovation_engine::{Bake, Mode, Placement};
-use ovation_tools::{Recipe, Shatter, Simulation, is_foreign_export};
+use ovation_tools::{ImportOptions, Recipe, Shatter, Simulation, is_foreign_export};
 
 use super::Prop;
-use crate::cli::{Overrides, open_bake};
+use crate::opening::open_bake;
 
 /// Where it stands: in front of the wall, and a little to one side.
-const SPOT: Vec3 = Vec3::new(-3.0, 0.0, 8.0);
+const SPOT: Vec3 = Vec3::new(-1.5, 0.0, 8.0);
 /// A mesh is scaled to this height, and so is a bake of a size that would not fit the clearing.
 const HEIGHT: f32 = 3.2;
 const FITTING_SIZES: std::ops::RangeInclusive<f32> = 0.7..=16.0;
@@ -22,7 +22,7 @@ pub fn load(path: &Path) -> Result<Prop> {
         return Prop::of_recipe(&name, Recipe::load(path)?, vec![Placement::at(SPOT, 0.0)]);
     }
     if Bake::is_at(path) || is_foreign_export(path) {
-        let bake = open_bake(path, &Overrides::default())?;
+        let bake = open_bake(path, &ImportOptions::default())?;
         let place = fit(&bake);
         return Ok(Prop::of_bake(&name, bake, place));
     }

@@ -2,6 +2,7 @@
 
 use std::{
     ops::ControlFlow,
+    panic::{self, AssertUnwindSafe},
     sync::{
         Arc,
         atomic::{AtomicBool, AtomicU32, Ordering::Relaxed},
@@ -11,6 +12,7 @@ use std::{
 };
 
 use anyhow::{Result, anyhow};
+use ovation_engine::{profiling, zone};
 
 /// How many results may wait to be taken before the worker pauses.
 const BACKLOG: usize = 4;
@@ -33,6 +35,13 @@ pub enum Delivery<T> {
     Final(T),
 }
 
+impl<T> Delivery<T> {
+    pub fn into_inner(self) -> T {
+        let (Self::Partial(inner) | Self::Final(inner)) = self;
+        inner
+    }
+}
+
 /// The worker's end of a [`Job`].
 pub struct Reporter<T> {
     results: SyncSender<Result<Delivery<T>>>,
@@ -44,7 +53,16 @@ impl<T: Send + 'static> Job<T> {
         let (sender, results) = mpsc::sync_channel(BACKLOG);
         let reporter = Reporter { results: sender, status: Arc::default() };
         let status = Arc::clone(&reporter.status);
-        thread::spawn(move || _ = reporter.results.send(work(&reporter).map(Delivery::Final)));
+        thread::spawn(move || {
+            profiling::name_thread("recorder");
+            zone!("job");
+            let outcome = panic::catch_unwind(AssertUnwindSafe(|| work(&reporter))).unwrap_or_else(|panic| {
+                let message =
+                    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+                Err(anyhow!("the recorder crashed: {}", message.unwrap_or("it gave no reason")))
+            });
+            _ = reporter.results.send(outcome.map(Delivery::Final));
+        });
         Self { results, status }
     }
 
@@ -73,7 +91,7 @@ impl<T: Send + 'static> Job<T> {
 }
 
 fn crashed() -> anyhow::Error {
-    anyhow!("the recorder crashed")
+    anyhow!("the recorder stopped without a result")
 }
 
 impl<T> Drop for Job<T> {

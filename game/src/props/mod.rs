@@ -12,15 +12,30 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use glam::Vec3;
-use ovation_engine::{Placement, Stage, Tick};
-use ovation_tools::{Obstacle, Recipe};
+use ovation_engine::{Placement, Stage, Tick, zone};
+use ovation_tools::{Obstacle, Recipe, Simulation, settings::Color};
 
-use self::job::{Delivery, Job};
-pub use self::prop::Prop;
-use crate::{city::plaza, play::Set};
+pub use self::{
+    job::{Delivery, Job},
+    prop::Prop,
+    recorder::{Baked, record},
+};
+use crate::{city::plaza, set::Set};
 
 /// The index of the prop that the demolition key breaks.
 pub const WALL: usize = 0;
+
+/// The plaza's fountain is coarser than the recipe's, so that it is ready in a second or two.
+const FOUNTAIN_RESOLUTION: u32 = 20;
+
+/// Each fall gives two: one as it begins, and one when its size is known.
+#[derive(Debug, PartialEq)]
+pub struct Happening {
+    pub prop: usize,
+    pub struck: Tick,
+    /// Cubic metres, in the second.
+    pub fallen: Option<f32>,
+}
 
 pub struct Props {
     /// The plaza's own, and then the user's file if one has been loaded.
@@ -36,18 +51,29 @@ pub struct Props {
 impl Props {
     pub fn new(set: &mut Set, seed: u32) -> Result<Self> {
         let at = |x: f32, z: f32| vec![Placement::at(Vec3::new(x, 0.0, z), 0.0)];
+        let built_in = |name: &str| Recipe::built_in(name).expect("built in");
+        let (mut bronze, mut fountain) = (built_in("statue"), built_in("fountain"));
+        if let (Simulation::Shatter(statue), Simulation::Fountain(jet)) =
+            (&mut bronze.simulation, &mut fountain.simulation)
+        {
+            (statue.color, jet.height, jet.resolution) =
+                (Color::hex(0xc89850), plaza::FOUNTAIN_HEIGHT, FOUNTAIN_RESOLUTION);
+            (jet.color, jet.foam_color) = (Color::hex(0x3c94d8), Color::hex(0xa8dcf8));
+        }
         let plan = [
-            ("wall", at(0.0, 0.0)),
-            ("statue", at(-7.5, 4.5)),
-            ("pane", at(7.5, 4.5)),
-            ("tower", at(7.0, -5.0)),
-            ("banner", plaza::banner_places()),
-            ("flag", plaza::flag_places()),
+            ("wall", built_in("wall"), at(0.0, 0.0)),
+            ("statue", built_in("statue"), at(-12.0, 0.0)),
+            ("bronze statue", bronze, at(12.0, 0.0)),
+            ("pane", built_in("pane"), at(plaza::PANE.x, plaza::PANE.z)),
+            ("tower", built_in("tower"), at(7.0, -5.0)),
+            ("banner", built_in("banner"), plaza::banner_places()),
+            ("flag", built_in("flag"), plaza::flag_places()),
+            ("fountain", fountain, at(plaza::FOUNTAIN.x, plaza::FOUNTAIN.z)),
         ];
-        let props = plan
+        let mut all: Vec<Prop> = plan
             .into_iter()
-            .map(|(name, places)| Prop::of_recipe(name, Recipe::built_in(name).expect("built in"), places));
-        let mut all: Vec<Prop> = props.collect::<Result<_>>()?;
+            .map(|(name, recipe, places)| Prop::of_recipe(name, recipe, places))
+            .collect::<Result<_>>()?;
         for prop in &mut all {
             if let Some(shatter) = prop.shatter() {
                 shatter.seed = seed;
@@ -60,6 +86,10 @@ impl Props {
     /// Starts loading a mesh, a recipe or a bake, to replace any that was loaded before.
     pub fn load(&mut self, path: PathBuf) {
         (self.arriving, self.load_error) = (Some(Job::spawn(move |_| guest::load(&path))), None);
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.all.iter().position(|prop| prop.name == name)
     }
 
     pub fn is_loading(&self) -> bool {
@@ -95,37 +125,45 @@ impl Props {
         self.selected = index;
     }
 
-    /// System: shows what the workers have delivered. Returns where things began to fall.
-    pub fn update(&mut self, set: &mut Set, now: Tick) -> Vec<Vec3> {
+    /// System: shows what the workers have delivered.
+    pub fn update(&mut self, set: &mut Set, now: Tick) -> Vec<Happening> {
+        zone!("props");
         if let Err(error) = self.admit(set, self.arriving.as_ref().and_then(Job::poll)) {
             eprintln!("error: {error:#}");
             self.load_error = Some(format!("{error:#}"));
         }
-        let falls = self.all.iter_mut().filter_map(|prop| {
-            let has_fallen = prop.update(set, now, false).unwrap_or_else(|error| {
-                eprintln!("error: {}: {error:#}", prop.name);
-                prop.notes = vec![format!("{error:#}")];
-                false
-            });
-            has_fallen.then(|| prop.position())
-        });
-        falls.collect()
+        let mut happenings = Vec::new();
+        for (index, prop) in self.all.iter_mut().enumerate() {
+            match prop.update(set, now, false) {
+                Ok(news) => happenings.extend(news.into_iter().map(|(struck, fallen)| Happening {
+                    prop: index,
+                    struck,
+                    fallen,
+                })),
+                Err(error) => {
+                    eprintln!("error: {}: {error:#}", prop.name);
+                    prop.notes = vec![format!("{error:#}")];
+                }
+            }
+        }
+        happenings
     }
 
     /// As [`update`](Self::update), but waits for every worker to end.
-    pub fn wait(&mut self, set: &mut Set, now: Tick) -> Result<Vec<Vec3>> {
+    pub fn wait(&mut self, set: &mut Set, now: Tick) -> Result<Vec<Happening>> {
         self.admit(set, self.arriving.as_ref().map(Job::wait))?;
-        let mut falls = Vec::new();
-        for prop in &mut self.all {
-            falls.extend(prop.update(set, now, true).with_context(|| prop.name.clone())?.then(|| prop.position()));
+        let mut happenings = Vec::new();
+        for (index, prop) in self.all.iter_mut().enumerate() {
+            let news = prop.update(set, now, true).with_context(|| prop.name.clone())?;
+            happenings.extend(news.into_iter().map(|(struck, fallen)| Happening { prop: index, struck, fallen }));
         }
-        Ok(falls)
+        Ok(happenings)
     }
 
     fn admit(&mut self, set: &mut Set, arrival: Option<Result<Delivery<Prop>>>) -> Result<()> {
         let Some(arrival) = arrival else { return Ok(()) };
         self.arriving = None;
-        let (Delivery::Partial(guest) | Delivery::Final(guest)) = arrival?;
+        let guest = arrival?.into_inner();
         self.all.drain(self.residents..).for_each(|old| old.remove(set));
         self.all.push(guest);
         self.selected = self.residents;

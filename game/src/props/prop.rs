@@ -12,8 +12,14 @@ use super::{
 };
 use crate::{
     exhibit::{Exhibit, Transport},
-    play::Set,
+    set::Set,
 };
+
+/// A fall is judged once this many seconds of it have been recorded, or at its end.
+const JUDGED_SECONDS: f32 = 2.5;
+
+/// When a prop was struck, and, in the second of two such reports, the cubic metres that fell.
+pub type News = (Tick, Option<f32>);
 
 /// A prop with a recipe is never turned or scaled, so its space differs from the world's by its position alone.
 pub struct Prop {
@@ -42,6 +48,8 @@ struct Recording {
     asked: Tick,
     /// Whether the start of it is on show already.
     is_playing: bool,
+    /// Whether enough of it has been seen to say how much fell.
+    is_judged: bool,
 }
 
 impl Prop {
@@ -99,11 +107,16 @@ impl Prop {
 
     /// Starts recording its recipe, and cancels any recording that is under way.
     pub fn record(&mut self, now: Tick) {
+        self.record_with(recorder::record, now);
+    }
+
+    pub(super) fn record_with(&mut self, start: fn(Recipe) -> Job<Baked>, now: Tick) {
         self.recording = self.recipe.clone().map(|recipe| Recording {
-            job: recorder::record(recipe.clone()),
+            job: start(recipe.clone()),
             recipe,
             asked: now,
             is_playing: false,
+            is_judged: false,
         });
     }
 
@@ -189,28 +202,32 @@ impl Prop {
         }
     }
 
-    /// Shows what is ready, waiting for the end of any recording if `wait`. Returns whether a fall began.
-    pub fn update(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<bool> {
+    /// Shows what is ready, waiting for the end of any recording if `wait`.
+    pub fn update(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<Vec<News>> {
         if let Some(bake) = self.waiting.take() {
             let transport = transport_for(&bake);
             self.show(set, bake, transport, now)?;
         }
-        let has_fallen = self.receive(set, now, wait)?;
+        let news = self.receive(set, now, wait)?;
         if let Some((comparison, exhibit)) = self.comparison.as_mut().zip(self.exhibit.as_ref()) {
             comparison.follow(set, exhibit.transport(&set.stage, now).seconds, now)?;
         }
-        Ok(has_fallen)
+        Ok(news)
     }
 
-    fn receive(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<bool> {
-        let Some(recording) = &mut self.recording else { return Ok(false) };
+    fn receive(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<Vec<News>> {
+        let Some(recording) = &mut self.recording else { return Ok(Vec::new()) };
         let Some(delivery) = (if wait { Some(recording.job.wait()) } else { recording.job.poll() }) else {
-            return Ok(false);
+            return Ok(Vec::new());
         };
         let (was_playing, delay) =
             (std::mem::replace(&mut recording.is_playing, true), now.seconds_since(recording.asked));
+        let is_enough =
+            !matches!(&delivery, Ok(Delivery::Partial(baked)) if baked.bake.clips()[0].duration < JUDGED_SECONDS);
+        let (struck, is_judged_now) =
+            (recording.asked, is_enough && !std::mem::replace(&mut recording.is_judged, true));
         let ended = self.recording.take_if(|_| !matches!(delivery, Ok(Delivery::Partial(_))));
-        let (Delivery::Partial(baked) | Delivery::Final(baked)) = delivery?;
+        let baked = delivery?.into_inner();
         (self.finished, self.notes) = (ended.map(|recording| recording.recipe), baked.warnings);
         let transport = match &self.exhibit {
             // If playback caught up with the recorder it held the last frame, and goes on from there.
@@ -219,7 +236,8 @@ impl Prop {
             _ => Transport { seconds: delay.min(recorder::FIRST_SECONDS), ..transport_for(&baked.bake) },
         };
         self.show(set, baked.bake, transport, now)?;
-        Ok(!was_playing && self.body.is_some())
+        let news = [(!was_playing).then_some(None), is_judged_now.then_some(Some(baked.fallen))];
+        Ok(news.into_iter().flatten().filter(|_| self.body.is_some()).map(|fallen| (struck, fallen)).collect())
     }
 
     fn show(&mut self, set: &mut Set, bake: Bake, transport: Transport, now: Tick) -> Result<()> {

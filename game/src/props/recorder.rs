@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{Bake, Mesh, PiecePose};
+use ovation_engine::{Bake, Binding, FramePair, Mesh, PiecePose};
 use ovation_tools::{EncodeOptions, Recipe, RigidRecorder, encode};
 
 use super::job::Job;
@@ -10,9 +10,35 @@ use super::job::Job;
 /// Playback starts once this many seconds have been simulated.
 pub const FIRST_SECONDS: f32 = 0.1;
 
+/// A piece that ends up more than this many metres from where it stood has fallen.
+const FALL_METRES: f32 = 0.3;
+
 pub struct Baked {
     pub bake: Bake,
+    /// The cubic metres that have fallen by its end.
+    pub fallen: f32,
     pub warnings: Vec<String>,
+}
+
+impl Baked {
+    fn new(bake: Bake, warnings: Vec<String>) -> Self {
+        Self { fallen: fallen_volume(&bake), bake, warnings }
+    }
+}
+
+/// Pieces are closed, so each triangle adds the cone from it to its piece's pivot.
+fn fallen_volume(bake: &Bake) -> f32 {
+    let Binding::Rigid { pieces, pivots } = bake.binding() else { return 0.0 };
+    let end = FramePair::on(bake.frame_count() - 1);
+    let has_fallen: Vec<bool> =
+        (0..pivots.len()).map(|piece| bake.piece_pose(end, piece).offset.length() > FALL_METRES).collect();
+    let cones = bake.mesh().triangles.iter().filter_map(|triangle| {
+        let piece =
+            Some(pieces[triangle[0] as usize] as usize).filter(|&piece| has_fallen.get(piece) == Some(&true))?;
+        let [a, b, c] = triangle.map(|corner| bake.mesh().vertices[corner as usize].position - pivots[piece]);
+        Some(a.dot(b.cross(c)) / 6.0)
+    });
+    cones.sum::<f32>().max(0.0)
 }
 
 /// Runs `recipe`, delivering what there is so far each time that its length has doubled. All of those
@@ -24,11 +50,11 @@ pub fn record(recipe: Recipe) -> Job<Baked> {
             let ready = progress.recording.filter(|recording| recording.clips[0].duration >= next_delivery);
             if let Some(bake) = ready.and_then(|recording| encode(recording, &recipe.encode.options()).ok()) {
                 next_delivery = 2.0 * bake.clips()[0].duration;
-                reporter.deliver(Baked { bake, warnings: Vec::new() });
+                reporter.deliver(Baked::new(bake, Vec::new()));
             }
             reporter.report(progress.fraction)
         })?;
-        Ok(Baked { bake: encode(&take.recording, &recipe.encode.options())?, warnings: take.warnings })
+        Ok(Baked::new(encode(&take.recording, &recipe.encode.options())?, take.warnings))
     })
 }
 

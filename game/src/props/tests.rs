@@ -36,7 +36,7 @@ fn playback_starts_before_the_recording_ends_and_never_jumps_back() {
     }
     frames_seen.dedup();
     assert!(frames_seen.len() >= 4 && frames_seen.is_sorted(), "{frames_seen:?}");
-    assert_eq!(falls, 1);
+    assert_eq!(falls, 2, "one as it begins, and one when its size is known");
 }
 
 #[test]
@@ -46,7 +46,9 @@ fn firing_breaks_the_nearest_prop_where_it_is_hit_and_rebuilding_stands_it_up() 
     assert!(props.all.iter().all(|prop| prop.progress().is_none()));
     // The tower is behind the pane.
     props.fire(&set.stage, Vec3::new(7.0, 1.0, 20.0), Vec3::NEG_Z, Tick(0));
-    assert_eq!(props.wait(&mut set, Tick(0)).unwrap(), [Vec3::new(7.5, 0.0, 4.5)]);
+    let [began, judged] = &props.wait(&mut set, Tick(0)).unwrap()[..] else { panic!() };
+    assert_eq!((Some(began.prop), began.fallen), (props.find("pane"), None));
+    assert!((0.05..3.6 * 2.8 * 0.04 + 0.02).contains(&judged.fallen.unwrap()), "{judged:?}");
     let pane = &mut props.all[props.selected];
     assert!(pane.shatter().unwrap().impact.unwrap().distance(Vec3::new(-0.5, 1.0, 0.02)) < 1e-4);
 
@@ -90,4 +92,36 @@ fn a_failed_or_cancelled_recording_leaves_the_prop_standing_and_says_why() {
     }
     assert!(props.all[WALL].notes[0].contains("from 2 to"));
     assert!(props.all[WALL].is_standing(&set.stage, Tick(99_999)));
+}
+
+#[test]
+fn a_recorder_that_panics_or_gives_nan_says_why_and_the_next_recording_works() {
+    let crashes: fn(Recipe) -> Job<Baked> = |_| Job::spawn(|_| panic!("out of glue"));
+    let blows_up: fn(Recipe) -> Job<Baked> = |recipe| {
+        Job::spawn(move |reporter| {
+            let mut take = recipe.record(&mut |progress| reporter.report(progress.fraction))?;
+            let ovation_tools::Frames::Rigid { poses, .. } = &mut take.recording.frames else { unreachable!() };
+            poses[3 * 8].offset.y = f32::NAN;
+            Ok(Baked {
+                bake: ovation_tools::encode(&take.recording, &Default::default())?,
+                fallen: 0.0,
+                warnings: vec![],
+            })
+        })
+    };
+    let (mut set, mut props) = plaza();
+    let wall = props.all[WALL].shatter().unwrap();
+    (wall.pieces, wall.weapon) = (8, ovation_tools::Weapon::Blast);
+    for (start, reason) in
+        [(crashes, "the recorder crashed: out of glue"), (blows_up, "frame 3 holds a value that is not a finite")]
+    {
+        props.all[WALL].record_with(start, Tick(0));
+        while props.all[WALL].progress().is_some() {
+            assert_eq!(props.update(&mut set, Tick(0)), []);
+        }
+        assert!(props.all[WALL].notes[0].contains(reason), "{:?}", props.all[WALL].notes);
+        assert!(props.all[WALL].is_standing(&set.stage, Tick(99_999)));
+    }
+    props.record(WALL, &set.stage, Tick(0));
+    assert_eq!(props.wait(&mut set, Tick(0)).unwrap().len(), 2);
 }

@@ -1,9 +1,9 @@
 //! Adjusts and measures a model so that it can stand and walk in a crowd.
 
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
-use ovation_engine::{Animation, Bounds, Channel, Node, Transform};
+use ovation_engine::{Animation, Bounds, Channel, Node, Rig, Transform};
 
-use super::Role;
+use super::{Role, roles::words};
 use crate::{Model, Result, error::ensure};
 
 /// Makes a clip end in the pose that it starts in, by spreading the difference over its length.
@@ -23,6 +23,7 @@ pub fn close_loop(animation: &mut Animation) {
                 let gap = curve.sample(0.0) * curve.sample(duration).inverse();
                 curve.edit_keys(|time, value| Quat::IDENTITY.slerp(gap, time / duration) * value);
             }
+            _ => {}
         }
     }
 }
@@ -69,4 +70,19 @@ pub fn walking_speed(model: &Model) -> f32 {
 pub fn gap_from_idle(model: &Model, role: Role) -> f32 {
     let [idle, other] = [Role::Idle, role].map(|role| model.pose(Some(role.clip()), 0.0));
     idle.iter().zip(other).map(|(a, b)| a.position.distance(b.position)).fold(0.0, f32::max)
+}
+
+/// The first joint that is named for the head, and its parent if that is named for the neck.
+pub fn gaze_nodes(rig: &Rig) -> Vec<(usize, f32)> {
+    let is_named = |node: usize, word: &str| words(&rig.nodes[node].name).iter().any(|own| own == word);
+    let has_bearing =
+        |node: usize| rig.skin.iter().any(|vertex| rig.joints[usize::from(vertex.joints[0])].node == node);
+    // A helmet's mesh may be named for the head too, but hangs from the joint or moves no vertex.
+    let Some(head) = (0..rig.nodes.len()).find(|&node| is_named(node, "head") && has_bearing(node)) else {
+        return Vec::new();
+    };
+    match rig.nodes[head].parent.filter(|&parent| is_named(parent, "neck")) {
+        Some(neck) => vec![(neck, 0.4), (head, 0.6)],
+        None => vec![(head, 1.0)],
+    }
 }

@@ -1,6 +1,9 @@
 //! Makes any rigged model into a member of the crowd. Generated people come this way too.
 
 mod fitting;
+mod impostor;
+mod key_poses;
+mod raster;
 mod roles;
 
 use std::collections::BTreeMap;
@@ -14,6 +17,8 @@ use crate::{EncodeOptions, Model, ModelRecordOptions, Result, encode, error::ens
 const SAME_POSE_METRES: f32 = 0.002;
 /// How closely the bake follows the rig between frames, so that the two tiers look the same.
 const BAKE_TOLERANCE_METRES: f32 = 0.001;
+/// A clip that strays further at this rate is baked at twice or four times it.
+const LOWEST_FPS: f32 = 15.0;
 const CROSSFADE_SECONDS: f32 = 0.35;
 /// A walk whose feet move more slowly than this is taken not to show its speed.
 const SLOWEST_WALK: f32 = 0.2;
@@ -42,7 +47,7 @@ impl Default for CharacterOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Character {
-    /// Its rig and bake, with a looping clip for each [`Role`].
+    /// Its rig, bake and impostor, with a looping clip for each [`Role`].
     pub asset: Asset,
     /// How it moves.
     pub traits: Traits,
@@ -65,6 +70,7 @@ pub struct Traits {
 impl Character {
     /// Finds the model's clips, scales it to human height and bakes it.
     pub fn new(mut model: Model, options: &CharacterOptions) -> Result<Self> {
+        ovation_engine::zone!("bake character");
         ensure!(
             model.rig.joints.len() <= MAX_JOINTS,
             "it has {} joints; a character may have {MAX_JOINTS}",
@@ -83,7 +89,8 @@ impl Character {
         model.morphs.clear();
         let travel = cast[Role::Walk.clip()].map(|walk| model.root_velocity(walk).length());
         model.rig.animations = crowd_animations(&model.rig.animations, &cast);
-        let model = fitting::stand_on_origin(model, options.height, options.yaw)?;
+        let mut model = fitting::stand_on_origin(model, options.height, options.yaw)?;
+        model.rig.gaze_nodes = fitting::gaze_nodes(&model.rig);
 
         let fade = |&role: &Role| {
             if fitting::gap_from_idle(&model, role) < SAME_POSE_METRES { 0.0 } else { CROSSFADE_SECONDS }
@@ -97,13 +104,18 @@ impl Character {
             width: fitting::pose_bounds(&model, Role::Idle).size().x,
             fades: Role::ALL.iter().map(fade).collect(),
         };
-        let recording = model.record(&ModelRecordOptions {
+        let first_alike = |role: &Role| cast.iter().position(|clip| *clip == cast[role.clip()]).unwrap_or(role.clip());
+        let mut recording = model.record(&ModelRecordOptions {
             mode: options.mode,
+            animations: Role::ALL.iter().map(first_alike).collect(),
+            fps: LOWEST_FPS,
             tolerance: Some(BAKE_TOLERANCE_METRES),
             ..Default::default()
         })?;
+        recording.clips.iter_mut().zip(Role::ALL).for_each(|(clip, role)| clip.name = role.name().to_owned());
         let bake = encode(&recording, &EncodeOptions::default())?;
-        Ok(Self { asset: Asset::Character { bake, rig: model.rig }, traits, warnings })
+        let impostor = Some(impostor::bake(&recording, bake.mesh())?);
+        Ok(Self { asset: Asset::character(bake, model.rig, impostor), traits, warnings })
     }
 }
 
@@ -115,7 +127,7 @@ fn cast_roles(model: &Model, options: &CharacterOptions, warnings: &mut Vec<Stri
         None => Ok(role.find(&names)),
     });
     let named = named.collect::<Result<Vec<Option<usize>>>>()?;
-    let cast = Role::ALL.iter().map(|&role| {
+    let cast = Role::ALL.iter().filter(|role| role.understudy().is_none()).map(|&role| {
         named[role.clip()].or_else(|| {
             let other_applause = named[Role::Clap.clip()]
                 .or(named[Role::Cheer.clip()])
@@ -131,7 +143,11 @@ fn cast_roles(model: &Model, options: &CharacterOptions, warnings: &mut Vec<Stri
             stand_in
         })
     });
-    Ok(cast.collect())
+    let mut cast: Vec<Option<usize>> = cast.collect();
+    for role in &Role::ALL[cast.len()..] {
+        cast.push(named[role.clip()].or(role.understudy().and_then(|understudy| cast[understudy.clip()])));
+    }
+    Ok(cast)
 }
 
 fn crowd_animations(originals: &[Animation], cast: &[Option<usize>]) -> Vec<Animation> {

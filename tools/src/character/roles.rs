@@ -13,15 +13,48 @@ pub enum Role {
     Clap,
     /// Applauding harder.
     Cheer,
+    /// Another way to stand about.
+    Idle2,
+    /// Another way to clap.
+    Clap2,
+    /// Waving.
+    Wave,
+    /// Starting back in fright, once.
+    Flinch,
+    /// Talking.
+    Talk,
+    /// Stepping on the spot, while being turned round.
+    Turn,
 }
 
 impl Role {
     /// Every role, in clip order.
-    pub const ALL: &[Self] = &[Self::Idle, Self::Walk, Self::Clap, Self::Cheer];
+    pub const ALL: &[Self] = &[
+        Self::Idle,
+        Self::Walk,
+        Self::Clap,
+        Self::Cheer,
+        Self::Idle2,
+        Self::Clap2,
+        Self::Wave,
+        Self::Flinch,
+        Self::Talk,
+        Self::Turn,
+    ];
 
-    /// Its name in settings and statistics.
+    /// Its name in settings.
     pub fn name(self) -> &'static str {
-        self.keywords()[0]
+        ["idle", "walk", "clap", "cheer", "idle2", "clap2", "wave", "flinch", "talk", "turn"][self.clip()]
+    }
+
+    /// The role whose clip it shares in a character that has none for it. Few have one, so that is no fault.
+    pub fn understudy(self) -> Option<Self> {
+        match self {
+            Self::Idle | Self::Walk | Self::Clap | Self::Cheer => None,
+            Self::Idle2 | Self::Flinch | Self::Talk | Self::Turn => Some(Self::Idle),
+            Self::Clap2 => Some(Self::Clap),
+            Self::Wave => Some(Self::Cheer),
+        }
     }
 
     /// The index of its clip.
@@ -36,11 +69,17 @@ impl Role {
             Self::Walk => &["walk", "stroll"],
             Self::Clap => &["clap", "applau"],
             Self::Cheer => &["cheer", "celebrat", "victory", "hooray"],
+            Self::Wave => &["wave", "waving"],
+            Self::Flinch => &["flinch", "startl", "hit"],
+            Self::Talk => &["talk"],
+            // An artist's turn carries its own rotation.
+            Self::Idle2 | Self::Clap2 | Self::Turn => &[],
         }
     }
 
     pub(super) fn find(self, names: &[&str]) -> Option<usize> {
-        find(names, self.keywords())
+        let is_own = |name: &&str| name.eq_ignore_ascii_case(self.name());
+        names.iter().position(is_own).or_else(|| find(names, self.keywords()))
     }
 
     /// A clip that will do when none is named for this role.
@@ -50,6 +89,7 @@ impl Role {
             Self::Idle => (names.len() == 1 && Self::ALL.iter().all(|role| role.find(names).is_none())).then_some(0),
             Self::Walk => find(names, &["jog", "run"]),
             Self::Clap | Self::Cheer => find(names, &["wave", "thumbs", "dance", "yes"]),
+            _ => None,
         }
     }
 }
@@ -64,7 +104,7 @@ fn find(names: &[&str], keywords: &[&str]) -> Option<usize> {
 }
 
 /// Splits at anything but letters, and where camelCase turns upper.
-fn words(name: &str) -> Vec<String> {
+pub(super) fn words(name: &str) -> Vec<String> {
     let letters: Vec<char> = name.chars().collect();
     let runs =
         letters.chunk_by(|a, b| a.is_alphabetic() && b.is_alphabetic() && !(a.is_lowercase() && b.is_uppercase()));
@@ -86,7 +126,7 @@ mod tests {
             "Cheer",
             "HumanArmature|Man_Clapping",
         ];
-        let found: Vec<_> = Role::ALL.iter().map(|role| role.find(&names)).collect();
+        let found: Vec<_> = Role::ALL[..4].iter().map(|role| role.find(&names)).collect();
         assert_eq!(found, [Some(4), Some(3), Some(6), Some(5)]);
     }
 

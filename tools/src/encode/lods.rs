@@ -23,6 +23,7 @@ pub fn simplify(recording: &Recording) -> Vec<Lod> {
     if !matches!(recording.mode(), Mode::Soft | Mode::Bone) {
         return Vec::new();
     }
+    ovation_engine::zone!("simplify");
     let mesh = &recording.mesh;
     let (positions, size) = normalized_positions(recording);
     let vertices =
@@ -33,7 +34,7 @@ pub fn simplify(recording: &Recording) -> Vec<Lod> {
     while lods.len() < MAX_LEVELS {
         let (finer, finer_error) =
             lods.last().map_or((mesh.triangles.len(), 0.0), |lod| (lod.triangles.len(), lod.error));
-        let target = ((finer as f32 * REDUCTION) as usize).max(FEWEST_TRIANGLES);
+        let target = ((finer as f32 * REDUCTION) as usize).max(FEWEST_TRIANGLES.min(mesh.triangles.len() / 6));
         let mut error = 0.0;
         let indices = meshopt::simplify_with_attributes_and_locks(
             mesh.triangles.as_flattened(),

@@ -57,6 +57,7 @@ impl EncodeOptions {
 
 /// Quantises `recording`, adds levels of detail, and measures the result against it.
 pub fn encode(recording: &Recording, options: &EncodeOptions) -> Result<Bake> {
+    ovation_engine::zone!("encode");
     recording.validate()?;
     if let Some(reason) =
         options.encoding.and_then(|encoding| encoding.objection_to(recording.mode(), options.normals_with(encoding)))
@@ -80,6 +81,7 @@ struct Encoder<'a> {
 impl Encoder<'_> {
     /// Stores one frame in every `stride`.
     fn bake(&self, encoding: Encoding, stride: u32) -> Result<Bake> {
+        ovation_engine::zone!("quantise");
         let thinned = (stride > 1).then(|| resample::thin(self.recording, stride));
         let (stored, normals) = (thinned.as_ref().unwrap_or(self.recording), self.options.normals_with(encoding));
         let columns = Columns::of(stored, normals);
@@ -95,6 +97,7 @@ impl Encoder<'_> {
         parts.channels = stored.channels.iter().map(|channel| channel.name.clone()).collect();
         (parts.frames, parts.default_clip) = (stored.frame_count() as u32, stored.default_clip);
         (parts.space, parts.max_texture) = (self.options.space, self.options.max_texture);
+        ovation_engine::zone!("measure error");
         measure::with_measurements(Bake::new(parts)?, self.recording)
     }
 }

@@ -50,6 +50,7 @@ pub fn is_foreign_export(path: &Path) -> bool {
 
 /// Decodes the OpenVAT or Houdini export in a folder, or the one that a file belongs to.
 pub fn import(path: &Path, options: &ImportOptions) -> Result<Import> {
+    ovation_engine::zone!("import");
     let mut notes = Notes::default();
     let folder = Folder::open(path, options, &mut notes)?;
     let meshes = folder.meshes(options)?;

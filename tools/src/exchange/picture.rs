@@ -10,6 +10,7 @@ use exr::prelude::{self as openexr, ReadChannels, ReadLayers, WritableImage};
 use glam::{UVec2, Vec4};
 use half::f16;
 use image::{DynamicImage, ImageBuffer, Rgba};
+use ovation_engine::ImageDecoder;
 
 use super::ImageKind;
 use crate::{
@@ -46,8 +47,7 @@ impl Picture {
         let bytes = fs::read(path).map_err(|error| Error::file(path, error))?;
         let is_exr = bytes.starts_with(&[0x76, 0x2f, 0x31, 0x01]);
         let picture = if is_exr { Self::from_exr(&bytes) } else { Self::from_image(&bytes) };
-        let picture = picture
-            .map_err(|cause| Error::file(path, format_args!("not a readable texture, or truncated: {cause}")))?;
+        let picture = picture.map_err(|cause| Error::file(path, cause))?;
         Ok(Self { path: path.into(), ..picture })
     }
 
@@ -121,15 +121,22 @@ impl Picture {
     }
 
     fn from_exr(bytes: &[u8]) -> Result<Self> {
-        let failure = |error: openexr::Error| unsuitable!("{error}");
+        let failure = |error: openexr::Error| unsuitable!("not a readable OpenEXR file, or truncated: {error}");
         // The size is checked before anything is allocated for it.
         let headers = openexr::MetaData::read_from_buffered(bytes, false).map_err(failure)?.headers;
-        let size = headers
-            .first()
-            .map_or(UVec2::ZERO, |header| UVec2::new(header.layer_size.0 as u32, header.layer_size.1 as u32));
-        let mut picture = Self::blank(size)?;
+        for exr::meta::header::Header { layer_size, channels, .. } in &headers {
+            let samples = layer_size.area() as u64 * channels.list.len() as u64;
+            ensure!(
+                samples <= 4 * MAX_TEXELS as u64,
+                "it is {} x {} in {} channels; the limit is {MAX_TEXELS} texels of four",
+                layer_size.0,
+                layer_size.1,
+                channels.list.len()
+            );
+        }
         let reader = openexr::read().no_deep_data().largest_resolution_level().all_channels().first_valid_layer();
         let image = reader.all_attributes().from_buffered(Cursor::new(bytes)).map_err(failure)?;
+        let mut picture = Self::blank(UVec2::new(image.layer_data.size.0 as u32, image.layer_data.size.1 as u32))?;
         for (index, name) in ["R", "G", "B", "A"].into_iter().enumerate() {
             let mut channels = image.layer_data.channel_data.list.iter();
             match channels.find(|channel| channel.name.to_string().rsplit('.').next() == Some(name)) {
@@ -149,8 +156,7 @@ impl Picture {
     }
 
     fn from_image(bytes: &[u8]) -> Result<Self> {
-        let format = image::guess_format(bytes).unwrap_or(image::ImageFormat::Tga);
-        let image = image::load_from_memory_with_format(bytes, format).map_err(|error| unsuitable!("{error}"))?;
+        let image = ImageDecoder::within(MAX_TEXELS as u64).decode(bytes)?;
         let (color, blank) = (image.color(), Self::blank(UVec2::new(image.width(), image.height()))?);
         let step = match color.bytes_per_pixel() / color.channel_count() {
             1 => 1.0 / 255.0,

@@ -79,6 +79,7 @@ pub struct Piece {
 
 /// Breaks `mesh` into closed pieces that keep its outside's normals, texture coordinates and materials.
 pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
+    ovation_engine::zone!("fracture");
     ensure!(
         (2..=MAX_PIECES).contains(&options.pieces),
         "there must be 2 to {MAX_PIECES} pieces, not {}",

@@ -10,7 +10,7 @@ mod target;
 pub(crate) use self::{
     normals::{creased_normals, smooth_normals},
     polygon::{Edge, chain_loops, sides, triangulate, unmatched_edges},
-    shapes::brick_texture,
+    shapes::{brick_texture, glass_texture},
     tangents::tangent_frames,
 };
 pub use self::{

@@ -2,13 +2,13 @@
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
 use ovation_engine::{Material, Mesh, Texture, Vertex};
 use serde::{Deserialize, Serialize};
 
 use super::Sketch;
-use crate::{PeopleSettings, Role};
+use crate::{PeopleSettings, Role, settings::Color};
 
 const ROUND_SIDES: u32 = 32;
 
@@ -27,6 +27,8 @@ pub enum Shape {
     Torus,
     /// A cheering figure on a plinth, in several shells.
     Statue,
+    /// An eight-sided tower with a gallery and a spire.
+    Tower,
 }
 
 impl Shape {
@@ -37,6 +39,7 @@ impl Shape {
         (Self::Cylinder, "cylinder"),
         (Self::Torus, "torus"),
         (Self::Statue, "statue"),
+        (Self::Tower, "tower"),
     ];
 
     /// Its width, height and depth where a recipe gives none.
@@ -46,6 +49,7 @@ impl Shape {
             Self::Cylinder => Vec3::new(1.2, 3.0, 1.2),
             Self::Torus => Vec3::new(3.0, 0.9, 3.0),
             Self::Statue => Vec3::new(1.8, 4.6, 1.4),
+            Self::Tower => Vec3::new(2.6, 10.0, 2.6),
         }
     }
 
@@ -65,6 +69,7 @@ impl Shape {
                 arc(16, TAU).chain(arc(16, TAU).take(1)).map(|around| Vec2::X * 1.05 + around * 0.45).collect()
             }
             Self::Statue => return stretched(statue(sketch), size),
+            Self::Tower => return stretched(tower(sketch), size),
         };
         sketch.lathe(Vec3::ZERO, ROUND_SIDES, &profile);
         stretched(sketch.mesh, size)
@@ -72,11 +77,57 @@ impl Shape {
 }
 
 fn statue(mut sketch: Sketch) -> Mesh {
-    let model = PeopleSettings::built_in().figures[0].model().expect("the built-in figures are valid");
-    let posed = model.pose(Some(Role::Cheer.clip()), model.rig.animations[Role::Cheer.clip()].duration * 0.58);
+    let model = PeopleSettings::built_in().figures[0].blank_model().expect("the built-in figures are valid");
+    let posed = model.pose(Some(Role::Cheer.clip()), model.rig.animations[Role::Cheer.clip()].duration * 0.5);
     sketch.mesh.vertices.extend(posed.iter().map(|vertex| Vertex::new(vertex.position, vertex.normal, 0)));
     sketch.mesh.triangles = model.mesh.triangles;
-    sketch.cuboid(Vec3::new(-0.4, -0.5, -0.37), Vec3::new(0.4, 0.004, 0.43));
+    sketch.mesh.materials.push(Material::plain("plinth", Color::hex(0xcfc6b4).linear()));
+    let steps = [
+        [0.0, -0.6],
+        [0.62, -0.6],
+        [0.62, -0.48],
+        [0.5, -0.44],
+        [0.48, -0.12],
+        [0.56, -0.08],
+        [0.56, 0.004],
+        [0.0, 0.004],
+    ];
+    sketch.paint(1, Vec4::ONE).lathe(Vec3::ZERO, 8, &steps.map(Vec2::from));
+    sketch.mesh
+}
+
+fn tower(mut sketch: Sketch) -> Mesh {
+    let profile = [
+        [0.0, 0.0],
+        [1.3, 0.0],
+        [1.3, 0.75],
+        [1.05, 1.0],
+        [0.9, 6.5],
+        [1.2, 6.75],
+        [1.2, 7.25],
+        [0.85, 7.25],
+        [0.85, 8.0],
+        [1.1, 8.0],
+        [0.0, 10.0],
+    ];
+    sketch.lathe(Vec3::ZERO, 8, &profile.map(Vec2::from));
+    sketch.mesh.materials.extend(
+        [("dressing", 0xe0d4bc), ("spire", 0x5f9c8a)]
+            .map(|(name, rgb)| Material::plain(name, Color::hex(rgb).linear())),
+    );
+    // Each triangle gets corners of its own, so that the material can change from one to the next.
+    let Mesh { vertices, triangles, .. } = &mut sketch.mesh;
+    let faces = triangles.iter().flat_map(|triangle| {
+        let corners = triangle.map(|corner| vertices[corner as usize]);
+        let material = match corners.iter().map(|corner| corner.position.y).sum::<f32>() / 3.0 {
+            8.0.. => 2,
+            ..1.0 | 6.5..=7.26 => 1,
+            _ => 0,
+        };
+        corners.map(|corner| Vertex { material, ..corner })
+    });
+    *vertices = faces.collect();
+    triangles.as_flattened_mut().iter_mut().zip(0..).for_each(|(corner, index)| *corner = index);
     sketch.mesh
 }
 
@@ -97,6 +148,15 @@ pub fn brick_texture() -> Texture {
         let along = (x + 32 * course) % 128;
         let is_mortar = y % 32 < 2 || along % 64 < 2;
         let grey = if is_mortar { 150 } else { 255 - 9 * ((3 * course + 2 * (along / 64)) % 5) as u8 };
+        Rgba([grey, grey, grey, u8::MAX])
+    }))
+}
+
+/// Four metres of glass each way, in greys to be tinted: the sky's sheen, and two glints.
+pub fn glass_texture() -> Texture {
+    Texture::tiling(RgbaImage::from_fn(128, 128, |x, y| {
+        let is_glint = matches!((x + y) % 128, 20..=34 | 40..=43 | 92..=97);
+        let grey = if is_glint { 255 } else { 232 - (y as i32 - 32).unsigned_abs() as u8 / 2 };
         Rgba([grey, grey, grey, u8::MAX])
     }))
 }

@@ -38,6 +38,16 @@ impl Sketch {
         self
     }
 
+    /// A flat, convex face with no texture, whose corners go anticlockwise from the front.
+    pub fn face(&mut self, corners: &[Vec3]) -> &mut Self {
+        let fan = || corners.windows(2).skip(1).map(|pair| (pair[0] - corners[0]).cross(pair[1] - corners[0]));
+        let (first, normal) = (self.mesh.vertices.len() as u32, fan().sum::<Vec3>().normalize_or(Vec3::Y));
+        corners.iter().for_each(|&corner| _ = self.add_vertex(corner, normal, Vec2::ZERO));
+        let triangles = (first + 1..).zip(fan()).filter(|(_, area)| *area != Vec3::ZERO);
+        self.mesh.triangles.extend(triangles.map(|(corner, _)| [first, corner, corner + 1]));
+        self
+    }
+
     /// The four upright sides of a box. `tiles` turns a side's width and height into texture repeats.
     pub fn walls(&mut self, min: Vec3, max: Vec3, tiles: impl Fn(Vec2) -> Vec2) -> &mut Self {
         let floor = [min.with_z(max.z), max.with_y(min.y), min.with_x(max.x), min];

@@ -15,6 +15,7 @@ pub struct Target(TriMesh);
 
 /// Where a ray met a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Hit {
     /// The point on the surface.
     pub point: Vec3,

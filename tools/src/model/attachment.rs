@@ -40,7 +40,7 @@ impl Attachment {
             .enumerate()
             .map(|(index, clip)| Take { animation: Some(index), clip: clip.clone() });
         let recording = prop.record_takes(takes.collect(), Some(Mode::Bone))?;
-        Ok(Asset::Character { bake: encode(&recording, &EncodeOptions::default())?, rig: prop.rig })
+        Ok(Asset::character(encode(&recording, &EncodeOptions::default())?, prop.rig, None))
     }
 
     /// The prop's motion, with the clips and frames that `bearer` has with the same `options`.
@@ -76,5 +76,8 @@ fn lineage(rig: &Rig, node: usize) -> Rig {
             channels.iter().filter_map(|(node, channel)| Some((kept.binary_search(node).ok()?, channel.clone())));
         Animation { name: name.clone(), duration: *duration, channels: channels.collect() }
     });
-    Rig { nodes: nodes.collect(), animations: animations.collect(), ..Rig::default() }
+    let mut lineage = Rig::new(nodes.collect(), Vec::new(), Vec::new(), animations.collect());
+    lineage.gaze_nodes =
+        rig.gaze_nodes.iter().filter_map(|(node, share)| Some((kept.binary_search(node).ok()?, *share))).collect();
+    lineage
 }

@@ -86,6 +86,7 @@ impl Model {
 
     /// The file as it is: perhaps with no mesh, and with the mesh's positions still only in the skin.
     pub(crate) fn read(path: &Path, options: &LoadOptions) -> Result<Self> {
+        ovation_engine::zone!("read model");
         let mut model = match path {
             _ if has_extension(path, &["obj"]) => Self::read_obj(path, options),
             _ if has_extension(path, &["fbx"]) => fbx::read(path, options),
@@ -108,12 +109,12 @@ impl Model {
     fn read_obj(path: &Path, options: &LoadOptions) -> Result<Self> {
         ensure!(options.hidden.is_empty(), "an OBJ file has no nodes to hide");
         let (mesh, warnings) = obj::load(path, options.skips_textures)?;
-        let rig = Rig {
-            nodes: vec![Node { name: String::new(), parent: None, rest: Transform::IDENTITY }],
-            joints: vec![Joint { node: 0, node_from_bind: Affine3A::IDENTITY }],
-            skin: mesh.vertices.iter().map(|vertex| SkinVertex::new(vertex.position, vertex.normal, &mut [])).collect(),
-            animations: Vec::new(),
-        };
+        let rig = Rig::new(
+            vec![Node { name: String::new(), parent: None, rest: Transform::IDENTITY }],
+            vec![Joint { node: 0, node_from_bind: Affine3A::IDENTITY }],
+            mesh.vertices.iter().map(|vertex| SkinVertex::new(vertex.position, vertex.normal, &mut [])).collect(),
+            Vec::new(),
+        );
         Ok(Self { mesh, rig, warnings, ..Self::default() })
     }
 

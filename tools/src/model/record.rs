@@ -1,6 +1,6 @@
 //! Samples a model's animations into a recording, in any mode that can hold them.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::BTreeMap};
 
 use glam::{Affine3A, Mat3, Quat, Vec3};
 use ovation_engine::{Bounds, Clip, Encoding, MAX_FRAMES, MAX_WEIGHTS, Mode, PiecePose, Pose};
@@ -10,12 +10,12 @@ use super::Model;
 use crate::{
     Frames, Recording, Result, RigidRecorder,
     error::{ensure, unsuitable},
+    limits::check_recording,
 };
 
 /// Unless told, a model is baked soft while that takes no more than this, and by bone beyond it.
 const SOFT_BUDGET_BYTES: usize = 32 << 20;
-/// The most texels that a model may ask for: 2 GiB of them.
-const MAX_TEXELS: usize = 1 << 28;
+
 /// Rigid parts are followed at least this often, to see which way round they turn.
 const TRACKING_HZ: f32 = 240.0;
 
@@ -25,7 +25,7 @@ const TRACKING_HZ: f32 = 240.0;
 pub struct ModelRecordOptions {
     /// The kind of bake, or `None` to choose soft or bone by size.
     pub mode: Option<Mode>,
-    /// The animations, by index; all of them if empty.
+    /// The animations, by index; all of them if empty. One that is listed again shares its frames.
     pub animations: Vec<usize>,
     /// Frames a second. Each clip's rate is raised just enough to end on a frame.
     pub fps: f32,
@@ -74,8 +74,13 @@ impl Model {
     }
 
     pub(super) fn record_takes(&self, takes: Vec<Take>, mode: Option<Mode>) -> Result<Recording> {
-        let moments: Vec<(Option<usize>, f32)> =
-            takes.iter().flat_map(|take| take.times().map(|time| (take.animation, time))).collect();
+        ovation_engine::zone!("record model");
+        let mut moments: Vec<(Option<usize>, f32)> = Vec::new();
+        for take in &takes {
+            if take.clip.first_frame as usize == moments.len() {
+                moments.extend(take.times().map(|time| (take.animation, time)));
+            }
+        }
         let has_morphs = self.morphs_in(&takes.iter().filter_map(|take| take.animation).collect::<Vec<usize>>());
         let [soft_texels, bone_texels] =
             [self.mesh.vertices.len(), 3 * self.rig.joints.len()].map(|columns| columns * moments.len());
@@ -89,9 +94,10 @@ impl Model {
             mode == Mode::Soft || self.wide_skin.is_empty(),
             "some of its vertices follow more than {MAX_WEIGHTS} joints, which only a soft bake can hold"
         );
-        let texels = if mode == Mode::Soft { soft_texels } else { bone_texels };
-        ensure!(texels <= MAX_TEXELS, "a {} bake would need {texels} texels; the limit is {MAX_TEXELS}", mode.name());
-
+        check_recording(
+            if mode == Mode::Soft { self.mesh.vertices.len() } else { 3 * self.rig.joints.len() },
+            moments.len(),
+        )?;
         let frames = match mode {
             Mode::Soft => Frames::Soft(
                 moments.par_iter().flat_map_iter(|&(animation, time)| self.pose(animation, time)).collect(),
@@ -114,8 +120,11 @@ impl Model {
         if chosen.is_empty() {
             return Ok(vec![Take { animation: None, clip: Clip::new("rest", 0..1, 0.0) }]);
         }
-        let mut end = 0;
+        let (mut end, mut planned) = (0, BTreeMap::<usize, Clip>::new());
         let takes = chosen.into_iter().map(|index| {
+            if let Some(clip) = planned.get(&index) {
+                return Ok(Take { animation: Some(index), clip: clip.clone() });
+            }
             let animation =
                 self.rig.animations.get(index).ok_or_else(|| unsuitable!("there is no animation {index}"))?;
             // The margin keeps a duration such as 1.0000001 from costing another frame.
@@ -133,6 +142,7 @@ impl Model {
             end += frames as u32;
             let mut clip = Clip::new(&animation.name, start..end, animation.duration);
             clip.cuts = self.cuts(index, &clip);
+            planned.insert(index, clip.clone());
             Ok(Take { animation: Some(index), clip })
         });
         takes.collect()
@@ -197,7 +207,12 @@ impl Model {
         };
 
         let mut recorder = RigidRecorder::new(self.mesh.clone(), pieces, pivots.clone());
+        let mut end = 0;
         for Take { animation, clip } in takes {
+            if clip.first_frame < end {
+                continue;
+            }
+            end += clip.frame_count;
             let intervals = clip.frame_count - 1;
             let frame_seconds = f64::from(clip.duration) / f64::from(intervals.max(1));
             let substeps = (frame_seconds as f32 * TRACKING_HZ).ceil().clamp(1.0, TRACKING_HZ) as u32;

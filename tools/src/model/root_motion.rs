@@ -15,7 +15,7 @@ impl Model {
     }
 
     /// Keeps an animation on the spot, and returns the velocity that it had. Its sway and bounce stay.
-    pub fn take_root_motion(&mut self, animation: usize) -> Vec3 {
+    pub(crate) fn take_root_motion(&mut self, animation: usize) -> Vec3 {
         let (before, duration) = (self.root_velocity(animation), self.rig.animations[animation].duration);
         // Every curve is looked at, because feet and props are often roots of their own.
         for channel in 0..self.rig.animations[animation].channels.len() {

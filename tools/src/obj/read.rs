@@ -3,13 +3,13 @@
 use std::{cell::RefCell, collections::HashMap, path::Path};
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
-use ovation_engine::{Material, Mesh, Texture, Vertex};
+use ovation_engine::{ImageDecoder, Material, Mesh, Texture, Vertex};
 
 use crate::{
     Result,
     error::{ensure, unsuitable},
     geometry::{Edge, creased_normals, sides, triangulate},
-    referenced, text,
+    limits, referenced, text,
 };
 
 const UNPAINTED: Vec4 = Vec4::new(0.55, 0.53, 0.5, 1.0);
@@ -17,6 +17,8 @@ const UNPAINTED: Vec4 = Vec4::new(0.55, 0.53, 0.5, 1.0);
 /// The mesh, and warnings. A missing material file is only a warning: most downloads lack theirs.
 pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
     let source = text::decode(&std::fs::read(path).map_err(|error| unsuitable!("{error}"))?)?.replace("\\\n", " ");
+    check_size(&source)?;
+    let mut decoder = ImageDecoder::default();
     let folder = path.parent().unwrap_or(Path::new(""));
     let warnings = RefCell::new(Vec::new());
     let options = tobj::LoadOptions { ignore_points: true, ignore_lines: true, ..Default::default() };
@@ -35,7 +37,7 @@ pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
     let materials = materials
         .unwrap_or_default()
         .iter()
-        .map(|source| material(source, folder, skips_textures))
+        .map(|source| material(source, folder, (!skips_textures).then_some(&mut decoder)))
         .collect::<Result<_>>()?;
     let mut mesh = Mesh { materials, ..Mesh::default() };
     let unpainted = mesh.materials.len();
@@ -47,16 +49,27 @@ pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
     Ok((mesh, warnings.into_inner()))
 }
 
-fn material(source: &tobj::Material, folder: &Path, skips_textures: bool) -> Result<Material> {
-    let texture = source.diffuse_texture.as_ref().filter(|_| !skips_textures).map(|name| {
+fn check_size(source: &str) -> Result<()> {
+    let statements = |kind: &'static str| {
+        source.lines().map(str::split_whitespace).filter_map(move |mut words| (words.next()? == kind).then_some(words))
+    };
+    limits::check_mesh(
+        statements("v").count() as u64,
+        statements("f").map(|corners| corners.count().saturating_sub(2) as u64).sum(),
+    )
+}
+
+/// With no `decoder`, it is left plain.
+fn material(source: &tobj::Material, folder: &Path, decoder: Option<&mut ImageDecoder>) -> Result<Material> {
+    let texture = source.diffuse_texture.as_ref().zip(decoder).map(|(name, decoder)| {
         // Options such as `-s 1 1 1` come before the name.
         let name = if name.starts_with('-') { name.rsplit(' ').next().unwrap_or(name) } else { name };
-        referenced::decode_image(&referenced::read(folder, name)?, name)
+        referenced::decode_image(&referenced::read(folder, name)?, name, decoder)
     });
     let texture = texture.transpose()?.map(Texture::tiling);
     let plain = if texture.is_some() { Vec4::ONE } else { UNPAINTED };
     let color = source.diffuse.map_or(plain, |rgb| Vec3::from(rgb).clamp(Vec3::ZERO, Vec3::ONE).extend(1.0));
-    Ok(Material { texture, ..Material::plain(&source.name, color) })
+    Ok(Material::plain(&source.name, color).textured(texture))
 }
 
 fn add_object(mesh: &mut Mesh, source: &tobj::Mesh, material: u32) -> Result<()> {

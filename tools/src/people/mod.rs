@@ -1,36 +1,53 @@
 //! Generates the default people: mesh, skeleton, smooth weights and clips, from a few measurements.
 
-mod body;
+mod accessories;
 mod head;
+mod limbs;
 mod motions;
 mod posture;
 mod sculptor;
 mod settings;
 mod skeleton;
+mod trunk;
 
-use ovation_engine::Rig;
+use ovation_engine::{Bounds, Mode, Rig};
 
-pub use self::settings::{Figure, Palettes, PeopleSettings};
+pub use self::{
+    accessories::Accessory,
+    settings::{Figure, Palettes, PeopleSettings},
+};
 use self::{sculptor::Sculptor, skeleton::Skeleton};
-use crate::{Character, CharacterOptions, Model, Result};
+use crate::{Character, CharacterOptions, Model, Result, Role};
 
 impl Figure {
-    /// This figure as a rigged model, 1.75 m tall, just as if it had been loaded from a file.
+    /// How tall every figure is modelled, in metres, whatever its hair adds.
+    pub const HEIGHT: f32 = 1.75;
+
+    /// This figure as a rigged model, just as if it had been loaded from a file.
     pub fn model(&self) -> Result<Model> {
-        let skeleton = Skeleton::new(self);
-        let mut sculptor = Sculptor::new();
-        body::sculpt(&mut sculptor, self, &skeleton);
-        head::sculpt(&mut sculptor, self);
-        let animations = motions::animations(&skeleton);
-        Model::new(
-            sculptor.mesh,
-            Rig { nodes: skeleton.nodes(), joints: skeleton.joints(), skin: sculptor.skin, animations },
-        )
+        self.sculpt(Sculptor::new(self.shoes))
     }
 
-    /// This figure, baked for the crowd.
-    pub fn character(&self) -> Result<Character> {
-        Character::new(self.model()?, &CharacterOptions { height: self.height, ..CharacterOptions::default() })
+    /// The same, with no painted features, so that every part of it is closed.
+    pub(crate) fn blank_model(&self) -> Result<Model> {
+        self.sculpt(Sculptor { skips_decals: true, ..Sculptor::new(self.shoes) })
+    }
+
+    fn sculpt(&self, mut sculptor: Sculptor) -> Result<Model> {
+        let skeleton = Skeleton::new(self);
+        trunk::sculpt(&mut sculptor, self);
+        head::sculpt(&mut sculptor, self);
+        limbs::sculpt(&mut sculptor, self, &skeleton);
+        let animations = motions::animations(&skeleton);
+        Model::new(sculptor.mesh, Rig::new(skeleton.nodes(), skeleton.joints(), sculptor.skin, animations))
+    }
+
+    /// This figure at the size that it is modelled, baked for the crowd in `mode` or else as suits its size.
+    pub fn character(&self, mode: Option<Mode>) -> Result<Character> {
+        let model = self.model()?;
+        let height =
+            Bounds::around(model.pose(Some(Role::Idle.clip()), 0.0).iter().map(|vertex| vertex.position)).size().y;
+        Character::new(model, &CharacterOptions { height, mode, ..CharacterOptions::default() })
     }
 }
 

@@ -16,8 +16,18 @@ const KEYS_PER_SECOND: f32 = 30.0;
 type Motion = fn(&mut Posture, f32);
 
 pub fn animations(skeleton: &Skeleton) -> Vec<Animation> {
-    let motions: [(&str, f32, Motion); 4] =
-        [("Idle", 3.6, idle), ("Walk", 1.0, walk), ("Clap", 4.0, clap), ("Cheer", 3.0, cheer)];
+    let motions: [(&str, f32, Motion); 10] = [
+        ("Idle", 3.6, idle),
+        ("Walk", 1.0, walk),
+        ("Clap", 3.4, clap),
+        ("Cheer", 2.6, cheer),
+        ("Idle2", 4.0, hand_on_hip),
+        ("Clap2", 2.8, clap_high),
+        ("Wave", 2.6, wave),
+        ("Flinch", 1.4, flinch),
+        ("Talk", 4.0, talk),
+        ("Turn", 1.0, shuffle),
+    ];
     motions.into_iter().map(|(name, duration, motion)| keyframe(skeleton, name, duration, motion)).collect()
 }
 
@@ -71,6 +81,67 @@ fn idle(posture: &mut Posture, phase: f32) {
     }
 }
 
+/// The weight stays on one leg, so this never passes through the pose that the others share.
+fn hand_on_hip(posture: &mut Posture, phase: f32) {
+    let (sway, breath) = ((phase * TAU).sin(), pulses(phase, 1.0));
+    posture.pelvis_shift += Vec3::new(0.04 + 0.012 * sway, -0.012, 0.0);
+    posture.pelvis = Vec3::new(0.0, -0.08 + 0.02 * sway, 0.06);
+    posture.chest = Vec3::new(-0.035 * breath, 0.06, -0.085 - 0.012 * sway);
+    posture.head = Vec3::new(0.03 * breath, -0.1 + 0.12 * (phase * TAU).cos(), 0.06);
+    let hand = Quat::from_rotation_z(-0.5) * Quat::from_rotation_x(-0.7);
+    let wrist = Vec3::new(posture.arms[0].wrist.x - 0.035, 1.04 + 0.004 * breath, 0.0);
+    posture.arms[0] = Arm { wrist, elbow: Vec3::new(1.0, 0.0, -0.5), hand: (hand, 1.0) };
+    posture.arms[1].wrist += Vec3::new(-0.012, 0.0, 0.01 * sway);
+}
+
+/// The hands are up and make a point now and then, with a nod.
+fn talk(posture: &mut Posture, phase: f32) {
+    idle(posture, phase);
+    let (emphasis, beat) = (pulses(phase, 1.0), pulses(phase, 5.0));
+    posture.head = Vec3::new(0.09 * beat * emphasis, 0.22 * (phase * TAU).sin(), 0.04 * (phase * TAU).cos());
+    for (arm, eagerness) in posture.arms.iter_mut().zip([0.35 * pulses(phase + 0.2, 1.0), 0.75 + 0.25 * emphasis]) {
+        let wrist = Vec3::new(0.19 + 0.07 * emphasis, 1.10 + 0.05 * beat * emphasis, 0.25);
+        let hand = Quat::from_rotation_z(-0.8 * emphasis) * Quat::from_rotation_x(-1.6);
+        raise(arm, Arm { wrist, elbow: Vec3::new(0.4, -1.0, -0.6), hand: (hand, 0.8) }, eagerness);
+    }
+}
+
+/// Each foot lifts in turn.
+fn shuffle(posture: &mut Posture, phase: f32) {
+    let lean = (phase * TAU).sin();
+    posture.pelvis_shift += Vec3::new(-0.025 * lean, -0.008 * lean * lean, 0.0);
+    for (foot, sign) in posture.feet.iter_mut().zip(SIDES) {
+        let lift = (sign * lean).max(0.0).powi(2);
+        *foot = Foot { shift: foot.shift + Vec3::Y * 0.06 * lift, pitch: 0.2 * lift };
+    }
+}
+
+/// A duck behind the forearms, and a slow recovery.
+fn flinch(posture: &mut Posture, phase: f32) {
+    let fright = ease(phase / 0.17) * ease((1.0 - phase) / 0.55);
+    posture.pelvis_shift += Vec3::new(0.0, -0.07, -0.06) * fright;
+    posture.pelvis.x = 0.12 * fright;
+    posture.chest = Vec3::new(0.16, 0.25, 0.06) * fright;
+    posture.head = Vec3::new(0.25, 0.35, 0.0) * fright;
+    for (arm, height) in posture.arms.iter_mut().zip([1.44, 1.56]) {
+        raise(
+            arm,
+            Arm { wrist: Vec3::new(0.09, height, 0.26), elbow: Vec3::new(0.5, -1.0, 0.3), hand: (Quat::IDENTITY, 0.0) },
+            fright,
+        );
+    }
+}
+
+/// The right hand goes up, and swings from the elbow.
+fn wave(posture: &mut Posture, phase: f32) {
+    let (raised, swing) = (envelope(phase, 0.24), (phase * 5.0 * TAU).sin());
+    posture.pelvis_shift.x += 0.02 * raised;
+    posture.chest = Vec3::new(-0.04, 0.0, -0.09 + 0.012 * swing) * raised;
+    posture.head = Vec3::new(-0.1, 0.0, 0.08) * raised;
+    let wrist = Vec3::new(0.36 + 0.09 * swing, 1.80 - 0.03 * swing, 0.12);
+    raise(&mut posture.arms[1], Arm { wrist, elbow: Vec3::new(1.0, -0.7, 0.2), hand: (Quat::IDENTITY, 0.0) }, raised);
+}
+
 /// Two steps, starting as the left heel lands.
 fn walk(posture: &mut Posture, phase: f32) {
     let (lean, swing) = (phase * TAU).sin_cos();
@@ -106,22 +177,32 @@ fn step(phase: f32) -> Foot {
     Foot { shift, pitch: from.pitch + (to.pitch - from.pitch) * ease(progress) }
 }
 
-/// The hands come up, meet about nine times, and go down.
+/// The hands come up, meet about seven times, and go down.
 fn clap(posture: &mut Posture, phase: f32) {
-    let (raised, apart) = (envelope(phase, 0.14), (phase * 12.0 * PI).sin().abs());
+    clap_at(posture, Vec3::new(0.0, 1.25, 0.27), -2.25, envelope(phase, 0.16), (phase * 10.0 * PI).sin().abs());
+    posture.head.z = 0.05 * (phase * TAU).sin() * envelope(phase, 0.16);
+}
+
+/// The same, over the head and more slowly.
+fn clap_high(posture: &mut Posture, phase: f32) {
+    clap_at(posture, Vec3::new(0.0, 1.74, 0.25), -2.9, envelope(phase, 0.24), (phase * 7.0 * PI).sin().abs());
+    posture.chest.x -= 0.1 * envelope(phase, 0.24);
+}
+
+fn clap_at(posture: &mut Posture, wrists: Vec3, pitch: f32, raised: f32, apart: f32) {
     posture.chest.x = raised * (0.03 - 0.012 * apart);
-    posture.head = Vec3::new(-0.08 + 0.02 * apart, 0.0, 0.05 * (phase * TAU).sin()) * raised;
+    posture.head.x = raised * (-0.08 + 0.02 * apart);
     posture.pelvis_shift.y -= 0.004 * raised * (1.0 - apart);
     for (arm, sign) in posture.arms.iter_mut().zip(SIDES) {
-        let hand = Quat::from_rotation_y(-0.03 + 0.3 * apart) * Quat::from_rotation_x(-2.25 + 0.15 * sign);
-        let wrist = Vec3::new(0.021 + 0.095 * apart, 1.25, 0.27 - 0.015 * apart);
+        let hand = Quat::from_rotation_x(pitch + 0.15 * sign) * Quat::from_rotation_z(0.3 * apart);
+        let wrist = wrists + Vec3::new(0.018 + 0.095 * apart, 0.0, -0.015 * apart);
         raise(arm, Arm { wrist, elbow: Vec3::new(0.7, -1.0, -0.4), hand: (hand, 1.0) }, raised);
     }
 }
 
 /// Both arms go up and pump, with a bounce at the knees.
 fn cheer(posture: &mut Posture, phase: f32) {
-    let (raised, pump) = (envelope(phase, 0.22), pulses(phase, 6.0));
+    let (raised, pump) = (envelope(phase, 0.22), pulses(phase, 5.0));
     posture.pelvis_shift.y -= 0.03 * raised * (1.0 - pump);
     posture.chest = Vec3::new(-0.1, 0.0, 0.06 * (phase * 2.0 * TAU).sin()) * raised;
     posture.head.x = -0.18 * raised;

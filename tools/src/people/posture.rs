@@ -36,7 +36,7 @@ pub struct Foot {
 }
 
 impl Posture {
-    /// Standing at ease: where the idle, the clap and the cheer all start and end.
+    /// Standing at ease: where the idle and every reaction start and end.
     pub fn at_ease(skeleton: &Skeleton) -> Self {
         let wrist = Vec3::new(skeleton.head(arm(0)[0]).x.max(skeleton.head(leg(0)[0]).x + 0.1) + 0.05, 0.885, 0.045);
         Self {

@@ -7,6 +7,7 @@ use crate::settings::{self, Color};
 /// Everything that varies among generated people.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct PeopleSettings {
     /// One mesh is generated for each.
     pub figures: Vec<Figure>,
@@ -25,7 +26,7 @@ impl PeopleSettings {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Figure {
-    /// Height in metres.
+    /// The usual height of those who have it, in metres. Its model is always [`Figure::HEIGHT`] tall.
     pub height: f32,
     pub(super) shoulders: f32,
     pub(super) waist: f32,
@@ -33,8 +34,13 @@ pub struct Figure {
     pub(super) limbs: f32,
     pub(super) bust: f32,
     pub(super) hair: Hair,
-    pub(super) sleeves: Sleeves,
+    pub(super) top: Top,
     pub(super) legwear: Legwear,
+    pub(super) shoes: Color,
+    #[serde(default)]
+    pub(super) beard: bool,
+    #[serde(default)]
+    pub(super) glasses: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -43,13 +49,22 @@ pub(super) enum Hair {
     Short,
     Long,
     Bun,
+    Ponytail,
+    Curly,
+    /// Bald on top.
+    Fringe,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Sleeves {
-    Short,
-    Long,
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Top {
+    TShirt,
+    Shirt,
+    Sweater,
+    Hoodie,
+    Jacket,
+    Coat,
+    Dress,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]

@@ -4,13 +4,11 @@ use glam::{Vec2, Vec3, Vec4};
 use ovation_engine::{Clip, Lookup, Material, Mesh, PosedVertex, Sprite, Vertex};
 
 use super::{Frames, Recording};
-use crate::{Result, error::ensure};
-
-/// The most points or triangles that a fluid may have, over all frames and with the padding.
-const MAX_FLUID_SAMPLES: usize = 1 << 26;
+use crate::{Result, error::ensure, limits::check_recording};
 
 /// One frame of a surface whose points and triangles come and go.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct FluidFrame {
     /// Its points.
     pub points: Vec<PosedVertex>,
@@ -18,6 +16,13 @@ pub struct FluidFrame {
     pub colors: Vec<Vec4>,
     /// Corners, anticlockwise from the front.
     pub triangles: Vec<[u32; 3]>,
+}
+
+impl FluidFrame {
+    /// A white surface.
+    pub fn new(points: Vec<PosedVertex>, triangles: Vec<[u32; 3]>) -> Self {
+        Self { points, colors: Vec::new(), triangles }
+    }
 }
 
 impl Recording {
@@ -35,9 +40,7 @@ impl Recording {
         let (points, per_frame) =
             (frames.iter().map(|frame| frame.points.len()).max().unwrap_or(0), busiest.triangles.len());
         ensure!(per_frame > 0, "the fluid has no surface in any frame");
-        let samples = points.max(per_frame) * frames.len();
-        ensure!(samples <= MAX_FLUID_SAMPLES, "the fluid needs {samples} texels; the limit is {MAX_FLUID_SAMPLES}");
-
+        check_recording(points.max(per_frame), frames.len())?;
         let corners = busiest.triangles.as_flattened().iter().map(|&point| busiest.points[point as usize]);
         let mesh = Mesh {
             vertices: corners.map(|point| Vertex::new(point.position, point.normal, 0)).collect(),

@@ -214,8 +214,9 @@ impl Cloth {
             let Color([r, g, b]) = self.colors[((x + y) / TEXELS_EACH) as usize];
             Rgba([r, g, b, u8::MAX])
         });
-        let texture = Some(Texture { wrap: [Wrap::Clamp; 2], ..Texture::tiling(stripes) });
-        Material { texture, double_sided: true, ..Material::plain("cloth", glam::Vec4::ONE) }
+        Material::plain("cloth", glam::Vec4::ONE)
+            .textured(Texture::new(stripes.into(), [Wrap::Clamp; 2]))
+            .double_sided()
     }
 }
 

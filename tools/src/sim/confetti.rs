@@ -10,15 +10,13 @@ use serde::{Deserialize, Serialize};
 use super::{Observer, Random, STEP_SECONDS, Take, report};
 use crate::{
     Recording, Result,
-    error::ensure,
+    limits::check_recording,
     settings::{self, Color},
 };
 
 const GRAVITY: Vec3 = Vec3::new(0.0, -9.81, 0.0);
 /// A scrap grows for this long after its birth, and shrinks for as long before its death.
 const FADE_SECONDS: f32 = 0.15;
-/// The most particles that may be recorded, over all frames: 2 GiB of them.
-const MAX_SAMPLES: usize = 1 << 26;
 
 /// The `[confetti]` table of a recipe.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -85,11 +83,7 @@ impl Confetti {
         let seconds = (self.bursts - 1) as f32 * self.interval + self.lifetime + FADE_SECONDS;
         let frames = (seconds * fps).ceil() as usize + 1;
         let steps = frames.max((self.lifetime / STEP_SECONDS as f32) as usize);
-        let samples = steps * (self.count * self.bursts) as usize;
-        ensure!(
-            samples <= MAX_SAMPLES,
-            "it needs up to {samples} particles over all frames; the limit is {MAX_SAMPLES}"
-        );
+        check_recording((self.count * self.bursts) as usize, steps)?;
 
         // A scrap takes the first place that has been empty for a frame, so there are only as many as are alive at once.
         let (mut random, mut places) = (Random::seed_from_u64(self.seed.into()), Vec::<Vec<Scrap>>::new());

@@ -11,7 +11,7 @@ use crate::{
     Error, FractureOptions, MAX_PIECES, Model, Pattern, Result, Shape,
     error::ensure,
     fracture,
-    geometry::brick_texture,
+    geometry::{brick_texture, glass_texture},
     settings::{self, Color},
 };
 
@@ -90,6 +90,8 @@ pub enum Finish {
     Plain,
     /// Courses of blocks, 0.5 m by 0.25 m.
     Masonry,
+    /// A sheen, with glints.
+    Glass,
 }
 
 impl Default for Shatter {
@@ -124,9 +126,15 @@ impl Shatter {
         self.check()?;
         let Some(file) = &self.file else {
             let shape = self.shape.unwrap_or(Shape::Box);
-            let texture = (self.finish == Finish::Masonry).then(brick_texture);
-            let material = Material { texture, ..Material::plain("outside", self.color.linear()) };
-            return Ok((shape.mesh(self.size.unwrap_or(shape.natural_size()), material), Vec::new()));
+            let (texture, metres_per_tile) = match self.finish {
+                Finish::Plain => (None, 1.0),
+                Finish::Masonry => (Some(brick_texture()), 1.0),
+                Finish::Glass => (Some(glass_texture()), 4.0),
+            };
+            let material = Material::plain("outside", self.color.linear()).textured(texture);
+            let mut mesh = shape.mesh(self.size.unwrap_or(shape.natural_size()), material);
+            mesh.vertices.iter_mut().for_each(|vertex| vertex.uv /= metres_per_tile);
+            return Ok((mesh, Vec::new()));
         };
         let Model { mut mesh, warnings, .. } = Model::load(file)?;
         if let Some(height) = self.height {

@@ -1,16 +1,14 @@
 //! Records a soft body's particles, and closes the recording into a loop.
 
 use glam::Vec3;
-use ovation_engine::{Clip, MAX_FRAMES, Mesh, PosedVertex};
+use ovation_engine::{Clip, Mesh, PosedVertex};
 use rapier3d::prelude::{PhysicsWorld, SoftBody, SoftBodyHandle};
 
 use super::{Observer, STEP_SECONDS, report};
-use crate::{Frames, Recording, Result, error::ensure, geometry::smooth_normals};
+use crate::{Frames, Recording, Result, error::ensure, geometry::smooth_normals, limits::check_recording};
 
 /// The share of a loop over which its end is blended into its start.
 const OVERLAP: f32 = 0.25;
-/// The most vertices that may be recorded, over all frames: 1.5 GiB of them.
-const MAX_SAMPLES: usize = 1 << 26;
 
 /// A soft body in its world, and the mesh that shows it.
 pub struct SoftScene {
@@ -41,11 +39,7 @@ impl SoftScene {
         let intervals = ((timing.seconds * timing.fps).round() as usize).max(1);
         let overlap = if timing.looped { (intervals as f32 * OVERLAP).ceil() as usize } else { 0 };
         let count = if timing.looped { intervals + overlap } else { intervals + 1 };
-        let samples = count * self.particles.len();
-        ensure!(
-            count <= MAX_FRAMES && samples <= MAX_SAMPLES,
-            "it needs {count} frames and {samples} vertices in all; the limits are {MAX_FRAMES} and {MAX_SAMPLES}"
-        );
+        check_recording(self.particles.len(), count)?;
         let time_of =
             |frame: usize| f64::from(timing.warm_up) + f64::from(timing.seconds) * frame as f64 / intervals as f64;
 

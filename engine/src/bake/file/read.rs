@@ -12,8 +12,8 @@ use super::{
     schema::{BindingViews, EXTENSION, Extension, MaterialExtension, TexelsView},
 };
 use crate::{
-    Bake, BakeParts, Binding, InvalidData, Lod, Lookup, Material, Mesh, NormalMap, Texels, Texture, Wrap,
-    invalid::require,
+    Bake, BakeParts, Binding, ImageDecoder, InvalidData, Lod, Lookup, MAX_LODS, Material, Mesh, NormalMap, Texels,
+    Texture, Wrap, invalid::require,
 };
 
 impl Bake {
@@ -107,12 +107,14 @@ impl<'a> Document<'a> {
     }
 
     fn mesh(&self, extension: &Extension) -> Result<Mesh, InvalidData> {
+        require!(extension.levels.len() <= MAX_LODS, "the mesh has more than {MAX_LODS} levels of detail");
+        let mut decoder = ImageDecoder::default();
         let mut levels = extension
             .levels
             .iter()
             .map(|level| Ok(Lod { triangles: self.items(level.triangles)?, error: level.error }));
         let full = levels.next().ok_or_else(|| InvalidData("the bake has no triangles".into()))??;
-        let textures = (0..list(&self.root["images"]).len()).map(|index| self.texture(index));
+        let textures = (0..list(&self.root["images"]).len()).map(|index| self.texture(index, &mut decoder));
         let textures = textures.collect::<Result<Vec<Texture>, _>>()?;
         Ok(Mesh {
             vertices: self.items(extension.vertices)?,
@@ -125,10 +127,9 @@ impl<'a> Document<'a> {
         })
     }
 
-    fn texture(&self, index: usize) -> Result<Texture, InvalidData> {
+    fn texture(&self, index: usize, decoder: &mut ImageDecoder) -> Result<Texture, InvalidData> {
         let png = self.items(parse(&self.root["images"][index]["bufferView"], "image")?)?;
-        let image = image::load_from_memory_with_format(&png, image::ImageFormat::Png);
-        let image = image.map_err(|error| InvalidData(format!("image {index}: {error}")))?;
+        let image = decoder.decode(&png).map_err(|error| InvalidData(format!("image {index}: {error}")))?;
         let sampler = &self.root["samplers"][index];
         let wrap = ["wrapS", "wrapT"].map(|axis| match &sampler[axis] {
             mode if *mode == texture::MIRRORED_REPEAT => Wrap::Mirror,

@@ -1,8 +1,8 @@
 // Sun, shadow, ambient light, haze and tone mapping.
 
+override HAS_SHADOWS: bool = true;
 override SOFT_SHADOWS: bool = false;
 
-@group(0) @binding(1) var<uniform> frame: Frame;
 @group(0) @binding(2) var shadow_maps: texture_depth_2d_array;
 @group(0) @binding(3) var shadow_sampler: sampler_comparison;
 
@@ -14,6 +14,9 @@ fn cascade_extent(cascade: vec4f, light_position: vec2f) -> f32 {
 
 // 1 in the sun and 0 in shadow.
 fn sunlit_share(position: vec3f, normal: vec3f) -> f32 {
+    if !HAS_SHADOWS {
+        return 1.0;
+    }
     let in_light: vec3f = (frame.light_from_world * vec4f(position, 1.0)).xyz;
     var cascade: vec4f = frame.cascades[0];
     var layer: u32 = 0u;
@@ -51,10 +54,26 @@ fn tone_map(color: vec3f) -> vec3f {
     return color * inverseSqrt(1.0 + 0.85 * color * color);
 }
 
-fn shade(albedo: vec3f, glow: vec3f, position: vec3f, normal: vec3f) -> vec3f {
-    let sun: vec3f = frame.sun * saturate(dot(normal, frame.to_sun)) * sunlit_share(position, normal);
-    let ambient: vec3f = mix(frame.ground_light, frame.sky_light, 0.5 + 0.5 * normal.y);
+// How much of a thing at `position` the air hides.
+fn haze_at(position: vec3f) -> f32 {
     let depth: f32 = distance(position, frame.eye) / frame.haze_distance;
     let thickness: f32 = depth * (0.5 + 0.5 * depth);
-    return tone_map(mix(albedo * (sun + ambient) + glow, frame.horizon, thickness / (1.0 + thickness)));
+    return thickness / (1.0 + thickness);
+}
+
+// `sun` is the share of full sunlight that falls on a surface, and `upwards` its normal's y.
+fn light(albedo: vec3f, glow: vec3f, sun: f32, upwards: f32, haze: f32) -> vec3f {
+    let ambient: vec3f = mix(frame.ground_light, frame.sky_light, 0.5 + 0.5 * upwards);
+    return tone_map(mix(albedo * (frame.sun * sun + ambient) + glow, frame.horizon, haze));
+}
+
+fn shade(albedo: vec3f, glow: vec3f, position: vec3f, normal: vec3f) -> vec3f {
+    let sun: f32 = saturate(dot(normal, frame.to_sun)) * sunlit_share(position, normal);
+    return light(albedo, glow, sun, normal.y, haze_at(position));
+}
+
+// What a shadow multiplies the picture of ordinary ground by.
+fn shadow_factor(haze: f32) -> vec3f {
+    const GROUND: vec3f = vec3f(0.45);
+    return light(GROUND, vec3f(0.0), 0.0, 1.0, haze) / light(GROUND, vec3f(0.0), frame.to_sun.y, 1.0, haze);
 }

@@ -25,7 +25,9 @@ struct Material {
 
 fn albedo(color: vec4f, uv: vec2f) -> vec4f {
     if TEXTURED {
-        return color * textureSample(base_color, base_color_sampler, uv);
+        // sRGB is decoded here, by a cubic, because a software adapter filters plain bytes several times faster.
+        let texel: vec4f = textureSample(base_color, base_color_sampler, uv);
+        return color * vec4f(texel.rgb * (0.0125 + texel.rgb * (0.6822 + texel.rgb * 0.3053)), texel.a);
     }
     return color;
 }

@@ -9,25 +9,11 @@ override HAS_CHANNELS: bool = false;
 override IS_FLUID: bool = false;
 override IS_SPRITE: bool = false;
 
-@group(0) @binding(0) var<uniform> view: View;
-@group(0) @binding(4) var palette: texture_2d<f32>;
-
 struct Surface {
     @location(4) color: vec4f,
     @location(5) uv: vec2f,
     // 0 to 3, or 4 for none.
     @location(6) tint_slot: u32,
-}
-
-struct Instance {
-    @location(7) position_scale: vec4f,
-    @location(8) rotation: vec4f,
-    // The frames before and after, of the running clip and of one fading in. If skinned, x is the seat.
-    @location(9) frames: vec4u,
-    // How far between each pair of frames, then how far into the crossfade.
-    @location(10) blends: vec4f,
-    // Four palette indices; then 0 for no character, 1 for skinned, or 2 plus the level of detail.
-    @location(11) tints_tier: vec2u,
 }
 
 // A `PosedVertex` and its `Look`.
@@ -48,7 +34,8 @@ fn plain(position: vec3f, normal: vec3f) -> Posed {
 fn place_vertex(posed: Posed, instance: Instance) -> Posed {
     let rotation: vec4f = normalize(instance.rotation);
     var placed: Posed = posed;
-    placed.position = instance.position_scale.xyz + rotate(rotation, posed.position * instance.position_scale.w);
+    let swollen: vec3f = posed.position + posed.normal * instance.blends.w;
+    placed.position = instance.position_scale.xyz + rotate(rotation, swollen * instance.position_scale.w);
     placed.normal = rotate(rotation, posed.normal);
     placed.tangent = rotate(rotation, posed.tangent);
     if IS_SPRITE {
@@ -67,15 +54,8 @@ fn decay_of(source: Source, posed: Posed) -> vec4f {
     return vec4f(select(source.position, posed.position, IS_FLUID), dot(posed.channels, material.dissolve_channel));
 }
 
-fn tier_color(tier: u32) -> vec3f {
-    let coarseness: f32 = (f32(tier) - 2.0) / 4.0;
-    let vat: vec3f = saturate(vec3f(coarseness - 0.5, 0.7 - coarseness, 0.05 + 1.5 * coarseness));
-    return select(vat, vec3f(0.9, 0.05, 0.03), tier == 1u);
-}
-
 fn surface_color(surface: Surface, instance: Instance) -> vec4f {
-    let entry: u32 = (instance.tints_tier.x >> (8u * (surface.tint_slot & 3u))) & 0xffu;
-    let tint: vec3f = select(vec3f(1.0), textureLoad(palette, vec2u(entry, 0u), 0).rgb, surface.tint_slot < 4u);
+    let tint: vec3f = tint_of(instance.tints_tier.x, surface.tint_slot);
     let show_tier: bool = frame.tint_tiers != 0u && instance.tints_tier.y != 0u;
     return vec4f(select(surface.color.rgb * tint, tier_color(instance.tints_tier.y), show_tier), surface.color.a);
 }

@@ -26,9 +26,9 @@ struct Mix {
     fade: f32,
 }
 
-@group(0) @binding(3) var<storage> clips: array<ClipEntry>;
+@group(1) @binding(6) var<storage> clips: array<ClipEntry>;
 // A bit for each frame of each clip, set if it is not blended into.
-@group(0) @binding(7) var<storage> cuts: array<u32>;
+@group(1) @binding(7) var<storage> cuts: array<u32>;
 
 // Twin of `Track::phase`.
 fn phase_of(track: vec2u, repeat: u32, elapsed: i32) -> f32 {

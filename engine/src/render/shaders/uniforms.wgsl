@@ -24,7 +24,8 @@ struct Frame {
     to_sun: vec3f,
     view_count: u32,
     sun: vec3f,
-    record_count: u32,
+    // Speck sums are kept for squares of so many pixels a side.
+    speck_step: u32,
     sky_light: vec3f,
     tint_tiers: u32,
     ground_light: vec3f,
@@ -36,4 +37,10 @@ struct Frame {
     ray_forward: vec4f,
     ray_right: vec4f,
     ray_up: vec4f,
+    size: vec2u,
+    // Characters that stand fewer pixels tall are cards, and specks.
+    card_pixels: f32,
+    speck_pixels: f32,
 }
+
+@group(0) @binding(1) var<uniform> frame: Frame;

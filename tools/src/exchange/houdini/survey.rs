@@ -16,6 +16,7 @@ use crate::{
         picture::Picture,
         vat_mesh::VatMesh,
     },
+    limits::check_recording,
 };
 
 const CENTIMETRES: f32 = 100.0;
@@ -104,6 +105,9 @@ impl Source {
             positions,
         };
         source.find_rows(set, options, notes)?;
+        let columns =
+            if matches!(mode, Mode::Rigid | Mode::Sprite) { source.elements().0.len() } else { source.texels.len() };
+        check_recording(columns, source.frames as usize)?;
         Ok(source)
     }
 

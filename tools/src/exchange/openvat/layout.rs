@@ -7,6 +7,7 @@ use crate::{
     ImportOptions, Result, SourceNormals,
     error::{ensure, unsuitable},
     exchange::{notes::Notes, picture::Picture, vat_mesh::VatMesh},
+    limits::check_recording,
 };
 
 pub struct Layout {
@@ -80,6 +81,7 @@ impl Layout {
                 "it is laid out for {held} frames, not the {frames} that were given; --frame-count overrides the sidecar"
             ));
         }
+        check_recording(layout.texels.len(), frames as usize)?;
         Ok(layout)
     }
 

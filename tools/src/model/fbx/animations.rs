@@ -2,7 +2,7 @@
 
 use ovation_engine::{Animation, Channel, Curve, Interpolation, Keyable, MAX_FRAMES};
 
-use super::{quaternion, vector};
+use super::{allocator, quaternion, refusal, vector};
 use crate::{Model, Result, error::unsuitable};
 
 /// Keys a second, where the file's own curves are not straight.
@@ -18,9 +18,15 @@ pub struct Shape {
 pub fn add(scene: &ufbx::Scene, shapes: &[Shape], model: &mut Model) -> Result<()> {
     for take in &scene.anim_stacks {
         let name = take.element.name.to_string();
-        let options = ufbx::BakeOpts { trim_start_time: true, resample_rate: RESAMPLING_RATE, ..Default::default() };
+        let options = ufbx::BakeOpts {
+            trim_start_time: true,
+            resample_rate: RESAMPLING_RATE,
+            temp_allocator: allocator(),
+            result_allocator: allocator(),
+            ..Default::default()
+        };
         let baked = ufbx::bake_anim(scene, &take.anim, options)
-            .map_err(|error| unsuitable!("take {name:?}: {}", error.description))?;
+            .map_err(|error| unsuitable!("take {name:?}: {}", refusal(&error)))?;
         // Many exporters write an empty take beside the real one.
         if baked.nodes.is_empty() && baked.elements.is_empty() {
             continue;

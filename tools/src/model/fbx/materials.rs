@@ -3,7 +3,7 @@
 use std::{collections::HashMap, path::Path};
 
 use glam::{Affine3A, DVec4, Vec2, Vec4};
-use ovation_engine::{Material, NormalMap, Texture, Wrap};
+use ovation_engine::{ImageDecoder, Material, NormalMap, Texture, Wrap};
 
 use super::{geometry::flipped, matrix};
 use crate::{Result, referenced};
@@ -16,6 +16,7 @@ pub struct Materials<'a> {
     /// For each of the model's materials, the file's element and how its textures want their coordinates.
     known: Vec<(Option<u32>, Mapping)>,
     textures: HashMap<u32, Texture>,
+    decoder: ImageDecoder,
 }
 
 #[derive(Default)]
@@ -26,7 +27,7 @@ struct Mapping {
 
 impl<'a> Materials<'a> {
     pub fn new(path: &'a Path, skips_textures: bool) -> Self {
-        Self { path, skips_textures, known: Vec::new(), textures: HashMap::new() }
+        Self { path, skips_textures, known: Vec::new(), textures: HashMap::new(), decoder: ImageDecoder::default() }
     }
 
     /// The index of `source` in `list`, to which it is added the first time.
@@ -70,17 +71,12 @@ impl<'a> Materials<'a> {
             }
             (None, _) => UNPAINTED,
         };
-        let material = Material {
-            texture: color.map(|source| self.texture(source)).transpose()?,
-            normal_map: normals
-                .map(|source| self.texture(source))
-                .transpose()?
-                .map(|texture| NormalMap { texture, strength: 1.0 }),
-            alpha_cutoff: (color.is_some()
-                && source.fbx.transparency_color.texture.as_ref().or(source.pbr.opacity.texture.as_ref()).is_some())
-            .then_some(0.5),
-            ..Material::plain(&source.element.name, tint)
-        };
+        let mut material =
+            Material::plain(&source.element.name, tint).textured(color.map(|source| self.texture(source)).transpose()?);
+        material.normal_map =
+            normals.map(|source| self.texture(source)).transpose()?.map(|texture| NormalMap { texture, strength: 1.0 });
+        let has_opacity = source.fbx.transparency_color.texture.is_some() || source.pbr.opacity.texture.is_some();
+        material.alpha_cutoff = (color.is_some() && has_opacity).then_some(0.5);
         let mapping = color.or(normals).map(|texture| Mapping {
             uv_set: texture.uv_set.to_string(),
             texture_from_uv: texture.has_uv_transform.then(|| matrix(&texture.uv_to_texture)),
@@ -97,7 +93,7 @@ impl<'a> Materials<'a> {
         let bytes = if source.content.is_empty() { self.fetch(name)? } else { source.content.to_vec() };
         let wrap = [source.wrap_u, source.wrap_v]
             .map(|mode| if mode == ufbx::WrapMode::Clamp { Wrap::Clamp } else { Wrap::Repeat });
-        let texture = Texture { wrap, ..Texture::tiling(referenced::decode_image(&bytes, name)?) };
+        let texture = Texture::new(referenced::decode_image(&bytes, name, &mut self.decoder)?.into(), wrap);
         self.textures.insert(source.element.element_id, texture.clone());
         Ok(texture)
     }

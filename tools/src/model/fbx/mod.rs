@@ -12,8 +12,9 @@ use ovation_engine::{Node, Transform};
 use self::geometry::Builder;
 use super::{LoadOptions, Model, check_hidden};
 use crate::{
-    Result,
+    Error, Result,
     error::{ensure, unsuitable},
+    limits::{MAX_NODE_DEPTH, MAX_UNPACKED_BYTES, check_mesh},
 };
 
 pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
@@ -27,19 +28,19 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
         inherit_mode_handling: ufbx::InheritModeHandling::HelperNodes,
         index_error_handling: ufbx::IndexErrorHandling::AbortLoading,
         generate_missing_normals: true,
+        node_depth_limit: MAX_NODE_DEPTH as u32,
+        temp_allocator: allocator(),
+        result_allocator: allocator(),
         ..Default::default()
     };
-    let scene = ufbx::load_memory(&bytes, settings).map_err(|error| {
-        unsuitable!(
-            "not a readable FBX file, or truncated: {}",
-            format!("{} {}", error.description, error.info()).trim()
-        )
-    })?;
+    let scene = ufbx::load_memory(&bytes, settings).map_err(|error| refusal(&error))?;
     ensure!(scene.cache_deformers.is_empty(), "it is animated by a geometry cache, which Ovation does not read");
 
     let mut builder = Builder::new(path, options.skips_textures);
     let drawn: Vec<(&ufbx::Node, &ufbx::Mesh)> =
         (&scene.nodes).into_iter().filter_map(|node| Some((node, &**node.mesh.as_ref()?))).collect();
+    let total = |part: fn(&ufbx::Mesh) -> usize| drawn.iter().map(|(_, mesh)| part(mesh) as u64).sum();
+    check_mesh(total(|mesh| mesh.num_vertices), total(|mesh| mesh.num_triangles))?;
     check_hidden(&options.hidden, &drawn.iter().map(|(node, _)| &node.element.name[..]).collect::<Vec<&str>>())?;
     for (node, mesh) in
         drawn.into_iter().filter(|(node, _)| !options.hidden.iter().any(|name| node.element.name == &name[..]))
@@ -56,6 +57,23 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
         model.warn("its constraints are not evaluated; bake the animation when you export it".to_owned());
     }
     Ok(model)
+}
+
+fn allocator() -> ufbx::AllocatorOpts {
+    ufbx::AllocatorOpts { memory_limit: MAX_UNPACKED_BYTES as usize, ..Default::default() }
+}
+
+fn refusal(error: &ufbx::Error) -> Error {
+    match error.type_ {
+        ufbx::ErrorType::MemoryLimit => unsuitable!("it unpacks to more than the limit of {MAX_UNPACKED_BYTES} bytes"),
+        ufbx::ErrorType::NodeDepthLimit => {
+            unsuitable!("its nodes are nested deeper than the limit of {MAX_NODE_DEPTH}")
+        }
+        _ => unsuitable!(
+            "not a readable FBX file, or truncated: {}",
+            format!("{} {}", error.description, error.info()).trim()
+        ),
+    }
 }
 
 fn node(source: &ufbx::Node) -> Node {

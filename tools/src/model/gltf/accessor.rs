@@ -9,9 +9,6 @@ use crate::{
     error::{ensure, unsuitable},
 };
 
-/// The most elements in one accessor.
-const MAX_ELEMENTS: u64 = 1 << 26;
-
 /// How the elements of one run of data are stored.
 #[derive(Clone, Copy)]
 struct Format {
@@ -31,12 +28,8 @@ impl Document {
     /// All of an accessor's components, and how many make an element. An `f64` holds any of them exactly.
     pub(super) fn numbers(&self, index: Index<Accessor>) -> Result<(Vec<f64>, usize)> {
         let accessor = self.get(index)?;
-        ensure!(
-            accessor.count.0 <= MAX_ELEMENTS,
-            "accessor {index} has {} elements; the limit is {MAX_ELEMENTS}",
-            accessor.count.0
-        );
         let (count, width) = (accessor.count.0 as usize, valid(&accessor.type_, "accessor type")?.multiplicity());
+        self.copied.spend(count, width * size_of::<f64>()).map_err(|cause| unsuitable!("accessor {index}: {cause}"))?;
         let format = Format {
             component: valid(&accessor.component_type, "component type")?.0,
             normalized: accessor.normalized,

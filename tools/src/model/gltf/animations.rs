@@ -49,6 +49,7 @@ fn read_one(
                 let weights = document.floats::<1>(sampler.output)?.into_flattened();
                 let targets = (weights.len() / keys.values_needed().max(1)).max(1);
                 for morph in morphs.iter_mut().filter(|morph| morph.node == channel.target.node) {
+                    document.copied.spend(keys.values_needed(), size_of::<[f32; 2]>())?;
                     let own = weights.iter().skip(morph.target).step_by(targets).copied();
                     morph.morph.curves.push((index, keys.curve(own.collect())?));
                 }

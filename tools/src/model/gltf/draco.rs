@@ -1,11 +1,15 @@
 //! Gives each Draco-compressed primitive plain accessors.
 
-use draco_core::{DataType, DecoderBuffer, Mesh, MeshDecoder, PointAttribute, PointIndex};
+use draco_core::{DataType, DecodeLimits, DecoderBuffer, ErrorKind, Mesh, MeshDecoder, PointAttribute, PointIndex};
 use gltf::json::accessor;
 use serde_json::{Value, json};
 
 use super::{items, items_mut, resources::Resources};
-use crate::{Result, error::unsuitable};
+use crate::{
+    Result,
+    error::unsuitable,
+    limits::{MAX_TRIANGLES, MAX_VERTICES, check_mesh},
+};
 
 const EXTENSION: &str = "KHR_draco_mesh_compression";
 
@@ -36,8 +40,17 @@ impl Lists<'_> {
         let view = packed["bufferView"].as_u64().and_then(|view| self.views.get(view as usize));
         let bytes = self.resources.raw_view(view.ok_or_else(|| unsuitable!("its Draco data is missing"))?)?;
         let mut mesh = Mesh::new();
-        let decoded = MeshDecoder::new().decode(&mut DecoderBuffer::new(bytes), &mut mesh);
-        decoded.map_err(|error| unsuitable!("its Draco data is damaged: {error}"))?;
+        let limits = DecodeLimits::default()
+            .with_max_points(MAX_VERTICES)
+            .with_max_faces(MAX_TRIANGLES)
+            .with_max_decoded_bytes(self.resources.unpacked.left());
+        MeshDecoder::new().decode(&mut DecoderBuffer::new(bytes).with_limits(limits), &mut mesh).map_err(|error| {
+            match error.kind() {
+                ErrorKind::LimitExceeded => unsuitable!("its Draco data is past a limit: {error}"),
+                _ => unsuitable!("its Draco data is damaged: {error}"),
+            }
+        })?;
+        check_mesh(mesh.num_points() as u64, mesh.faces().len() as u64)?;
 
         for (name, id) in packed["attributes"].as_object().into_iter().flatten() {
             let declared = primitive["attributes"][name].as_u64().and_then(|index| self.accessors.get(index as usize));
@@ -45,20 +58,21 @@ impl Lists<'_> {
             let unpacked =
                 declared.zip(attribute).and_then(|(declared, attribute)| plain(declared, attribute, mesh.num_points()));
             let (accessor, bytes) = unpacked.ok_or_else(|| unsuitable!("its Draco data lacks a usable {name:?}"))?;
-            primitive["attributes"][name] = self.add(accessor, bytes);
+            primitive["attributes"][name] = self.add(accessor, bytes)?;
         }
         let corners: Vec<u32> = mesh.faces().iter().flatten().map(|corner| corner.0).collect();
         let indices = json!({ "componentType": accessor::UNSIGNED_INT, "type": "SCALAR", "count": corners.len() });
-        primitive["indices"] = self.add(indices, bytemuck::pod_collect_to_vec(&corners));
+        primitive["indices"] = self.add(indices, bytemuck::pod_collect_to_vec(&corners))?;
         primitive["mode"] = gltf::json::mesh::TRIANGLES.into();
         Ok(())
     }
 
-    fn add(&mut self, mut accessor: Value, bytes: Vec<u8>) -> Value {
+    fn add(&mut self, mut accessor: Value, bytes: Vec<u8>) -> Result<Value> {
+        self.resources.unpacked.spend(bytes.len(), 1)?;
         accessor["bufferView"] = self.views.len().into();
         self.views.push(self.resources.add(bytes));
         self.accessors.push(accessor);
-        (self.accessors.len() - 1).into()
+        Ok((self.accessors.len() - 1).into())
     }
 }
 

@@ -19,6 +19,7 @@ use super::{
 use crate::{
     Result,
     error::{ensure, unsuitable},
+    limits,
     model::{LoadOptions, Model, Morph, check_hidden},
 };
 
@@ -52,6 +53,7 @@ impl Geometry {
         let mut geometry = Self::default();
         let surfaces = materials::read(document, options.skips_textures, &mut geometry.model.warnings)?;
         let mut names: Vec<&str> = Vec::new();
+        check_size(document, skeleton)?;
         for &index in &skeleton.drawn {
             let node = document.get(index)?;
             let (Some(mesh), name) = (node.mesh, node.name.as_deref().unwrap_or_default()) else { continue };
@@ -193,6 +195,7 @@ impl Geometry {
         let mesh_weights = node.mesh.and_then(|mesh| source.document.root.get(mesh)?.weights.as_ref());
         let weights = node.weights.as_ref().or(mesh_weights);
         for (target, accessors) in source.primitive.targets.iter().flatten().enumerate() {
+            source.document.copied.spend(source.picks.len(), size_of::<[Vec3; 2]>())?;
             let read = |accessor: Option<Index<Accessor>>| {
                 accessor.map_or_else(|| Ok(vec![Vec3::ZERO; source.picks.len()]), |found| source.vectors(found))
             };
@@ -217,6 +220,25 @@ impl Source<'_> {
     fn vectors(&self, accessor: Index<Accessor>) -> Result<Vec<Vec3>> {
         Ok(self.elements(accessor)?.into_iter().map(Vec3::from).collect())
     }
+}
+
+/// By what the accessors say of themselves.
+fn check_size(document: &Document, skeleton: &Skeleton) -> Result<()> {
+    let count = |accessor: Option<Index<Accessor>>| {
+        accessor.and_then(|index| document.root.get(index)).map(|found| found.count.0)
+    };
+    let meshes = skeleton.drawn.iter().filter_map(|&node| document.root.get(document.root.get(node)?.mesh?));
+    let (mut vertices, mut triangles) = (0_u64, 0_u64);
+    for primitive in meshes.flat_map(|mesh| &mesh.primitives) {
+        let points = count(attribute(primitive, Semantic::Positions)).unwrap_or(0);
+        let own = count(primitive.indices).unwrap_or(points)
+            / if primitive.mode == Checked::Valid(Mode::Triangles) { 3 } else { 1 };
+        let is_faceted = attribute(primitive, Semantic::Normals).is_none();
+        vertices = vertices.saturating_add(points.max(own.saturating_mul(3 * u64::from(is_faceted))).max(1));
+        triangles = triangles.saturating_add(own);
+        limits::check_mesh(vertices, triangles)?;
+    }
+    Ok(())
 }
 
 fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Index<Accessor>> {

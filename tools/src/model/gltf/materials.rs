@@ -10,7 +10,7 @@ use gltf::json::{
     validation::Checked,
 };
 use image::RgbaImage;
-use ovation_engine::{Material, NormalMap, Texture, Wrap};
+use ovation_engine::{ImageDecoder, Material, NormalMap, Texture, Wrap};
 
 use super::{Document, valid};
 use crate::{Result, error::unsuitable, referenced};
@@ -20,6 +20,12 @@ pub struct Surface {
     pub material: Material,
     pub uv_set: u32,
     pub uv_transform: Affine2,
+}
+
+/// The file's images, each decoded when it is first wanted.
+struct Images {
+    decoded: Vec<Option<Arc<RgbaImage>>>,
+    decoder: ImageDecoder,
 }
 
 impl Surface {
@@ -33,7 +39,7 @@ impl Surface {
 
 /// The file's materials in order, then the one for primitives that name none.
 pub fn read(document: &Document, skips_textures: bool, warnings: &mut Vec<String>) -> Result<Vec<Surface>> {
-    let mut images = vec![None; document.root.images.len()];
+    let mut images = Images { decoded: vec![None; document.root.images.len()], decoder: ImageDecoder::default() };
     let default = json::Material::default();
     document
         .root
@@ -47,7 +53,7 @@ pub fn read(document: &Document, skips_textures: bool, warnings: &mut Vec<String
 fn surface(
     document: &Document,
     source: &json::Material,
-    images: Option<&mut Vec<Option<Arc<RgbaImage>>>>,
+    images: Option<&mut Images>,
     warnings: &mut Vec<String>,
 ) -> Result<Surface> {
     let (name, pbr) = (source.name.as_deref().unwrap_or_default(), &source.pbr_metallic_roughness);
@@ -98,7 +104,7 @@ fn surface(
     Ok(surface)
 }
 
-fn texture(document: &Document, source: &json::Texture, images: &mut [Option<Arc<RgbaImage>>]) -> Result<Texture> {
+fn texture(document: &Document, source: &json::Texture, images: &mut Images) -> Result<Texture> {
     let default = json::texture::Sampler::default();
     let sampler = source.sampler.map_or(Ok(&default), |sampler| document.get(sampler))?;
     let wrap = [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
@@ -107,18 +113,16 @@ fn texture(document: &Document, source: &json::Texture, images: &mut [Option<Arc
         _ => Wrap::Repeat,
     });
     document.get(source.source)?;
-    let image = match &mut images[source.source.value()] {
+    let image = match &mut images.decoded[source.source.value()] {
         Some(image) => image,
-        empty => empty.insert(Arc::new(decode_image(document, source.source)?)),
+        empty => empty.insert(Arc::new(decode_image(document, source.source, &mut images.decoder)?)),
     };
-    Ok(Texture {
-        image: Arc::clone(image),
-        wrap,
-        pixelated: sampler.mag_filter == Some(Checked::Valid(MagFilter::Nearest)),
-    })
+    let mut texture = Texture::new(Arc::clone(image), wrap);
+    texture.pixelated = sampler.mag_filter == Some(Checked::Valid(MagFilter::Nearest));
+    Ok(texture)
 }
 
-fn decode_image(document: &Document, index: Index<json::Image>) -> Result<RgbaImage> {
+fn decode_image(document: &Document, index: Index<json::Image>, decoder: &mut ImageDecoder) -> Result<RgbaImage> {
     let source = document.get(index)?;
     let bytes = match (source.buffer_view, &source.uri) {
         (Some(view), _) => Cow::from(document.resources.view(document.get(view)?)?),
@@ -126,5 +130,5 @@ fn decode_image(document: &Document, index: Index<json::Image>) -> Result<RgbaIm
         (None, None) => return Err(unsuitable!("image {index} has no data")),
     };
     let name = source.uri.clone().filter(|uri| !uri.starts_with("data:")).unwrap_or_else(|| index.to_string());
-    referenced::decode_image(&bytes, &name)
+    referenced::decode_image(&bytes, &name, decoder)
 }

@@ -16,8 +16,7 @@ const BEST_RATIO: usize = 4096;
 pub fn decompress(json: &mut Value, resources: &mut Resources) -> Result<()> {
     for (index, view) in items_mut(json, "bufferViews").iter_mut().enumerate() {
         let Some(packed) = EXTENSIONS.iter().find_map(|name| view["extensions"].get(name)) else { continue };
-        let bytes =
-            decode(packed, resources.raw_view(packed)?).map_err(|cause| unsuitable!("buffer view {index}: {cause}"))?;
+        let bytes = decode(packed, resources).map_err(|cause| unsuitable!("buffer view {index}: {cause}"))?;
         let stride = view["byteStride"].take();
         *view = resources.add(bytes);
         view["byteStride"] = stride;
@@ -25,8 +24,10 @@ pub fn decompress(json: &mut Value, resources: &mut Resources) -> Result<()> {
     Ok(())
 }
 
-fn decode(packed: &Value, bytes: &[u8]) -> Result<Vec<u8>> {
+fn decode(packed: &Value, resources: &Resources) -> Result<Vec<u8>> {
+    let bytes = resources.raw_view(packed)?;
     let [count, stride] = ["count", "byteStride"].map(|key| packed[key].as_u64().unwrap_or(0) as usize);
+    resources.unpacked.spend(count, stride)?;
     ensure!(count.saturating_mul(stride) <= bytes.len() * BEST_RATIO, "its meshopt data is damaged");
     // The decoders abort on sizes that the format forbids, so each arm checks its own.
     let decoded: Option<Vec<u8>> = match (packed["mode"].as_str().unwrap_or_default(), stride) {

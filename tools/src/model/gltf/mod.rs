@@ -22,6 +22,7 @@ use super::{LoadOptions, Model};
 use crate::{
     Result,
     error::{ensure, unsuitable},
+    limits::Allowance,
     text,
 };
 
@@ -29,6 +30,8 @@ use crate::{
 struct Document {
     root: Root,
     resources: Resources,
+    /// What has been read from accessors, each of which may have any number of users.
+    copied: Allowance,
     warnings: Vec<String>,
 }
 
@@ -77,7 +80,7 @@ fn open(path: &Path) -> Result<Document> {
     meshopt::decompress(&mut json, &mut resources)?;
     draco::decompress(&mut json, &mut resources)?;
     let root: Root = serde_json::from_value(json).map_err(|error| unsuitable!("not valid glTF 2.0: {error}"))?;
-    Ok(Document { root, resources, warnings })
+    Ok(Document { root, resources, copied: Allowance::default(), warnings })
 }
 
 /// The items of a JSON list; none if it is anything else.

@@ -8,16 +8,18 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use super::items;
-use crate::{Result, error::unsuitable, referenced};
+use crate::{Result, error::unsuitable, limits::Allowance, referenced};
 
 pub struct Resources {
+    /// What has been read from other files, or decompressed.
+    pub unpacked: Allowance,
     folder: PathBuf,
     buffers: Vec<Vec<u8>>,
 }
 
 impl Resources {
     pub fn new(json: &Value, mut blob: Option<Vec<u8>>, folder: &Path) -> Result<Self> {
-        let mut resources = Self { folder: folder.into(), buffers: Vec::new() };
+        let mut resources = Self { unpacked: Allowance::default(), folder: folder.into(), buffers: Vec::new() };
         for buffer in items(&json["buffers"]) {
             // An uncompressed copy for readers that lack an extension, which need not have been shipped.
             let is_fallback =
@@ -27,6 +29,7 @@ impl Resources {
                 Some(uri) => resources.fetch(uri)?,
                 None => blob.take().unwrap_or_default(),
             };
+            resources.unpacked.spend(bytes.len(), 1)?;
             resources.buffers.push(bytes);
         }
         Ok(resources)

@@ -8,6 +8,7 @@ use super::Document;
 use crate::{
     Result,
     error::{ensure, unsuitable},
+    limits::MAX_NODE_DEPTH,
 };
 
 pub struct Skeleton {
@@ -30,10 +31,13 @@ impl Skeleton {
 
         let mut skeleton = Self { nodes: Vec::new(), places: vec![None; root.nodes.len()], drawn: Vec::new() };
         let tops = (0..root.nodes.len()).rev().filter(|&node| !is_child[node]);
+        let mut depths: Vec<usize> = Vec::new();
         let mut stack: Vec<(Index<json::Node>, Option<usize>, bool)> =
             tops.map(|node| (Index::new(node as u32), None, scene.is_none())).collect();
         while let Some((index, parent, parent_drawn)) = stack.pop() {
             let (node, place) = (document.get(index)?, skeleton.nodes.len());
+            depths.push(1 + parent.map_or(0, |parent| depths[parent]));
+            ensure!(depths[place] <= MAX_NODE_DEPTH, "its nodes are nested deeper than the limit of {MAX_NODE_DEPTH}");
             let drawn = parent_drawn || scene.is_some_and(|scene| scene.nodes.contains(&index));
             skeleton.places[index.value()] = Some(place);
             skeleton.nodes.push(Node { name: node.name.clone().unwrap_or_default(), parent, rest: transform(node) });

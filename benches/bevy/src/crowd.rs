@@ -1,0 +1,66 @@
+//! The people: bevy_open_vat's, from an OpenVAT export, or Bevy's own skinned ones, from a rigged glTF.
+
+use std::{error::Error, thread::sleep, time::Duration};
+
+use bevy::{asset::UntypedAssetId, prelude::*, world_serialization::WorldInstanceReady};
+use bevy_open_vat::prelude::*;
+
+use crate::Job;
+
+pub fn spawn(app: &mut App, job: &Job) -> Result<(), Box<dyn Error>> {
+    if job.is_skinned { spawn_skinned(app, job) } else { spawn_vats(app, job) }
+}
+
+fn spawn_vats(app: &mut App, job: &Job) -> Result<(), Box<dyn Error>> {
+    let server = app.world().resource::<AssetServer>().clone();
+    let mesh: Handle<Mesh> = server.load("person.glb#Mesh0/Primitive0");
+    let animator = VatAnimator {
+        remap_info: server.load("person-remap_info.json"),
+        vat_texture: server.load("person_vat.exr"),
+        current_clip: server.load(format!("person-remap_info.json#{}", job.clip)),
+        ..default()
+    };
+    wait_for(app, &[mesh.id().untyped(), animator.vat_texture.id().untyped(), animator.current_clip.id().untyped()])?;
+    let material = app.world_mut().resource_mut::<Assets<StandardMaterial>>().add(StandardMaterial::default());
+    app.world_mut().spawn_batch(job.people.iter().map(|&[x, z, phase]| {
+        let animator = VatAnimator { offset: phase, ..animator.clone() };
+        (Mesh3d(mesh.clone()), MeshMaterial3d(material.clone()), Transform::from_xyz(x, 0.0, z), animator)
+    }));
+    Ok(())
+}
+
+fn spawn_skinned(app: &mut App, job: &Job) -> Result<(), Box<dyn Error>> {
+    let server = app.world().resource::<AssetServer>().clone();
+    let scene = server.load(GltfAssetLabel::Scene(0).from_asset("skinned.glb"));
+    let clip: Handle<AnimationClip> = server.load(GltfAssetLabel::Animation(0).from_asset("skinned.glb"));
+    wait_for(app, &[Handle::id(&scene).untyped(), clip.id().untyped()])?;
+    let (graph, node) = AnimationGraph::from_clip(clip);
+    let graph = app.world_mut().resource_mut::<Assets<AnimationGraph>>().add(graph);
+    for &[x, z, phase] in &job.people {
+        let (graph, seconds) = (graph.clone(), phase * job.clip_seconds);
+        let play = move |ready: On<WorldInstanceReady>,
+                         children: Query<&Children>,
+                         mut players: Query<&mut AnimationPlayer>,
+                         mut commands: Commands| {
+            for part in children.iter_descendants(ready.entity) {
+                if let Ok(mut player) = players.get_mut(part) {
+                    player.play(node).repeat().seek_to(seconds);
+                    commands.entity(part).insert(AnimationGraphHandle(graph.clone()));
+                }
+            }
+        };
+        app.world_mut().spawn((WorldAssetRoot(scene.clone()), Transform::from_xyz(x, 0.0, z))).observe(play);
+    }
+    Ok(())
+}
+
+fn wait_for(app: &mut App, assets: &[UntypedAssetId]) -> Result<(), Box<dyn Error>> {
+    for _ in 0..2000 {
+        app.update();
+        if assets.iter().all(|&asset| app.world().resource::<AssetServer>().is_loaded_with_dependencies(asset)) {
+            return Ok(());
+        }
+        sleep(Duration::from_millis(10));
+    }
+    Err("the character did not load".into())
+}

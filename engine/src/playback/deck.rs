@@ -1,0 +1,122 @@
+//! A playback spread out in full, where it can be worked on.
+
+use super::{Sample, Track, ease};
+use crate::{TICKS_PER_SECOND, Tick};
+
+/// An interrupted crossfade is sped up to this length, of which at most half is left to run.
+const HURRIED_FADE_TICKS: u16 = (TICKS_PER_SECOND / 5) as u16;
+/// When a track that is waiting for the end of a stopped one takes over.
+const NEVER: Tick = Tick(i64::MAX / 2);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Deck {
+    pub current: Track,
+    pub next: Option<Handover>,
+    /// Asked for while `next` was fading in. Only two tracks ever show at once, so it waits for that to end.
+    pub queued: Option<Handover>,
+    pub paused_at: Option<Tick>,
+    pub changed_at: Tick,
+    pub is_stepped: bool,
+}
+
+/// A track, and how it takes over.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Handover {
+    pub track: Track,
+    pub at: Tick,
+    pub fade_ticks: u16,
+    /// Whether `at` is the end of the track before, and so moves when that does.
+    pub follows_end: bool,
+}
+
+impl Handover {
+    pub fn end(&self) -> Tick {
+        self.at + self.fade_ticks.into()
+    }
+
+    fn progress(&self, now: Tick) -> f32 {
+        (now.0 - self.at.0) as f32 / f32::from(self.fade_ticks)
+    }
+
+    pub fn postponed_to(self, at: Tick) -> Self {
+        Self { track: self.track.delayed(at.0 - self.at.0), at, ..self }
+    }
+}
+
+impl Deck {
+    pub fn active(&self, now: Tick) -> Track {
+        let begun = self.handovers().take_while(|handover| handover.at <= self.clock(now));
+        begun.last().map_or(self.current, |handover| handover.track)
+    }
+
+    pub fn blend(&self, now: Tick) -> (Sample, Option<(Sample, f32)>) {
+        let (clock, Self { current, next, is_stepped, .. }) = (self.clock(now), self.settled(now));
+        let sample = |track: Track| Sample { clip: track.clip(), phase: track.phase(clock), is_stepped };
+        let fading = next.filter(|next| next.at <= clock);
+        (sample(current), fading.map(|next| (sample(next.track), ease(next.progress(clock)))))
+    }
+
+    /// The tick to evaluate the tracks at.
+    pub fn clock(&self, now: Tick) -> Tick {
+        self.paused_at.unwrap_or(now)
+    }
+
+    /// The same, without the tracks that have faded out by `now`.
+    pub fn settled(mut self, now: Tick) -> Self {
+        while let Some(done) = self.next.filter(|next| next.end() <= self.clock(now)) {
+            (self.current, self.next) = (done.track, self.queued.take());
+        }
+        self
+    }
+
+    pub fn tracks(&self) -> impl Iterator<Item = Track> {
+        std::iter::once(self.current).chain(self.handovers().map(|handover| handover.track))
+    }
+
+    pub fn handovers(&self) -> impl Iterator<Item = &Handover> {
+        self.next.iter().chain(&self.queued)
+    }
+
+    pub fn with_tracks(self, change: impl Fn(Track) -> Track) -> Self {
+        let [next, queued] = [self.next, self.queued]
+            .map(|handover| handover.map(|handover| Handover { track: change(handover.track), ..handover }));
+        Self { current: change(self.current), next, queued, ..self }
+    }
+
+    pub fn change_active(&mut self, clock: Tick, change: impl FnOnce(Track) -> Track) {
+        let fading = self.next.as_mut().filter(|next| next.at <= clock);
+        let track = fading.map_or(&mut self.current, |next| &mut next.track);
+        *track = change(*track);
+        self.follow_ends(clock);
+    }
+
+    pub fn add(&mut self, handover: Handover, clock: Tick) {
+        match self.next.filter(|fading| fading.at < clock) {
+            Some(fading) => self.queued = Some(handover.postponed_to(handover.at.max(fading.end()))),
+            None => (self.next, self.queued) = (Some(handover), None),
+        }
+    }
+
+    /// Speeds up the crossfade that is under way, and turns it back if it is less than half done.
+    pub fn hurry(&mut self, clock: Tick) {
+        let Some(fading) = &mut self.next else { return };
+        let progress = fading.progress(clock);
+        if progress < 0.5 {
+            std::mem::swap(&mut self.current, &mut fading.track);
+        }
+        fading.fade_ticks = fading.fade_ticks.min(HURRIED_FADE_TICKS);
+        fading.at = clock + -(progress.max(1.0 - progress) * f32::from(fading.fade_ticks)).round() as i64;
+    }
+
+    /// Moves each handover that waits for an end to where that end now is.
+    pub fn follow_ends(&mut self, clock: Tick) {
+        let (mut running, mut free) = (self.current, clock);
+        for handover in self.next.iter_mut().chain(&mut self.queued) {
+            if handover.follows_end && handover.at > clock {
+                let is_stopped = running.has_length() && running.rate() == 0.0;
+                *handover = handover.postponed_to(if is_stopped { NEVER } else { running.next_end(free) });
+            }
+            (running, free) = (handover.track, handover.end());
+        }
+    }
+}

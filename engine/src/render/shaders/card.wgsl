@@ -1,0 +1,168 @@
+// A character as one picture that faces the eye, and its shadow as the picture that faces the sun.
+
+// Twins of the constants in `impostor.rs`, in radians.
+const AZIMUTHS: f32 = 12.0;
+const ELEVATIONS: vec3f = radians(vec3f(5.0, 35.0, 65.0));
+// A card stands this share of its height nearer the eye, so that the ground does not cut off its feet.
+const STAND_OFF: f32 = 0.25;
+const SHADOW_LIFT: f32 = 0.015;
+
+override MULTISAMPLED: bool = false;
+
+struct Cards {
+    // For each elevation, its least x and y, then its greatest.
+    spans: array<vec4f, 3>,
+    cell: vec2f,
+    // From `Impostor::build`.
+    middle: f32,
+    girth: f32,
+}
+
+@group(1) @binding(0) var<uniform> cards: Cards;
+@group(1) @binding(1) var sheets: texture_2d_array<u32>;
+// The sheet for each frame, in rows of 256.
+@group(1) @binding(2) var poses: texture_2d<u32>;
+
+// A corner of the picture that best shows an instance from one direction.
+struct Corner {
+    // From the instance's origin.
+    offset: vec3f,
+    right: vec3f,
+    up: vec3f,
+    // Where it is in its sheet, then the first texel of its picture.
+    texel: vec4f,
+    sheet: u32,
+}
+
+// The square of how tall the figure looks from an elevation with this sine, for its height.
+fn foreshortening(sine: f32) -> f32 {
+    return mix(1.0, cards.girth, sine * sine);
+}
+
+// Warps a point of a row's picture to suit an eye whose elevation has this sine, and which is `turn` further round.
+fn warp(point: vec2f, row: u32, sine: f32, turn: f32) -> vec2f {
+    let stretch: f32 = sqrt(foreshortening(sine) / foreshortening(sin(ELEVATIONS)[row]));
+    let y: f32 = (point.y - cards.middle * cos(ELEVATIONS)[row]) * stretch;
+    // From above it rolls, but only as far as its picture shows depth rather than height.
+    let depth_share: f32 = cards.girth * sine * sine / foreshortening(sine);
+    let rolled: vec2f = vec2f(point.x, y) + turn * sine * vec2f(depth_share * y, -point.x);
+    return rolled + vec2f(0.0, cards.middle * sqrt(saturate(1.0 - sine * sine)));
+}
+
+fn corner_from(direction: vec3f, index: u32, instance: Instance) -> Corner {
+    let rotation: vec4f = normalize(instance.rotation);
+    let own: vec3f = rotate(vec4f(-rotation.xyz, rotation.w), direction) + vec3f(0.0, 0.0, 1e-6);
+    let parting: vec2f = sin(0.5 * (ELEVATIONS.xy + ELEVATIONS.yz));
+    let row: u32 = u32(own.y > parting.x) + u32(own.y > parting.y);
+    let bearing: f32 = atan2(own.x, own.z) / radians(360.0) * AZIMUTHS;
+    let column: f32 = (round(bearing) + AZIMUTHS) % AZIMUTHS;
+    let turn: f32 = (bearing - round(bearing)) * radians(360.0) / AZIMUTHS;
+
+    let step: vec2f = vec2f(f32(index & 1u), f32(index >> 1u));
+    let span: vec2f = warp(mix(cards.spans[row].xy, cards.spans[row].zw, step), row, own.y, turn) * instance.position_scale.w;
+    let right: vec3f = rotate(rotation, normalize(vec3f(own.z, 0.0, -own.x)));
+    let up: vec3f = cross(direction, right);
+
+    let fades_in: bool = instance.blends.z > 0.5;
+    let pair: vec2u = select(instance.frames.xy, instance.frames.zw, fades_in);
+    let shown: u32 = select(pair.x, pair.y, select(instance.blends.x, instance.blends.y, fades_in) > 0.5);
+    let first: vec2f = vec2f(column, f32(row)) * cards.cell;
+    return Corner(
+        right * span.x + up * span.y,
+        right,
+        up,
+        vec4f(first + vec2f(step.x, 1.0 - step.y) * cards.cell, first),
+        textureLoad(poses, vec2u(shown & 255u, shown >> 8u), 0).x,
+    );
+}
+
+fn stature(instance: Instance) -> f32 {
+    return cards.spans[0].w * instance.position_scale.w;
+}
+
+// Without multisampling a mesh shows whatever is at a pixel's centre, and so does the finest level.
+fn load_texel(texel: vec4f, sheet: u32) -> u32 {
+    var at: vec2f = texel.xy;
+    var level: u32 = 0u;
+    if MULTISAMPLED {
+        level = min(u32(max(log2(length(dpdx(texel.xy))) + 0.5, 0.0)), 2u);
+        // A pixel on the edge has its centre outside the card.
+        at = clamp(at, texel.zw + 0.5, texel.zw + cards.cell - 0.5);
+    }
+    return textureLoad(sheets, vec2u(at) >> vec2u(level), sheet, i32(level)).x;
+}
+
+fn coverage_of(bits: u32) -> f32 {
+    return f32(bits >> 29u) / 7.0;
+}
+
+struct CardVaryings {
+    @builtin(position) clip_position: vec4f,
+    @location(0) texel: vec4f,
+    // The way to the sun along the card's axes, for as much of the sun as reaches it; then the haze.
+    @location(1) @interpolate(flat) sun_haze: vec4f,
+    // Straight up, along the card's y and z.
+    @location(2) @interpolate(flat) upwards: vec2f,
+    @location(3) @interpolate(flat) sheet_tints: vec2u,
+}
+
+@vertex
+fn card_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> CardVaryings {
+    let chest: vec3f = instance.position_scale.xyz + vec3f(0.0, 0.5 * stature(instance), 0.0);
+    let to_eye: vec3f = normalize(frame.eye - chest);
+    let corner: Corner = corner_from(to_eye, index, instance);
+    let nearer: f32 = STAND_OFF * stature(instance) / distance(frame.eye, chest);
+    let position: vec3f = mix(instance.position_scale.xyz + corner.offset, frame.eye, nearer);
+    let sun: vec3f = frame.to_sun * mat3x3f(corner.right, corner.up, to_eye) * sunlit_share(chest, frame.to_sun);
+    return CardVaryings(
+        view.clip_from_world * vec4f(position, 1.0),
+        corner.texel,
+        vec4f(sun, haze_at(chest)),
+        vec2f(corner.up.y, to_eye.y),
+        vec2u(corner.sheet, instance.tints_tier.x),
+    );
+}
+
+@fragment
+fn card_fragment(in: CardVaryings) -> @location(0) vec4f {
+    let bits: u32 = load_texel(in.texel, in.sheet_tints.x);
+    if !MULTISAMPLED && coverage_of(bits) < 0.5 {
+        discard;
+    }
+    let root: vec3f = vec3f((vec3u(bits) >> vec3u(0u, 5u, 11u)) & vec3u(31u, 63u, 31u)) / vec3f(31.0, 63.0, 31.0);
+    let albedo: vec3f = select(root * root * tint_of(in.sheet_tints.y, (bits >> 16u) & 7u), CARD_TIER_COLOR, frame.tint_tiers != 0u);
+    let slope: vec2f = vec2f((vec2u(bits) >> vec2u(19u, 24u)) & vec2u(31u)) / 15.5 - 1.0;
+    let normal: vec3f = vec3f(slope, sqrt(saturate(1.0 - dot(slope, slope))));
+    let color: vec3f = light(albedo, vec3f(0.0), saturate(dot(normal, in.sun_haze.xyz)), dot(normal.yz, in.upwards), in.sun_haze.w);
+    return vec4f(color, select(1.0, coverage_of(bits), MULTISAMPLED));
+}
+
+struct ShadowVaryings {
+    @builtin(position) clip_position: vec4f,
+    @location(0) texel: vec4f,
+    @location(1) @interpolate(flat) darkening: vec3f,
+    @location(2) @interpolate(flat) sheet: u32,
+}
+
+// The ground is taken to be level with its feet.
+@vertex
+fn card_shadow_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> ShadowVaryings {
+    let feet: vec3f = instance.position_scale.xyz;
+    let corner: Corner = corner_from(frame.to_sun, index, instance);
+    let on_ground: vec3f = corner.offset - frame.to_sun * (corner.offset.y - SHADOW_LIFT) / max(frame.to_sun.y, 0.2);
+    let strength: f32 = sunlit_share(feet + vec3f(0.0, 0.25 * stature(instance), 0.0), frame.to_sun) * saturate(5.0 * frame.to_sun.y);
+    return ShadowVaryings(
+        // In the shade there is nothing to draw, and the corners meet.
+        view.clip_from_world * vec4f(feet + on_ground * sign(strength), 1.0),
+        corner.texel,
+        (1.0 - shadow_factor(haze_at(feet))) * strength,
+        corner.sheet,
+    );
+}
+
+// It multiplies the picture. The middle level is soft enough not to sparkle.
+@fragment
+fn card_shadow_fragment(in: ShadowVaryings) -> @location(0) vec4f {
+    let at: vec2f = clamp(in.texel.xy, in.texel.zw + 0.5, in.texel.zw + cards.cell - 0.5);
+    return vec4f(1.0 - in.darkening * coverage_of(textureLoad(sheets, vec2u(at) >> vec2u(1u), in.sheet, 1).x), 1.0);
+}

@@ -1,0 +1,69 @@
+// One thread for each cell: measures it again if it has changed, and lists it for the passes that need it.
+
+// `CellList`, as it is written.
+struct GrowingList {
+    count: atomic<u32>,
+    ones: array<u32, 3>,
+    cells: array<u32, PAGE_CELLS>,
+}
+
+@group(1) @binding(2) var<storage, read_write> cells: array<Cell>;
+// For `cull`, and for `splat`.
+@group(1) @binding(3) var<storage, read_write> lists: array<GrowingList, 2>;
+
+fn measure(index: u32) -> Cell {
+    var cell: Cell = Cell(vec3f(1e30), 0u, vec3f(-1e30), 0.0, 0.0);
+    for (var slot: u32 = index * CELL_RECORDS; slot < (index + 1u) * CELL_RECORDS; slot++) {
+        let record: Record = records[slot];
+        if (record.flags & STATE_BITS) == EMPTY {
+            continue;
+        }
+        let asset: u32 = asset_of(record);
+        let half_time: f32 = 0.5 * stride_seconds(record);
+        let middle: Place = follow_stride(record, half_time);
+        let rates: vec2f = stride_rates(record);
+        let way: vec3f = select(vec3f(1.0), abs(rotate(middle.rotation, vec3f(0.0, 0.0, 1.0))), rates.y == 0.0);
+        let reach: vec3f = way * abs(rates.x) * half_time + (length(assets[asset].center) + assets[asset].radius) * middle.scale;
+        let stature: f32 = stature_of(record, middle.scale);
+        cell.low = min(cell.low, middle.position - reach);
+        cell.high = max(cell.high, middle.position + reach);
+        cell.tallest = max(cell.tallest, select(1e20, stature, stature > 0.0));
+        cell.smallness = max(cell.smallness, select(0.0, 1.0 / stature, stature > 0.0));
+    }
+    return cell;
+}
+
+fn add_to_list(list: u32, index: u32) {
+    lists[list].cells[atomicAdd(&lists[list].count, 1u)] = index;
+}
+
+@compute @workgroup_size(64)
+fn cull_cells(@builtin(global_invocation_id) id: vec3u) {
+    if id.x < 2u {
+        lists[id.x].ones = array(1u, 1u, 1u);
+    }
+    if cells[id.x].is_stale != 0u {
+        cells[id.x] = measure(id.x);
+    }
+    let cell: Cell = cells[id.x];
+    if cell.tallest == 0.0 {
+        return;
+    }
+    let center: vec3f = 0.5 * (cell.low + cell.high);
+    let half: vec3f = cell.high - center;
+    let offset: vec3f = abs(frame.eye - center);
+    let most_pixels: f32 = pixels_tall(cell.tallest, length(max(offset - half, vec3f(0.0))));
+    let is_seen: bool = is_within_sides(0u, center, half, 0.0) && !is_hidden(center.xz, length(half.xz), cell.high.y);
+
+    var is_drawn: bool = is_seen && most_pixels >= frame.speck_pixels;
+    // Only meshes go into the shadow maps.
+    for (var view: u32 = 1u; view < frame.view_count && most_pixels >= (1.0 - CARD_SCATTER) * frame.card_pixels; view++) {
+        is_drawn |= is_within_sides(view, center, half, 0.0);
+    }
+    if is_drawn {
+        add_to_list(0u, id.x);
+    }
+    if is_seen && views[0].pixels_per_metre < frame.speck_pixels * cell.smallness * length(offset + half) {
+        add_to_list(1u, id.x);
+    }
+}

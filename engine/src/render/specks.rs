@@ -1,0 +1,107 @@
+//! Characters of a few pixels or less, summed into the picture by the area that each covers.
+//!
+//! A card that small would hit or miss a pixel's centre, and sparkle. Blended triangles would depend on
+//! the order in which the cull pass happened to list them. Integer sums depend on neither, and need no list.
+
+use glam::UVec2;
+use wgpu::{BindingResource, BindingType, BufferUsages, ShaderStages};
+
+use super::{
+    RenderError,
+    context::Context,
+    cull::Culler,
+    layouts::{READ, WRITE},
+    page::{CellList, Page},
+    pipelines::{Pipelines, Recipe},
+    shaders,
+};
+
+/// A picture with more pixels than this is summed more coarsely.
+const MOST_SUMS: u32 = 1920 * 1200;
+const SUM_BYTES: u64 = 16;
+/// The size of `Summary` in `splat.wgsl`, which starts with the count.
+const SUMMARY_BYTES: u64 = 20;
+
+/// How many pixels each way share a sum.
+pub fn step_for(size: UVec2) -> u32 {
+    (size.element_product() as f32 / MOST_SUMS as f32).sqrt().ceil() as u32
+}
+
+/// For one depth texture.
+pub struct Specks {
+    pub summary: wgpu::Buffer,
+    sums: wgpu::Buffer,
+    splat: (wgpu::ComputePipeline, wgpu::BindGroup),
+    resolve: (wgpu::RenderPipeline, wgpu::BindGroup),
+}
+
+impl Specks {
+    pub fn new(context: &Context, pipelines: &Pipelines, depth: &wgpu::TextureView) -> Result<Self, RenderError> {
+        let Pipelines { layouts, quality, format, .. } = pipelines;
+        let size = UVec2::new(depth.texture().width(), depth.texture().height());
+        let grid = size.map(|side| side.div_ceil(step_for(size)));
+        let sums =
+            context.storage("speck sums", u64::from(grid.element_product()) * SUM_BYTES, BufferUsages::COPY_DST)?;
+        let summary =
+            context.storage("speck summary", SUMMARY_BYTES, BufferUsages::COPY_DST | BufferUsages::COPY_SRC)?;
+
+        let declaration = match quality.multisample {
+            true => "@group(2) @binding(0) var depth: texture_depth_multisampled_2d;",
+            false => "@group(2) @binding(0) var depth: texture_depth_2d;",
+        };
+        let texture = BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Depth,
+            view_dimension: wgpu::TextureViewDimension::D2,
+            multisampled: quality.multisample,
+        };
+        let writing = context.layout("splat", &[texture, WRITE, WRITE].map(|ty| (ShaderStages::COMPUTE, ty)));
+        let sources = [shaders::SPLAT, &[declaration]].concat();
+        let splat = (
+            context.compute_pipeline(
+                "splat",
+                &sources,
+                &[&layouts.camera, &layouts.splat, &writing],
+                &quality.lighting_constants(),
+            ),
+            context.bind(
+                &writing,
+                [BindingResource::TextureView(depth), sums.as_entire_binding(), summary.as_entire_binding()],
+            ),
+        );
+
+        let reading = context.layout("resolve", &[(ShaderStages::FRAGMENT, READ), (ShaderStages::VERTEX, READ)]);
+        let blend = Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+        let resolve = Recipe {
+            groups: &[&layouts.camera, &reading],
+            vertex: "resolve_vertex",
+            fragment: Some("resolve_fragment"),
+            targets: &[Some(wgpu::ColorTargetState { blend, ..(*format).into() })],
+            primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
+            ..Recipe::default()
+        }
+        .build(context, &context.shader("resolve", shaders::RESOLVE));
+        let resolve = (resolve, context.bind_buffers(&reading, [&sums, &summary]));
+        Ok(Self { summary, sums, splat, resolve })
+    }
+
+    pub fn clear(&self, encoder: &mut wgpu::CommandEncoder) {
+        [&self.sums, &self.summary].into_iter().for_each(|buffer| encoder.clear_buffer(buffer, 0, None));
+    }
+
+    /// Group 0 must be the camera.
+    pub fn splat(&self, pass: &mut wgpu::ComputePass, pages: &[Page], culler: &Culler) {
+        pass.set_pipeline(&self.splat.0);
+        pass.set_bind_group(2, &self.splat.1, &[]);
+        for (page, bindings) in pages.iter().zip(&culler.pages) {
+            pass.set_bind_group(1, &bindings.splat, &[]);
+            page.dispatch(pass, CellList::Specks);
+        }
+    }
+
+    /// Group 0 must be the camera.
+    pub fn resolve(&self, pass: &mut wgpu::RenderPass) {
+        pass.set_pipeline(&self.resolve.0);
+        pass.set_bind_group(1, &self.resolve.1, &[]);
+        pass.draw(0..4, 0..1);
+    }
+}

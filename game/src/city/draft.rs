@@ -1,0 +1,55 @@
+//! Scenery drawn at three levels of detail at once, since a simplifier does poorly on boxes and decals.
+
+use std::ops::RangeInclusive;
+
+use glam::{Affine3A, Quat, Vec3};
+use ovation_engine::{Lod, Mesh};
+use ovation_tools::Sketch;
+
+use super::textures::materials;
+
+pub type Levels = RangeInclusive<usize>;
+pub const NEAR: Levels = 0..=0;
+pub const MIDDLE: Levels = 1..=1;
+pub const FAR: Levels = 2..=2;
+pub const NOT_FAR: Levels = 0..=1;
+pub const NOT_NEAR: Levels = 1..=2;
+pub const ALWAYS: Levels = 0..=2;
+
+/// About the size of what each coarser level leaves out, in metres.
+const ERRORS: [f32; 2] = [0.16, 1.3];
+
+pub struct Draft {
+    sketch: Sketch,
+    levels: [Vec<[u32; 3]>; 3],
+}
+
+impl Draft {
+    pub fn new() -> Self {
+        Self { sketch: Sketch::new(materials()), levels: Default::default() }
+    }
+
+    /// Adds what `draw` makes to some of the levels, moved by `place`, which must keep angles.
+    pub fn add(&mut self, levels: Levels, place: Affine3A, draw: impl FnOnce(&mut Sketch)) {
+        let first = self.sketch.mesh.vertices.len();
+        draw(&mut self.sketch);
+        for vertex in &mut self.sketch.mesh.vertices[first..] {
+            vertex.position = place.transform_point3(vertex.position);
+            vertex.normal = place.transform_vector3(vertex.normal).normalize();
+        }
+        let triangles = std::mem::take(&mut self.sketch.mesh.triangles);
+        self.levels[levels].iter_mut().for_each(|level| level.extend(&triangles));
+    }
+
+    pub fn finish(self) -> Mesh {
+        // What was added last lies on top, and drawing it first spares shading what it covers.
+        let [triangles, coarser @ ..] = self.levels.map(|level| level.into_iter().rev().collect());
+        let lods = coarser.into_iter().zip(ERRORS).map(|(triangles, error)| Lod { triangles, error });
+        Mesh { triangles, lods: lods.collect(), ..self.sketch.mesh }
+    }
+}
+
+/// At `position` before `turn` takes it round the origin, and facing out along +Z.
+pub fn turned(turn: Quat, position: Vec3) -> Affine3A {
+    Affine3A::from_rotation_translation(turn, turn * position)
+}

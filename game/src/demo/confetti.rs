@@ -1,0 +1,62 @@
+//! The confetti cannons around the clearing.
+
+use anyhow::Result;
+use glam::Vec3;
+use hecs::Entity;
+use ovation_engine::{Asset, AssetId, Instance, Placement, Playback, Repeat, Tick, Track};
+use ovation_tools::Recipe;
+
+use crate::{
+    props::{Baked, Delivery, Job, record},
+    set::Set,
+};
+
+const CANNONS: [[f32; 2]; 5] = [[-4.5, 14.0], [5.0, 14.0], [-13.0, 7.0], [13.0, 7.0], [0.0, -12.0]];
+
+pub struct Confetti {
+    job: Option<Job<Baked>>,
+    asset: Option<AssetId>,
+    /// When the bursts that are in the air, or are to come, begin.
+    start: Option<Tick>,
+    bursts: Vec<Entity>,
+}
+
+impl Confetti {
+    pub fn new() -> Self {
+        Self { job: Recipe::built_in("confetti").map(record), asset: None, start: None, bursts: Vec::new() }
+    }
+
+    /// Does nothing while they are in the air already.
+    pub fn fire(&mut self, start: Tick) {
+        self.start = self.start.filter(|_| !self.bursts.is_empty()).or(Some(start));
+    }
+
+    pub fn wait(&mut self, set: &mut Set) -> Result<()> {
+        self.receive(set, self.job.as_ref().map(Job::wait))
+    }
+
+    pub fn update(&mut self, set: &mut Set, now: Tick) {
+        if let Err(error) = self.receive(set, self.job.as_ref().and_then(Job::poll)) {
+            eprintln!("error: confetti: {error:#}");
+        }
+        let Some((asset, start)) = self.asset.zip(self.start) else { return };
+        let clips = set.stage.asset(asset).clips().to_vec();
+        if now.seconds_since(start) > clips[0].duration + 1.0 {
+            self.start = None;
+            self.bursts.drain(..).for_each(|burst| _ = set.stage.despawn(&mut set.world, burst));
+        } else if now >= start && self.bursts.is_empty() {
+            self.bursts.extend(CANNONS.into_iter().zip(0_u8..).map(|([x, z], nth)| {
+                let playback = Playback::new(Track::new(&clips, 0, Repeat::Clamp, start.after(0.17 * f32::from(nth))));
+                let place = Placement { scale: 1.3, ..Placement::at(Vec3::new(x, 0.0, z), 1.3 * f32::from(nth)) };
+                set.stage.spawn(&mut set.world, Instance::new(asset, place).playing(playback), ())
+            }));
+        }
+    }
+
+    fn receive(&mut self, set: &mut Set, delivery: Option<Result<Delivery<Baked>>>) -> Result<()> {
+        let Some(last @ (Err(_) | Ok(Delivery::Final(_)))) = delivery else { return Ok(()) };
+        self.job = None;
+        self.asset = Some(set.stage.add_asset(Asset::Baked(last?.into_inner().bake))?);
+        Ok(())
+    }
+}

@@ -1,0 +1,274 @@
+//! The city demo: its systems, in order, and what the player can do.
+
+mod confetti;
+mod flock;
+mod footing;
+mod governor;
+mod panels;
+mod rings;
+mod scores;
+#[cfg(test)]
+mod tests;
+mod tour;
+mod tuning;
+
+use std::{collections::BTreeMap, path::PathBuf, time::Instant};
+
+use anyhow::Result;
+use glam::Vec3;
+use ovation_engine::{Schedule, Shot, Tick, update_handoff, update_poses, zone};
+use winit::keyboard::KeyCode;
+
+use self::{
+    confetti::Confetti,
+    flock::Flock,
+    panels::{Files, Graph},
+    rings::Rings,
+    tour::Act,
+};
+pub use self::{scores::Scores, tuning::Tuning};
+use crate::{
+    city::{City, layout::PLAZA_KERB},
+    config::Config,
+    crowd::{Crowd, Troupe, Wave},
+    play::{Input, Show, Steering, Viewpoint},
+    props::{Happening, Props, WALL},
+    set::Set,
+    stats::FrameStats,
+    widgets,
+};
+
+/// The crowd takes this long after a blow to start applauding, in seconds.
+const REACTION_SECONDS: f32 = 0.6;
+/// A fall of so many cubic metres earns confetti.
+const CONFETTI_VOLUME: f32 = 3.0;
+/// So many people arrive or leave in a frame, at most, when the crowd's size is changed.
+const ARRIVALS_PER_FRAME: u32 = 25_000;
+
+const KEYS: &[(&str, &str)] = &[
+    ("W A S D", "move; Shift is faster"),
+    ("Space, C", "up, down"),
+    ("drag", "look"),
+    ("G", "walk or fly"),
+    ("click, F", "fire at a prop"),
+    ("X, R", "demolish the wall; rebuild"),
+    ("E, O", "applause here; everywhere"),
+    ("P, M", "pause; slow motion"),
+    ("T", "tint by tier"),
+    ("1 2 3", "street, plaza, aerial"),
+    ("H, Esc", "hide panels; quit"),
+];
+
+/// Something that the command line asks to happen at a set time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cue {
+    Applause,
+    Ovation,
+    Demolition,
+}
+
+pub struct Demo {
+    pub tuning: Tuning,
+    set: Set,
+    city: City,
+    crowd: Crowd,
+    props: Props,
+    flock: Flock,
+    confetti: Confetti,
+    rings: Rings,
+    scores: Scores,
+    cues: Schedule<Cue>,
+    files: Files,
+    graph: Graph,
+    /// How far into the tour its acts have been performed, in seconds.
+    toured: f32,
+    skinning_ms: f32,
+}
+
+impl Demo {
+    /// The crowd arrives at `start`, which must not be later than any cue.
+    pub fn new(config: &Config, start: Tick) -> Result<Self> {
+        let (mut set, seed) = (Set::default(), config.crowd.seed);
+
+        let mut crowd = Crowd::new(&mut set.stage, Troupe::bake(config)?, seed)?;
+        let (props, flock, rings) =
+            (Props::new(&mut set, seed as u32)?, Flock::new(&mut set, seed)?, Rings::new(&mut set)?);
+        let mut city = City::new(&mut set, seed)?;
+        crowd.resize(&mut set, config.crowd.people, start);
+        city.fit(&mut set, crowd.inhabited_blocks());
+        Ok(Self {
+            tuning: Tuning::new(config),
+            set,
+            city,
+            crowd,
+            props,
+            flock,
+            confetti: Confetti::new(),
+            rings,
+            scores: Scores::default(),
+            cues: Schedule::default(),
+            files: Files::default(),
+            graph: Graph::default(),
+            toured: 0.0,
+            skinning_ms: 0.0,
+        })
+    }
+
+    /// Adds a mesh, a recipe or a bake to the plaza.
+    pub fn load(&mut self, path: PathBuf) {
+        self.props.load(path);
+    }
+
+    pub fn cue(&mut self, seconds: f64, cue: Cue) {
+        self.cues.push(Tick::from_seconds(seconds), cue);
+    }
+
+    fn perform(&mut self, cue: Cue, now: Tick) {
+        let wave = match cue {
+            Cue::Demolition => return self.props.record(WALL, &self.set.stage, now),
+            Cue::Applause => Wave::applause(Vec3::ZERO, now),
+            Cue::Ovation => Wave::ovation(now),
+        };
+        self.crowd.send(wave);
+        self.confetti.fire(now);
+    }
+
+    fn react(&mut self, happenings: Vec<Happening>, now: Tick) {
+        for Happening { prop, struck, fallen } in happenings {
+            let (name, position) = (&self.props.all[prop].name, self.props.all[prop].position());
+            let Some(volume) = fallen else {
+                self.crowd.send(Wave::bang(position, now));
+                continue;
+            };
+            let start = struck.after(REACTION_SECONDS).max(now);
+            self.scores.add(name, volume, self.crowd.send(Wave::for_collapse(position, start, volume)));
+            if volume >= CONFETTI_VOLUME {
+                self.confetti.fire(start.after(1.0));
+            }
+        }
+    }
+
+    fn resize_crowd(&mut self, now: Tick) {
+        let (size, wanted) = (self.crowd.size(), self.tuning.people);
+        if size != wanted {
+            self.crowd.resize(
+                &mut self.set,
+                wanted.clamp(size.saturating_sub(ARRIVALS_PER_FRAME), size + ARRIVALS_PER_FRAME),
+                now,
+            );
+            self.city.fit(&mut self.set, self.crowd.inhabited_blocks());
+        }
+    }
+
+    fn rebuild(&mut self, now: Tick) {
+        self.props.all.iter_mut().for_each(|prop| prop.rebuild(&mut self.set, now));
+    }
+}
+
+impl Show for Demo {
+    fn set(&mut self) -> &mut Set {
+        &mut self.set
+    }
+
+    fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
+        match viewpoint {
+            Viewpoint::Street => [Vec3::new(44.0, 1.7, -72.4), Vec3::new(0.0, 3.6, -69.0)],
+            Viewpoint::Plaza => [Vec3::new(1.2, 2.45, 22.0), Vec3::new(0.0, 3.0, 0.0)],
+            Viewpoint::Aerial => [Vec3::new(64.0, 98.0, 112.0), Vec3::new(0.0, 0.0, 8.0)],
+            Viewpoint::At { eye, target } => [eye, target],
+        }
+    }
+
+    fn tour(&mut self, seconds: f32, now: Tick) -> Option<[Vec3; 2]> {
+        for act in tour::acts_between(std::mem::replace(&mut self.toured, seconds), seconds) {
+            match act {
+                Act::Demolish(name) => {
+                    self.props.find(name).into_iter().for_each(|prop| self.props.record(prop, &self.set.stage, now))
+                }
+                Act::Rebuild => self.rebuild(now),
+            }
+        }
+        Some(tour::view(seconds))
+    }
+
+    fn steering(&self) -> Steering {
+        Steering::Fly
+    }
+
+    fn footing(&self, eye: Vec3, now: Tick) -> Vec3 {
+        footing::nearest_free(&self.set, &self.city, &self.props, eye, now)
+    }
+
+    fn finish_background_work(&mut self, now: Tick) -> Result<()> {
+        // Only the start-up bakes can still be running, and they play from the start of time.
+        self.props.wait(&mut self.set, Tick(0))?;
+        self.confetti.wait(&mut self.set)?;
+        while let Some((due, cue)) = self.cues.pop_due(now) {
+            self.perform(cue, due);
+            let happenings = self.props.wait(&mut self.set, due)?;
+            self.react(happenings, due);
+        }
+        Ok(())
+    }
+
+    fn update(&mut self, shot: &mut Shot) {
+        zone!("update");
+        let (eye, now, handoff) = (shot.camera.eye, shot.now, self.tuning.handoff_in_force());
+        while let Some((due, cue)) = self.cues.pop_due(now) {
+            self.perform(cue, due);
+        }
+        let happenings = self.props.update(&mut self.set, now);
+        self.react(happenings, now);
+        self.resize_crowd(now);
+        let seconds = self.crowd.update(&mut self.set, eye, now);
+        let skinning = Instant::now();
+        update_handoff(&mut self.set.world, &mut self.set.stage, &handoff, eye, now);
+        self.crowd.turn_heads(&mut self.set, eye, now, seconds);
+        update_poses(&mut self.set.world, &mut self.set.stage, now);
+        self.skinning_ms = 1e3 * skinning.elapsed().as_secs_f32();
+        self.flock.update(&mut self.set, now);
+        self.confetti.update(&mut self.set, now);
+        self.rings.update(&mut self.set, self.tuning.shows_rings.then_some(handoff), eye);
+        self.city.list_occluders(&mut self.set, eye);
+        self.scores.update(&self.crowd);
+
+        self.tuning.apply_to(shot);
+        // In steps, because a shadow map that changes size makes its shadows crawl.
+        shot.shadow_scale = (eye.y / 20.0).max(1.0).log2().round().exp2();
+        shot.lighting.haze_distance += 9.0 * eye.y.max(0.0);
+    }
+
+    fn observe(&mut self, stats: &FrameStats) {
+        self.graph.add(stats);
+        self.tuning.observe(stats);
+    }
+
+    fn census(&self) -> BTreeMap<&'static str, u32> {
+        self.crowd.census()
+    }
+
+    fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
+        panels::recorder(ui, &mut self.set, &mut self.props, &mut self.files, now);
+        panels::crowd(ui, latest, self.skinning_ms, &self.graph, &mut self.tuning);
+        panels::meter(ui, latest, &self.scores);
+        widgets::keys(ui, KEYS);
+        widgets::crosshair(ui);
+    }
+
+    fn input(&mut self, input: Input, shot: &Shot) {
+        let (eye, now) = (shot.camera.eye, shot.now);
+        let is_in_the_streets = eye.y < 20.0 && eye.abs().max_element() > PLAZA_KERB;
+        match input {
+            Input::Key(KeyCode::KeyE) if is_in_the_streets => _ = self.crowd.send(Wave::applause(eye, now)),
+            Input::Key(KeyCode::KeyE) => self.perform(Cue::Applause, now),
+            Input::Key(KeyCode::KeyO) => self.perform(Cue::Ovation, now),
+            Input::Key(KeyCode::KeyX) => self.perform(Cue::Demolition, now),
+            Input::Key(KeyCode::KeyR) => self.rebuild(now),
+            Input::Key(KeyCode::KeyT) => self.tuning.tints_tiers = !self.tuning.tints_tiers,
+            Input::Key(KeyCode::KeyF) => self.input(Input::Click(shot.camera.forward), shot),
+            Input::Click(direction) => self.props.fire(&self.set.stage, eye, direction, now),
+            Input::Drop(path) => self.load(path),
+            Input::Key(_) => {}
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The recorder: choose a prop, set up its simulation, record it, and play with the result.
+
+use egui::{Align2, Button, Checkbox, Context, Grid, ProgressBar, ScrollArea, Ui};
+use ovation_engine::Tick;
+
+use super::{Files, recipe::recipe};
+use crate::{
+    city::layout::road_spots,
+    output::describe_size,
+    props::{Prop, Props},
+    set::Set,
+    widgets::{choice, panel, timeline},
+};
+
+const WIDTH: f32 = 260.0;
+const STAMPS: usize = 100;
+
+pub fn recorder(ui: &Context, set: &mut Set, props: &mut Props, files: &mut Files, now: Tick) {
+    let room = ui.content_rect().height() - 60.0;
+    panel(ui, "Recorder", Align2::RIGHT_TOP)
+        .min_width(WIDTH)
+        .max_width(WIDTH)
+        .default_height(room)
+        .max_height(room)
+        .show(ui, |ui| {
+            ScrollArea::vertical().show(ui, |ui| {
+                settings(ui, props);
+                start_or_cancel(ui, set, props, now);
+                ui.separator();
+                result(ui, set, &mut props.all[props.selected], now);
+                ui.separator();
+                files.show(ui, props, &set.stage);
+                let loading = props.is_loading().then(|| "loading".to_owned());
+                for note in props.all[props.selected].notes.iter().chain(&props.load_error).chain(&loading) {
+                    ui.colored_label(ui.visuals().warn_fg_color, note);
+                }
+            });
+        });
+}
+
+fn settings(ui: &mut Ui, props: &mut Props) {
+    Grid::new("settings").show(ui, |ui| {
+        ui.label("object");
+        let names: Vec<(usize, &str)> = props.all.iter().map(|prop| prop.name.as_str()).enumerate().collect();
+        choice(ui, "object", &mut props.selected, &names);
+        ui.end_row();
+        if let Some(settings) = &mut props.all[props.selected].recipe {
+            recipe(ui, settings);
+        }
+    });
+}
+
+fn start_or_cancel(ui: &mut Ui, set: &Set, props: &mut Props, now: Tick) {
+    ui.horizontal(|ui| {
+        let prop = &mut props.all[props.selected];
+        if let Some(progress) = prop.progress() {
+            if ui.button("cancel").clicked() {
+                prop.cancel();
+            }
+            ui.add(ProgressBar::new(progress).show_percentage());
+        } else if ui.add_enabled(prop.recipe.is_some(), Button::new("record")).clicked() {
+            props.record(props.selected, &set.stage, now);
+        }
+    });
+}
+
+fn result(ui: &mut Ui, set: &mut Set, prop: &mut Prop, now: Tick) {
+    let is_loaded = prop.recipe.is_none();
+    match prop.exhibit.as_mut().filter(|exhibit| is_loaded || exhibit.bake(&set.stage).frame_count() > 1) {
+        Some(exhibit) => {
+            ui.label(describe_size(exhibit.bake(&set.stage)));
+            timeline(ui, set, exhibit, now);
+        }
+        None => _ = ui.weak("Nothing has been recorded yet."),
+    }
+    let (mut is_compared, mut is_stamped) = (prop.comparison.is_some(), prop.is_stamped());
+    if ui.add_enabled(prop.can_compare(), Checkbox::new(&mut is_compared, "exact frames beside it")).changed() {
+        prop.compare(set, is_compared);
+    }
+    if ui.checkbox(&mut is_stamped, format!("{STAMPS} copies around the city")).changed() {
+        prop.stamp(set, road_spots().take(if is_stamped { STAMPS } else { 0 }), now);
+    }
+}

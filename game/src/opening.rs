@@ -1,0 +1,33 @@
+//! Opens a bake, or another tool's export as one.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use ovation_engine::Bake;
+use ovation_tools::{EncodeOptions, Import, ImportOptions, encode, is_foreign_export};
+
+use crate::output::{say, warn};
+
+/// A bake from its own file, or imported from another tool's.
+pub fn open_bake(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
+    let is_export = is_foreign_export(path) || path.exists() && !Bake::is_at(path);
+    if !is_export {
+        return Ok(Bake::load(path)?);
+    }
+    let (import, mut options) = (ovation_tools::import(path, overrides)?, EncodeOptions::default());
+    options.space = import.space;
+    encode_import(path, &import, &options)
+}
+
+pub fn encode_import(source: &Path, import: &Import, options: &EncodeOptions) -> Result<Bake> {
+    say("inferred:");
+    for inference in &import.inferences {
+        say(format_args!(
+            "  {:<34} {}",
+            format!("--{} {}", inference.flag, inference.value.escape_debug()),
+            inference.reason
+        ));
+    }
+    warn(source, &import.warnings);
+    encode(&import.recording, options).with_context(|| source.display().to_string())
+}

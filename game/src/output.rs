@@ -1,0 +1,43 @@
+//! What the program prints and writes.
+
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result};
+use indicatif::HumanBytes;
+use ovation_engine::Bake;
+
+/// For a file that no one named, which must not replace another.
+pub fn unused_name(stem: &str, extension: &str) -> PathBuf {
+    let numbered = (2_u32..).map(|number| format!("{stem}-{number}.{extension}"));
+    let mut names = std::iter::once(format!("{stem}.{extension}")).chain(numbered).map(PathBuf::from);
+    names.find(|name| !name.exists()).expect("the names never run out")
+}
+
+pub fn warn(source: &Path, warnings: &[String]) {
+    for warning in warnings {
+        eprintln!("warning: {}: {warning}", source.display());
+    }
+}
+
+/// Prints a line. Unlike `println!`, it does not panic when the reader of a pipe has gone.
+pub fn say(line: impl std::fmt::Display) {
+    _ = writeln!(std::io::stdout(), "{line}");
+}
+
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    ovation_engine::write_atomically(path, bytes).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// One line on what a bake costs, and how accurate it is.
+pub fn describe_size(bake: &Bake) -> String {
+    let (mode, frames, bytes) =
+        (bake.binding().mode().name(), bake.frame_count(), HumanBytes(bake.texel_bytes() as u64));
+    format!(
+        "{mode}, {}, {frames} frames, {bytes} of texels, error at most {:.3} mm",
+        bake.texels().encoding().name(),
+        1000.0 * bake.error().max_position
+    )
+}

@@ -1,0 +1,70 @@
+//! What each frame drew and cost: the rows of `--stats`.
+
+use std::collections::BTreeMap;
+
+use ovation_engine::FrameReport;
+use serde::Serialize;
+
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct FrameStats {
+    pub time: f64,
+    /// Updating, encoding and submitting, with no waiting on the device.
+    pub cpu_ms: f32,
+    /// `None` where the adapter has no timestamps.
+    pub gpu_ms: Option<f32>,
+    /// The GPU's milliseconds, by pass.
+    pub passes: BTreeMap<&'static str, f32>,
+    pub frame_ms: f32,
+    pub skinned: u32,
+    pub vat: u32,
+
+    pub impostor: u32,
+    pub props: u32,
+    pub draw_calls: u32,
+    pub triangles: u64,
+    /// Of skinned people, VAT people and cards.
+    #[serde(skip)]
+    pub tier_triangles: [u64; 3],
+    pub upload_bytes: u64,
+    pub states: BTreeMap<&'static str, u32>,
+}
+
+impl FrameStats {
+    pub fn with_report(self, report: &FrameReport) -> Self {
+        let &FrameReport {
+            gpu_ms,
+            skinned,
+            vat,
+            impostor,
+            props,
+            draw_calls,
+            triangles,
+            tier_triangles,
+            upload_bytes,
+            ..
+        } = report;
+        let passes = report.passes.iter().map(|pass| (pass.name, pass.ms)).collect();
+        Self {
+            gpu_ms,
+            passes,
+            skinned,
+            vat,
+            impostor,
+            props,
+            draw_calls,
+            triangles,
+            tier_triangles,
+            upload_bytes,
+            ..self
+        }
+    }
+
+    /// What limits the frame rate. The CPU and the GPU work at once, and the whole frame may include waiting for the display.
+    pub fn cost_ms(&self) -> f32 {
+        self.gpu_ms.map_or(self.frame_ms, |gpu_ms| gpu_ms.max(self.cpu_ms))
+    }
+
+    pub fn people(&self) -> u32 {
+        self.states.values().sum()
+    }
+}

@@ -1,0 +1,249 @@
+//! `ovation view`: one bake on a floor, at its own size and place.
+
+mod panels;
+
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result};
+use glam::{Vec3, Vec4};
+use ovation_engine::{
+    Asset, Bake, Bounds, Clip, EventKind, Instance, Material, Mode, Placement, Repeat, Shot, Space, Tick,
+    collect_events,
+};
+use ovation_tools::{ImportOptions, Role, Sketch, find_clip};
+use winit::keyboard::KeyCode;
+
+use crate::{
+    exhibit::{Exhibit, Transport},
+    opening::open_bake,
+    play::{Input, Show, Steering, Viewpoint},
+    set::Set,
+    stats::FrameStats,
+    widgets,
+};
+
+const KEYS: &[(&str, &str)] = &[
+    ("drag", "orbit"),
+    ("wheel", "zoom"),
+    ("Space", "pause"),
+    ("Left, Right", "step a frame"),
+    ("H", "hide panels"),
+    ("Esc", "quit"),
+];
+
+/// What to show, and how.
+pub struct Programme<'a> {
+    pub file: &'a Path,
+    pub import: ImportOptions,
+    /// Bakes that follow each instance.
+    pub parts: &'a [PathBuf],
+    pub clip: Option<&'a str>,
+    pub instances: u32,
+    pub repeat: Option<Repeat>,
+    pub speed: f32,
+    pub is_stepped: bool,
+    pub start: Tick,
+}
+
+pub struct Viewer {
+    set: Set,
+    exhibit: Exhibit,
+    framing: Framing,
+    /// Whether the camera has yet to be moved to a bake that was dropped on the window.
+    has_new_subject: bool,
+    texture: Option<egui::TextureHandle>,
+    notes: Vec<String>,
+}
+
+struct Framing {
+    /// The box that the camera frames.
+    subject: Bounds,
+    /// The diagonal of one instance's share of it.
+    size: f32,
+}
+
+impl Viewer {
+    pub fn open(programme: &Programme) -> Result<Self> {
+        let bake = load_movable(programme.file, &programme.import)?;
+        let clip = programme.clip.map(|clip| find_clip(bake.clips().iter().map(|clip| clip.name.as_str()), clip));
+        let clip =
+            clip.transpose().with_context(|| programme.file.display().to_string())?.unwrap_or(bake.default_clip());
+        let mut transport =
+            Transport { speed: programme.speed, is_stepped: programme.is_stepped, ..Transport::of_clip(&bake, clip) };
+        transport.repeat = programme.repeat.unwrap_or(transport.repeat);
+        transport.seconds = if programme.speed < 0.0 { bake.clips()[clip].duration } else { 0.0 };
+
+        let mut set = Set::default();
+        let (exhibit, framing) = arrange(&mut set, bake, programme.instances, transport, Tick(0))?;
+        exhibit.listen(&mut set, programme.start);
+        programme
+            .parts
+            .iter()
+            .try_for_each(|part| exhibit.add_part(&mut set, load_movable(part, &ImportOptions::default())?))?;
+        Ok(Self { set, exhibit, framing, has_new_subject: false, texture: None, notes: Vec::new() })
+    }
+
+    /// Shows another file instead. If that cannot be read, nothing changes.
+    fn replace(&mut self, path: &Path, now: Tick) -> Result<()> {
+        let bake = load_movable(path, &ImportOptions::default())?;
+        let transport = Transport::of_clip(&bake, bake.default_clip());
+        self.set.clear();
+        (self.exhibit, self.framing) = arrange(&mut self.set, bake, 1, transport, now)?;
+        self.exhibit.listen(&mut self.set, now);
+        (self.has_new_subject, self.texture) = (true, None);
+        Ok(())
+    }
+
+    fn change_transport(&mut self, now: Tick, change: impl FnOnce(&mut Transport, &Clip)) {
+        let mut transport = self.exhibit.transport(&self.set.stage, now);
+        let clip = &self.exhibit.bake(&self.set.stage).clips()[transport.clip];
+        change(&mut transport, clip);
+        self.exhibit.set_transport(&mut self.set, transport, now);
+    }
+
+    fn step(&mut self, frames: f32, now: Tick) {
+        self.change_transport(now, |transport, clip| {
+            let interval = clip.time_of(clip.first_frame + 1).max(f32::MIN_POSITIVE);
+            (transport.seconds, transport.is_paused) =
+                (((transport.seconds / interval).round() + frames) * interval, true);
+        });
+    }
+}
+
+/// The viewer puts the first instance at the origin, where both spaces agree, and must be able to move the rest.
+fn load_movable(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
+    let mut parts = open_bake(path, overrides)?.into_parts();
+    parts.space = Space::Local;
+    Ok(Bake::new(parts)?)
+}
+
+/// Puts `instances` of a bake on a floor, in rows that run away from the camera, with the first at its own place.
+fn arrange(set: &mut Set, bake: Bake, instances: u32, transport: Transport, now: Tick) -> Result<(Exhibit, Framing)> {
+    let (action, lowest) = survey(&bake, transport.clip);
+    let size = action.size().length().max(1e-6);
+    let (columns, pitch) =
+        ((instances as f32).sqrt().ceil() as u32, 1.1 * action.size().with_y(0.3 * size).max_element());
+    let places = (0..instances)
+        .map(|nth| Placement::at(Vec3::new((nth % columns) as f32, 0.0, -((nth / columns) as f32)) * pitch, 0.0));
+    let places: Vec<Placement> = places.collect();
+    let subject =
+        Bounds::around(places.iter().flat_map(|place| [action.min + place.position, action.max + place.position]));
+    add_floor(set, subject.center().with_y(lowest - 1e-3 * size), subject.size().length().max(size))?;
+    Ok((Exhibit::new(set, bake, &places, transport, now)?, Framing { subject, size }))
+}
+
+/// The box around the first frame and most of what follows, and how low the bake goes.
+fn survey(bake: &Bake, clip: usize) -> (Bounds, f32) {
+    const SAMPLES: u8 = 8;
+    if matches!(bake.binding().mode(), Mode::Fluid | Mode::Sprite) {
+        // Most of their vertices may be unused at any one time.
+        return with_ground(bake.clips()[clip].bounds);
+    }
+    let points_at = |sample: u8| {
+        bake.decode(bake.clips()[clip].frames_at(f32::from(sample) / f32::from(SAMPLES)))
+            .into_iter()
+            .map(|vertex| vertex.position)
+    };
+    let points: Vec<Vec3> = (0..=SAMPLES).flat_map(points_at).collect();
+    // A few fragments fly a long way, and framing those would make the rest tiny.
+    let percentile = |share: usize| {
+        Vec3::from_array(std::array::from_fn(|axis| {
+            let mut values: Vec<f32> = points.iter().map(|point| point[axis]).collect();
+            values.sort_unstable_by(f32::total_cmp);
+            values.get(values.len() * share / 100).copied().unwrap_or(0.0)
+        }))
+    };
+    with_ground(Bounds::around(points_at(0).chain([percentile(6), percentile(94)])))
+}
+
+fn with_ground(action: Bounds) -> (Bounds, f32) {
+    let lowest = action.min.y;
+    // Something that hangs or falls from not far up has the origin for its ground.
+    (action, if (0.0..4.0 * action.size().length()).contains(&lowest) { 0.0 } else { lowest })
+}
+
+fn add_floor(set: &mut Set, middle: Vec3, size: f32) -> Result<()> {
+    let corner = Vec3::new(400.0, 0.0, 400.0) * size;
+    let mut sketch = Sketch::new(vec![Material::plain("floor", Vec4::new(0.3, 0.3, 0.29, 1.0)).shadowless()]);
+    sketch.lid(middle - corner, middle + corner, size);
+    let floor = set.stage.add_asset(Asset::Still(sketch.mesh))?;
+    set.stage.spawn(&mut set.world, Instance::new(floor, Placement::default()), ());
+    Ok(())
+}
+
+impl Show for Viewer {
+    fn set(&mut self) -> &mut Set {
+        &mut self.set
+    }
+
+    fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
+        let way = match viewpoint {
+            Viewpoint::Street => Vec3::new(0.0, 0.05, 1.0),
+            Viewpoint::Plaza => Vec3::new(-0.5, 0.4, 1.0),
+            Viewpoint::Aerial => Vec3::new(0.2, 1.6, 1.0),
+            Viewpoint::At { eye, target } => return [eye, target],
+        };
+        [
+            self.framing.subject.center()
+                + way.normalize() * 1.1 * self.framing.subject.size().length().max(self.framing.size),
+            self.framing.subject.center(),
+        ]
+    }
+
+    fn take_new_subject(&mut self) -> bool {
+        std::mem::take(&mut self.has_new_subject)
+    }
+
+    fn steering(&self) -> Steering {
+        Steering::Orbit
+    }
+
+    /// A bake may be in millimetres or in miles, so everything with a length follows its size.
+    fn update(&mut self, shot: &mut Shot) {
+        let extent = self.framing.subject.size().length().max(self.framing.size);
+        shot.camera.near = 0.005 * self.framing.size;
+        shot.lighting.haze_distance = 60.0 * extent;
+        shot.shadow_scale = 0.12 * extent;
+        if let Some(event) = collect_events(&mut self.set.world, &self.set.stage, shot.now).pop() {
+            let what =
+                if let EventKind::Named(name) = event.kind { format!("{name:?}") } else { "the clip's end".to_owned() };
+            self.notes = vec![format!("last event: {what}, {:.2} s into the run", event.at.seconds())];
+        }
+    }
+
+    fn forget_panels(&mut self) {
+        self.texture = None;
+    }
+
+    fn census(&self) -> BTreeMap<&'static str, u32> {
+        [Role::Idle, Role::Walk, Role::Clap].map(|role| (role.name(), 0)).into()
+    }
+
+    fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
+        panels::playback(ui, &mut self.set, &mut self.exhibit, latest, &self.notes, now);
+        panels::texture(
+            ui,
+            self.exhibit.bake(&self.set.stage),
+            self.exhibit.transport(&self.set.stage, now),
+            &mut self.texture,
+        );
+        widgets::keys(ui, KEYS);
+    }
+
+    fn input(&mut self, input: Input, shot: &Shot) {
+        match input {
+            Input::Key(KeyCode::Space) => self.change_transport(shot.now, |transport, clip| {
+                transport.run(if transport.is_paused { transport.speed.signum() } else { 0.0 }, clip.duration);
+            }),
+            Input::Key(KeyCode::ArrowLeft) => self.step(-1.0, shot.now),
+            Input::Key(KeyCode::ArrowRight) => self.step(1.0, shot.now),
+            Input::Drop(path) => {
+                self.notes = self.replace(&path, shot.now).err().map(|error| format!("{error:#}")).into_iter().collect()
+            }
+            Input::Key(_) | Input::Click(_) => {}
+        }
+    }
+}
