@@ -17,7 +17,6 @@ pub struct FrameStats {
     pub frame_ms: f32,
     pub skinned: u32,
     pub vat: u32,
-
     pub impostor: u32,
     pub props: u32,
     pub draw_calls: u32,

@@ -46,6 +46,7 @@ impl Layouts {
         let shadow_maps = texture(TextureSampleType::Depth, D2Array);
         let comparison = BindingType::Sampler(wgpu::SamplerBindingType::Comparison);
         let codes = texture(TextureSampleType::Uint, D2Array);
+        let table = texture(TextureSampleType::Uint, D2);
         let blocks = texture(TextureSampleType::Float { filterable: false }, D2Array);
         let shared = [UNIFORM, UNIFORM, shadow_maps, comparison, exact].map(|ty| (both | ShaderStages::COMPUTE, ty));
         // Hidden from the other stages, where it would push a bake's uniform to fourth: Mesa 22's software adapter crashes on that.
@@ -56,7 +57,7 @@ impl Layouts {
             vat: for_all(vertex, "vat", &[UNIFORM, blocks, codes, codes, codes, codes, codes, codes]),
             joints: for_all(vertex, "joints", &[exact]),
             material: context.layout("material", &[(both, UNIFORM), filtered, sampler, filtered, sampler]),
-            impostor: for_all(both, "impostor", &[UNIFORM, codes, texture(TextureSampleType::Uint, D2)]),
+            impostor: for_all(both, "impostor", &[UNIFORM, table, table, table]),
             cull_cells: for_all(ShaderStages::COMPUTE, "cull cells", &[READ, READ, WRITE, WRITE]),
             cull: for_all(ShaderStages::COMPUTE, "cull", &[READ, READ, READ, READ, WRITE, WRITE, READ, READ]),
             splat: for_all(ShaderStages::COMPUTE, "splat", &[READ; 3]),

@@ -24,30 +24,17 @@ pub fn bake(recording: &Recording, mesh: &Mesh) -> Result<Impostor> {
     let fine_enough = mesh.levels().take_while(|(_, error)| *error <= MESH_ERROR_TEXELS * texel);
     let triangles = fine_enough.last().map_or(&mesh.triangles[..], |(triangles, _)| triangles);
 
-    let sheet = |posed: &Vec<PosedVertex>| {
-        let mut sheet: Vec<ImpostorTexel> = Vec::with_capacity(Impostor::sheet_size(cell).element_product() as usize);
-        for (elevation, &card) in cards.iter().enumerate() {
-            let pictures = (0..Impostor::AZIMUTHS).map(|azimuth| {
-                let doubled = raster::draw(
-                    mesh,
-                    triangles,
-                    posed,
-                    Impostor::picture_from_model(azimuth, elevation),
-                    card,
-                    2 * cell,
-                );
-                ImpostorTexel::halve(&doubled, 2 * cell.x as usize)
-            });
-            let pictures: Vec<Vec<ImpostorTexel>> = pictures.collect();
-            for first in (0..cell.element_product() as usize).step_by(cell.x as usize) {
-                pictures.iter().for_each(|picture| sheet.extend_from_slice(&picture[first..][..cell.x as usize]));
-            }
-        }
-        sheet
+    let pictures_of = |posed: &Vec<PosedVertex>| {
+        let directions = (0..cards.len()).flat_map(|row| (0..Impostor::AZIMUTHS).map(move |azimuth| (azimuth, row)));
+        let pictures = directions.map(|(azimuth, row)| {
+            let turn = Impostor::picture_from_model(azimuth, row);
+            ImpostorTexel::halve(&raster::draw(mesh, triangles, posed, turn, cards[row], 2 * cell), 2 * cell.x as usize)
+        });
+        pictures.collect::<Vec<Vec<ImpostorTexel>>>()
     };
-    // A few at a time, since they are eight times the size until they are packed.
-    let sheets = poses.chunks(8).flat_map(|poses| poses.par_iter().map(sheet).collect::<Vec<Vec<ImpostorTexel>>>());
-    Ok(Impostor::new(cell, cards, pose_of_frame, sheets)?)
+    // A few at a time, since they are many times the size until they are packed.
+    let batches = poses.chunks(8).flat_map(|poses| poses.par_iter().flat_map_iter(pictures_of).collect::<Vec<_>>());
+    Ok(Impostor::new(cell, cards, pose_of_frame, batches)?)
 }
 
 /// What holds `vertices` from every azimuth, at one elevation.

@@ -80,12 +80,12 @@ fn shadow_fragment(in: ShadowVaryings) {
     }
 }
 
+// The UV rides along with two others, since a software adapter pays for each location at each triangle.
 struct Varyings {
     @builtin(position) clip_position: vec4f,
-    @location(0) position: vec3f,
-    @location(1) normal: vec3f,
+    @location(0) position_u: vec4f,
+    @location(1) normal_v: vec4f,
     @location(2) color: vec4f,
-    @location(3) uv: vec2f,
 }
 
 // For materials with a normal map, a glow or a dissolve. The rest, and so the crowd, interpolate less.
@@ -132,12 +132,14 @@ fn paint(in: RichVaryings, front: bool) -> vec4f {
 @vertex
 fn color_vertex(source: Source, surface: Surface, instance: Instance) -> Varyings {
     let all: RichVaryings = make_varyings(source, surface, instance);
-    return Varyings(all.clip_position, all.position, all.normal, all.color, all.uv);
+    let uv: vec2f = select(vec2f(0.0), all.uv, TEXTURED);
+    return Varyings(all.clip_position, vec4f(all.position, uv.x), vec4f(all.normal, uv.y), all.color);
 }
 
 @fragment
 fn color_fragment(in: Varyings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
-    return paint(RichVaryings(in.clip_position, in.position, in.normal, in.color, in.uv, vec4f(0.0), vec4f(0.0)), front);
+    let uv: vec2f = vec2f(in.position_u.w, in.normal_v.w);
+    return paint(RichVaryings(in.clip_position, in.position_u.xyz, in.normal_v.xyz, in.color, uv, vec4f(0.0), vec4f(0.0)), front);
 }
 
 @vertex
