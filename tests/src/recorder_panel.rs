@@ -7,12 +7,12 @@ use crate::{
 
 // Where things are in a window of 1000 by 700, once something has been recorded.
 const WALL: [u32; 2] = [450, 370];
-const TIMELINE_START: [u32; 2] = [717, 342];
-const EXACT_FRAMES: [u32; 2] = [728, 391];
-const COPIES: [u32; 2] = [728, 414];
-const SAVE_BAKE: [u32; 2] = [760, 472];
-const SAVE_RECIPE: [u32; 2] = [841, 472];
-const REPLACE: [u32; 2] = [810, 512];
+const TIMELINE_START: [u32; 2] = [690, 342];
+const EXACT_FRAMES: [u32; 2] = [701, 391];
+const COPIES: [u32; 2] = [701, 414];
+const SAVE_BAKE: [u32; 2] = [733, 472];
+const SAVE_RECIPE: [u32; 2] = [814, 472];
+const REPLACE: [u32; 2] = [783, 512];
 
 #[test]
 fn a_shot_is_recorded_compared_stamped_and_saved_without_replacing_anything_unasked() {

@@ -255,6 +255,10 @@ impl Show for Demo {
         widgets::crosshair(ui);
     }
 
+    fn tour_panels(&mut self, ui: &egui::Context, latest: &FrameStats) {
+        panels::meter(ui, latest, &self.scores);
+    }
+
     fn input(&mut self, input: Input, shot: &Shot) {
         let (eye, now) = (shot.camera.eye, shot.now);
         let is_in_the_streets = eye.y < 20.0 && eye.abs().max_element() > PLAZA_KERB;

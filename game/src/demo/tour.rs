@@ -3,11 +3,11 @@
 use glam::Vec3;
 
 const SECONDS_APART: f32 = 5.0;
-/// The eye and what it looks at, so many seconds apart: down from over the crowd, along its front, and up again.
+/// The eye and what it looks at, so many seconds apart: down from over the crowd, round to its faces, and up again.
 const KEY_VIEWS: [[[f32; 3]; 2]; 8] = [
     [[14.0, 17.0, 50.0], [0.0, 1.0, 0.0]],
     [[3.0, 3.0, 23.0], [0.0, 2.6, 0.0]],
-    [[-4.0, 1.9, 12.6], [3.0, 1.7, 12.0]],
+    [[-2.0, 2.3, 13.0], [4.0, 1.4, 18.0]],
     [[-9.0, 5.0, 21.0], [5.0, 3.5, -3.0]],
     [[-20.0, 16.0, 32.0], [0.0, 2.0, 0.0]],
     [[-30.0, 60.0, 72.0], [0.0, 0.0, 0.0]],

@@ -79,6 +79,9 @@ pub trait Show {
 
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick);
 
+    /// What shows instead of the panels during a tour, which is there to be seen.
+    fn tour_panels(&mut self, _ui: &egui::Context, _latest: &FrameStats) {}
+
     fn input(&mut self, input: Input, shot: &Shot);
 }
 

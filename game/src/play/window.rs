@@ -170,13 +170,12 @@ impl<'a> Running<'a> {
         self.controls.advance(seconds, |eye| show.footing(eye, now));
         self.projector.draw(show, self.controls.camera(), now, &target)?;
         self.overlay.draw(&self.screen.gpu, &self.screen.window, &target, |ui| {
-            if self.shows_panels {
+            if self.shows_panels && toured.is_some() {
+                show.tour_panels(ui, &self.projector.latest);
+                widgets::caption(ui, "Press any key to take over, and to see the panels");
+            } else if self.shows_panels {
                 show.panels(ui, &self.projector.latest, now);
-                self.pace
-                    .caption()
-                    .or(toured.map(|_| "touring: press any key"))
-                    .into_iter()
-                    .for_each(|text| widgets::caption(ui, text));
+                self.pace.caption().into_iter().for_each(|text| widgets::caption(ui, text));
             }
         });
         self.screen.present(frame);

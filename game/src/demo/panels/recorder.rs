@@ -12,7 +12,8 @@ use crate::{
     widgets::{choice, panel, timeline},
 };
 
-const WIDTH: f32 = 260.0;
+/// Enough for the timeline's row of buttons.
+const WIDTH: f32 = 312.0;
 const STAMPS: usize = 100;
 
 pub fn recorder(ui: &Context, set: &mut Set, props: &mut Props, files: &mut Files, now: Tick) {
