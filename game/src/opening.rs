@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use ovation_engine::Bake;
 use ovation_tools::{EncodeOptions, Import, ImportOptions, encode, is_foreign_export};
 
@@ -14,7 +14,9 @@ pub fn open_bake(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
     if !is_export {
         return Ok(Bake::load(path)?);
     }
-    let (import, mut options) = (ovation_tools::import(path, overrides)?, EncodeOptions::default());
+    let hint = if is_foreign_export(path) { "" } else { ". If it is a plain model, try `ovation bake model` first" };
+    let import = ovation_tools::import(path, overrides).map_err(|error| anyhow!("{error}{hint}"))?;
+    let mut options = EncodeOptions::default();
     options.space = import.space;
     encode_import(path, &import, &options)
 }

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use indicatif::HumanBytes;
 use ovation_engine::Bake;
 
@@ -14,6 +14,15 @@ pub fn unused_name(stem: &str, extension: &str) -> PathBuf {
     let numbered = (2_u32..).map(|number| format!("{stem}-{number}.{extension}"));
     let mut names = std::iter::once(format!("{stem}.{extension}")).chain(numbered).map(PathBuf::from);
     names.find(|name| !name.exists()).expect("the names never run out")
+}
+
+/// Refuses a name that promises another format than the one with the ending `wanted`, in which it would be written.
+pub fn check_ending(path: &Path, wanted: &str) -> Result<()> {
+    const FORMATS: &str = "bmp exr fbx gif glb gltf jpeg jpg obj pdf ply png stl svg tga tif tiff webp";
+    let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let is_misleading = ending != wanted && FORMATS.split(' ').any(|format| ending == format);
+    ensure!(!is_misleading, "{}: only .{wanted} can be written here", path.display());
+    Ok(())
 }
 
 pub fn warn(source: &Path, warnings: &[String]) {

@@ -152,6 +152,14 @@ fn an_export_does_not_mix_with_what_an_earlier_one_left() {
 }
 
 #[test]
+fn an_export_does_not_replace_the_model_that_its_bake_is_named_after() {
+    let (folder, _) = saved(&scramble(3, 4));
+    folder.write("a.glb", "the rigged model");
+    assert_mentions(&folder.fail("export a.vat.glb --format openvat -o .", 1), &["a.glb", "would be replaced"]);
+    assert!(folder.read("a.glb") == b"the rigged model" && !folder.path("a_vat.exr").exists());
+}
+
+#[test]
 #[cfg_attr(not(gltf_validator), ignore = "needs OVATION_NODE_MODULES")]
 fn every_bake_and_exported_mesh_passes_the_khronos_validator() {
     let (folder, mut files) = (Folder::new(), Vec::new());

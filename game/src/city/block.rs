@@ -1,19 +1,18 @@
 //! One city block: nine lots of buildings on a paved island.
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
-use ovation_engine::Mesh;
 use rand::RngExt;
 
 use super::{
     building::Building,
-    draft::Draft,
+    draft::{Draft, Scenery},
     layout::{KERB, WALKING_LINE, WALL, quarters},
     streets,
 };
 use crate::random::Random;
 
 /// `tallest` is the most storeys above the shops.
-pub fn mesh(tallest: u32, random: &mut Random) -> Mesh {
+pub fn build(tallest: u32, random: &mut Random) -> Scenery {
     let mut edges = || [-WALL, random.random_range(-8.5..-4.5), random.random_range(4.5..8.5), WALL];
     let (across, along) = (edges(), edges());
     let lots = || (0..9).map(|lot| IVec2::new(lot % 3, lot / 3));

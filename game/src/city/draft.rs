@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use glam::{Affine3A, Quat, Vec3};
-use ovation_engine::{Lod, Mesh};
+use ovation_engine::{Bounds, Lod, Mesh};
 use ovation_tools::Sketch;
 
 use super::textures::materials;
@@ -19,14 +19,21 @@ pub const ALWAYS: Levels = 0..=2;
 /// About the size of what each coarser level leaves out, in metres.
 const ERRORS: [f32; 2] = [0.16, 1.3];
 
+pub struct Scenery {
+    pub mesh: Mesh,
+    /// What of its furniture is in the way of someone on foot.
+    pub footprints: Vec<Bounds>,
+}
+
 pub struct Draft {
     sketch: Sketch,
     levels: [Vec<[u32; 3]>; 3],
+    footprints: Vec<Bounds>,
 }
 
 impl Draft {
     pub fn new() -> Self {
-        Self { sketch: Sketch::new(materials()), levels: Default::default() }
+        Self { sketch: Sketch::new(materials()), levels: Default::default(), footprints: Vec::new() }
     }
 
     /// Adds what `draw` makes to some of the levels, moved by `place`, which must keep angles.
@@ -41,12 +48,23 @@ impl Draft {
         self.levels[levels].iter_mut().for_each(|level| level.extend(&triangles));
     }
 
-    pub fn finish(self) -> Mesh {
+    /// Notes that something stands at `place`, and reaches so far each way along its X and Z.
+    pub fn occupy(&mut self, place: Affine3A, [x, z]: [f32; 2]) {
+        self.footprints.push(moved(Bounds { min: Vec3::new(-x, 0.0, -z), max: Vec3::new(x, 0.0, z) }, place));
+    }
+
+    pub fn finish(self) -> Scenery {
         // What was added last lies on top, and drawing it first spares shading what it covers.
         let [triangles, coarser @ ..] = self.levels.map(|level| level.into_iter().rev().collect());
         let lods = coarser.into_iter().zip(ERRORS).map(|(triangles, error)| Lod { triangles, error });
-        Mesh { triangles, lods: lods.collect(), ..self.sketch.mesh }
+        Scenery { mesh: Mesh { triangles, lods: lods.collect(), ..self.sketch.mesh }, footprints: self.footprints }
     }
+}
+
+/// `place` must turn it by quarters.
+pub fn moved(bounds: Bounds, place: Affine3A) -> Bounds {
+    let [a, b] = [bounds.min, bounds.max].map(|corner| place.transform_point3(corner));
+    Bounds { min: a.min(b), max: a.max(b) }
 }
 
 /// At `position` before `turn` takes it round the origin, and facing out along +Z.

@@ -45,6 +45,7 @@ pub fn lump(sketch: &mut Sketch, color: u32) {
 
 /// Its crown starts above everyone's head.
 pub fn tree(draft: &mut Draft, place: Affine3A, size: f32, random: &mut Random) {
+    draft.occupy(place, [0.2 * size; 2]);
     let leaves = pick(random, &LEAVES);
     draft.add(NEAR, place, |sketch| {
         _ = sketch.paint(GROUND, rgb(0x6c5a44)).lid(Vec3::new(-0.55, 0.0, -0.55), Vec3::new(0.55, 0.012, 0.55), 1.0)
@@ -74,6 +75,7 @@ pub fn tree(draft: &mut Draft, place: Affine3A, size: f32, random: &mut Random) 
 }
 
 pub fn lamp(draft: &mut Draft, place: Affine3A) {
+    draft.occupy(place, [0.12; 2]);
     draft.add(NEAR, place, |sketch| {
         lathe(sketch, IRON, 6, &[[0.14, 0.0], [0.11, 0.7], [0.055, 0.9], [0.04, 3.7], [0.13, 3.82]]);
         lathe(sketch, 0xfff2cc, 6, &[[0.12, 3.82], [0.21, 4.25]]);
@@ -84,6 +86,7 @@ pub fn lamp(draft: &mut Draft, place: Affine3A) {
 
 /// It faces the pavement.
 pub fn bench(draft: &mut Draft, place: Affine3A) {
+    draft.occupy(place, [0.9, 0.27]);
     draft.add(NOT_FAR, place, |sketch| cuboid(sketch, 0xa87848, [-0.9, 0.42, -0.25], [0.9, 0.47, 0.2]));
     draft.add(NEAR, place, |sketch| {
         for low in [0.56, 0.73] {
@@ -98,6 +101,7 @@ pub fn bench(draft: &mut Draft, place: Affine3A) {
 
 /// Parked along X.
 pub fn car(draft: &mut Draft, place: Affine3A, random: &mut Random) {
+    draft.occupy(place, [2.05, 0.85]);
     let (color, boot) = (pick(random, &PAINTWORK), pick(random, &[-1.1, -1.85]));
     draft.add(NOT_FAR, place, |sketch| {
         taper(

@@ -14,12 +14,12 @@ mod textures;
 use std::f32::consts::FRAC_PI_2;
 
 use anyhow::Result;
-use glam::{IVec2, Vec3};
+use glam::{Affine3A, IVec2, Vec3};
 use hecs::Entity;
-use ovation_engine::{Asset, AssetId, Bounds, Instance, Mesh, Placement};
-
+use ovation_engine::{Asset, AssetId, Bounds, Instance, Placement, zone};
 use rand::RngExt;
 
+use self::draft::Scenery;
 use crate::{
     random::{Purpose, random_for},
     set::Set,
@@ -34,7 +34,9 @@ const FEWEST_RINGS: u32 = 5;
 
 pub struct City {
     seed: u64,
-    kinds: Vec<AssetId>,
+    /// Each kind of block, with the footprints of its furniture.
+    kinds: Vec<(AssetId, Vec<Bounds>)>,
+    plaza_footprints: Vec<Bounds>,
     blocks: Vec<Entity>,
     rings: u32,
     /// The square that the stage's occluders are centred on.
@@ -43,18 +45,19 @@ pub struct City {
 
 impl City {
     pub fn new(set: &mut Set, seed: u64) -> Result<Self> {
-        let mut add = |mesh: Mesh| set.stage.add_asset(Asset::Still(mesh));
-        let kinds = (0..)
-            .zip(TALLEST)
-            .map(|(kind, tallest)| add(block::mesh(tallest, &mut random_for(seed, Purpose::BlockKind, kind))));
-        let kinds = kinds.collect::<Result<Vec<AssetId>, _>>()?;
+        let kinds = (0..).zip(TALLEST).map(|(kind, tallest)| {
+            let Scenery { mesh, footprints } = block::build(tallest, &mut random_for(seed, Purpose::BlockKind, kind));
+            Ok((set.stage.add_asset(Asset::Still(mesh))?, footprints))
+        });
+        let kinds = kinds.collect::<Result<_>>()?;
 
         let random = &mut random_for(seed, Purpose::Plaza, 0);
-        for asset in [add(plaza::mesh(random))?, add(surroundings::countryside())?, add(surroundings::clouds(random))?]
-        {
+        let plaza = plaza::build(random);
+        for mesh in [plaza.mesh, surroundings::countryside(), surroundings::clouds(random)] {
+            let asset = set.stage.add_asset(Asset::Still(mesh))?;
             set.stage.spawn(&mut set.world, Instance::new(asset, Placement::default()), ());
         }
-        Ok(Self { seed, kinds, blocks: Vec::new(), rings: 0, surveyed: None })
+        Ok(Self { seed, kinds, plaza_footprints: plaza.footprints, blocks: Vec::new(), rings: 0, surveyed: None })
     }
 
     /// Grows or shrinks to whole rings, with two to spare around the `inhabited` blocks.
@@ -65,15 +68,33 @@ impl City {
             _ = set.stage.despawn(&mut set.world, block);
         }
         for block in self.blocks.len() as u32..wanted {
-            let mut random = random_for(self.seed, Purpose::Block, block);
-            let kind = random.random_range(0..if layout::ring_of(block) == 1 { 3 } else { self.kinds.len() });
-            let place = Placement::at(layout::block_center(block), f32::from(random.random_range(0..4_u8)) * FRAC_PI_2);
-            self.blocks.push(set.stage.spawn(&mut set.world, Instance::new(self.kinds[kind], place), ()));
+            let (kind, place) = self.lot(block);
+            self.blocks.push(set.stage.spawn(&mut set.world, Instance::new(self.kinds[kind].0, place), ()));
         }
+    }
+
+    /// A block's kind, and where it stands.
+    fn lot(&self, block: u32) -> (usize, Placement) {
+        let mut random = random_for(self.seed, Purpose::Block, block);
+        let kind = random.random_range(0..if layout::ring_of(block) == 1 { 3 } else { self.kinds.len() });
+        (kind, Placement::at(layout::block_center(block), f32::from(random.random_range(0..4_u8)) * FRAC_PI_2))
+    }
+
+    /// The footprints of the trees, lamps, benches and cars in a square, and perhaps of some beyond it.
+    pub fn furniture_in(&self, square: IVec2) -> Vec<Bounds> {
+        let Some(inner_rings) = layout::ring_at(square).checked_sub(1) else { return self.plaza_footprints.clone() };
+        let ring = layout::blocks_within(inner_rings.min(self.rings))..self.blocks.len() as u32;
+        let block = ring.into_iter().find(|&block| layout::square_at(layout::block_center(block)) == square);
+        let footprints = block.map(|block| self.lot(block)).into_iter().flat_map(|(kind, place)| {
+            let place = Affine3A::from_rotation_translation(place.rotation, place.position);
+            self.kinds[kind].1.iter().map(move |&footprint| draft::moved(footprint, place))
+        });
+        footprints.collect()
     }
 
     /// System: tells the stage of the buildings around `eye`.
     pub fn list_occluders(&mut self, set: &mut Set, eye: Vec3) {
+        zone!("occluders");
         let own = layout::square_at(eye);
         if self.surveyed.replace(own) != Some(own) {
             let steps = -OCCLUDING_SQUARES..=OCCLUDING_SQUARES;

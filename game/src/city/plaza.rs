@@ -3,11 +3,11 @@
 use std::f32::consts::{PI, TAU};
 
 use glam::{Affine3A, Quat, Vec2, Vec3};
-use ovation_engine::{Mesh, Placement};
+use ovation_engine::Placement;
 use ovation_tools::{Obstacle, ObstacleShape};
 
 use super::{
-    draft::{ALWAYS, Draft, NOT_FAR, turned},
+    draft::{ALWAYS, Draft, NOT_FAR, Scenery, turned},
     furniture::{self, IRON, cuboid, lathe},
     layout::{BLOCK_PITCH, CLEARING, PLAZA_FLOOR, PLAZA_KERB, WALKING_LINE, quarters},
     streets,
@@ -80,7 +80,7 @@ pub fn obstacles() -> impl Iterator<Item = Obstacle> {
         .chain(ring)
 }
 
-pub fn mesh(random: &mut Random) -> Mesh {
+pub(super) fn build(random: &mut Random) -> Scenery {
     let mut draft = Draft::new();
     fittings(&mut draft);
     for (turn, nth) in quarters().flat_map(|turn| (0..8_u8).map(move |nth| (turn, nth))) {

@@ -43,7 +43,7 @@ pub fn clouds(random: &mut Random) -> Mesh {
             );
         }
     }
-    let mut mesh = draft.finish();
+    let mut mesh = draft.finish().mesh;
     // Light passes through a cloud, so no side of it is dark.
     mesh.vertices.iter_mut().for_each(|vertex| {
         (vertex.normal, vertex.material) = ((vertex.normal + Vec3::new(0.7, 1.6, 0.7)).normalize(), GROUND)

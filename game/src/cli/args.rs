@@ -32,6 +32,7 @@ const EXAMPLES: &str = "Examples:
 /// A city crowd that applauds what you demolish, and the tools to bake vertex animation textures.
 #[derive(Parser)]
 #[command(name = "ovation", bin_name = "ovation", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
+#[command(allow_negative_numbers = true)]
 pub struct Args {
     #[command(subcommand)]
     pub command: Option<Command>,

@@ -2,7 +2,7 @@
 
 use std::{ops::ControlFlow, path::Path};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use ovation_tools::{
     Attachment, EncodeSettings, Error, Model, ModelRecordOptions, Recipe, Recording, Shape, Shatter, Simulation,
@@ -32,7 +32,7 @@ pub fn run(source: &Source) -> Result<()> {
     bar.enable_steady_tick(std::time::Duration::from_millis(100));
     let recorded = match source {
         Source::Model(args) => record_model(args, &bar),
-        Source::Shatter(args) => record_recipe(shatter_recipe(args), input, &args.encode, &bar),
+        Source::Shatter(args) => record_recipe(shatter_recipe(args)?, input, &args.encode, &bar),
         Source::Recipe(args) => record_recipe(find_recipe(args)?, input, &args.encode, &bar),
     };
     bar.set_message("encoding");
@@ -86,13 +86,17 @@ fn record_recipe(
     Ok((take.recording, recipe.encode))
 }
 
-fn shatter_recipe(args: &ShatterArgs) -> Recipe {
+fn shatter_recipe(args: &ShatterArgs) -> Result<Recipe> {
     let mut shatter = Shatter::default();
     let shape = Shape::ALL.iter().find(|(_, name)| args.mesh == Path::new(name) && !args.mesh.is_file());
+    if shape.is_none() && !args.mesh.exists() {
+        let names: Vec<&str> = Shape::ALL.iter().map(|(_, name)| *name).collect();
+        bail!("{}: there is no such file, and the built-in shapes are {}", args.mesh.display(), names.join(", "));
+    }
     shatter.shape = shape.map(|(shape, _)| *shape);
     shatter.file = shape.is_none().then(|| args.mesh.clone());
     (shatter.pieces, shatter.seed, shatter.pattern, shatter.force) = (args.pieces, args.seed, args.pattern, args.force);
-    Recipe::new(Simulation::Shatter(shatter))
+    Ok(Recipe::new(Simulation::Shatter(shatter)))
 }
 
 fn find_recipe(args: &RecipeArgs) -> Result<Recipe> {

@@ -168,6 +168,13 @@ pub fn export(args: &ExportArgs) -> Result<()> {
         );
     }
     export.files.iter().try_for_each(|(name, _)| refuse_to_overwrite(&args.bake, &args.output.join(name)))?;
+    // A model is often named as its export's mesh is. Only a sidecar shows that what is there was exported.
+    let taken = export.files.iter().map(|(name, _)| args.output.join(name)).filter(|path| path.exists());
+    let (sidecars, others): (Vec<PathBuf>, Vec<PathBuf>) =
+        taken.partition(|path| path.extension().is_some_and(|ending| ending == "json"));
+    if let (None, Some(stranger)) = (sidecars.first(), others.first()) {
+        bail!("{}: it is not from an earlier export, and would be replaced; choose another folder", stranger.display());
+    }
     // All are written before any is replaced, or a full disk would leave a new texture beside an old range.
     let failure = |name: &String| format!("cannot write {}", args.output.join(name).display());
     let pending = export

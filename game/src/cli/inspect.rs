@@ -12,9 +12,10 @@ use super::{
     args::{InfoArgs, PoseArgs},
     refuse_to_overwrite,
 };
-use crate::output::{describe_size, say, warn, write_file};
+use crate::output::{check_ending, describe_size, say, warn, write_file};
 
 pub fn info(args: &InfoArgs) -> Result<()> {
+    ensure!(!args.bake.is_dir(), "{}: it is a folder; `ovation import` makes a bake of an export", args.bake.display());
     let bake = Bake::load(&args.bake)?;
     let (mesh, layout) = (bake.mesh(), bake.layout(u32::MAX)?);
     let levels: Vec<usize> = mesh.levels().map(|(triangles, _)| triangles.len()).collect();
@@ -101,6 +102,7 @@ fn bytes_as(bake: &Bake, encoding: Encoding) -> Option<usize> {
 
 pub fn pose(args: &PoseArgs) -> Result<()> {
     refuse_to_overwrite(&args.file, &args.output)?;
+    check_ending(&args.output, "obj")?;
     let name = || args.file.display().to_string();
     let text = if Bake::is_at(&args.file) {
         pose_bake(&Bake::load(&args.file)?, args).with_context(name)?

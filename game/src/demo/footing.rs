@@ -1,4 +1,4 @@
-//! Keeps a player who is on foot out of buildings, props and people who stand.
+//! Keeps a player who is on foot out of buildings, street furniture, props and people who stand.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::Tick;
@@ -23,10 +23,12 @@ pub fn nearest_free(set: &Set, city: &City, props: &Props, eye: Vec3, now: Tick)
     let scenery = plaza::obstacles()
         .filter(|obstacle| obstacle.size.y > STEP_HEIGHT)
         .map(|Obstacle { center, size, .. }| (center.xz(), Vec2::ZERO, size.x / 2.0));
-    let buildings = city.solid_in(layout::square_at(eye)).map(|solid| (solid.center(), solid.size()));
+    let square = layout::square_at(eye);
+    let built =
+        city.furniture_in(square).into_iter().chain(city.solid_in(square)).map(|solid| (solid.center(), solid.size()));
     let boxes = standing
         .map(|obstacle| (obstacle.center, obstacle.size))
-        .chain(buildings)
+        .chain(built)
         .map(|(center, size)| (center.xz(), size.xz() / 2.0, 0.0));
     let free = people
         .chain(scenery)
