@@ -75,7 +75,7 @@ pub use self::{
     picture::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     placement::{Placement, Stride},
     playback::{EventKind, Listener, Playback, PlaybackEvent, Repeat, Sample, Track, collect_events},
-    render::{Camera, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
+    render::{Camera, DrawOverlay, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
     rig::{
         Animation, Channel, Curve, Interpolation, Joint, Keyable, MAX_WEIGHTS, Node, Pose, Rig, SkinVertex, Transform,
     },

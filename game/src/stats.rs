@@ -15,6 +15,9 @@ pub struct FrameStats {
     /// The GPU's milliseconds, by pass.
     pub passes: BTreeMap<&'static str, f32>,
     pub frame_ms: f32,
+    /// The CPU's work and, where there are no timestamps, the wait for the GPU's.
+    #[serde(skip)]
+    pub busy_ms: f32,
     pub skinned: u32,
     pub vat: u32,
     pub impostor: u32,
@@ -60,7 +63,7 @@ impl FrameStats {
 
     /// What limits the frame rate. The CPU and the GPU work at once, and the whole frame may include waiting for the display.
     pub fn cost_ms(&self) -> f32 {
-        self.gpu_ms.map_or(self.frame_ms, |gpu_ms| gpu_ms.max(self.cpu_ms))
+        self.busy_ms.max(self.gpu_ms.unwrap_or(0.0))
     }
 
     pub fn people(&self) -> u32 {

@@ -165,3 +165,22 @@ fn a_prop_is_baked_on_a_joint_and_follows_its_bearer_in_the_viewer() {
         &["foot", "hand"],
     );
 }
+
+#[test]
+fn a_file_of_the_wrong_kind_is_refused_with_what_to_do_instead() {
+    let folder = Folder::new();
+    folder.run("bake shatter box --pieces 4 -o a.vat.glb");
+    folder.write("model.glb", "glTF");
+    for (line, code, words) in [
+        ("view a.vat.glb --headless --screenshot a.jpg", 1, ["a.jpg", ".png"]),
+        ("pose a.vat.glb -o pose.GLB", 1, ["pose.GLB", ".obj"]),
+        ("tune --plot plot.png", 1, ["plot.png", ".svg"]),
+        ("view model.glb --headless", 1, ["model.glb", "bake model"]),
+        ("--character a.vat.glb --headless", 1, ["a.vat.glb", "rigged model"]),
+        ("bake shatter cube -o b.vat.glb", 1, ["cube", "box, sphere"]),
+        ("info .", 1, ["folder", "import"]),
+        ("--handoff -3 --headless", 2, ["--handoff", "from 0"]),
+    ] {
+        assert_mentions(&folder.fail(line, code), &words);
+    }
+}

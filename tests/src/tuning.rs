@@ -28,6 +28,7 @@ fn tune_prints_and_plots_a_sweep_and_saves_its_choice_among_the_users_comments()
         &String::from_utf8(folder.read("my.toml")).unwrap(),
         &["# mine", "people = 300 # few", &format!("{chosen} # near"), "max_skinned"],
     );
+    assert!(!String::from_utf8(folder.read("my.toml")).unwrap().contains("lod_pixel_error"), "it was never chosen");
     assert!(series(&folder.stats("--config my.toml"), "/skinned")[0] > 0);
 }
 

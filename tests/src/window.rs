@@ -60,7 +60,7 @@ impl<'a> Session<'a> {
     pub fn click(&mut self, [x, y]: [u32; 2]) {
         self.send(&format!("mousemove {x} {y}"));
         self.send("click 1");
-        // The release waits a frame after the press, and a panel acts once that frame's scene is drawn.
+        // The release waits a frame after the press.
         self.pass_frames(2);
     }
 
@@ -136,9 +136,11 @@ fn keys_applaud_tint_and_fly_and_the_window_resizes_and_closes() {
 }
 
 #[test]
-fn the_demolition_key_breaks_the_wall_and_the_crowd_applauds() {
+fn after_a_lost_device_the_demolition_key_breaks_the_wall_and_the_crowd_applauds() {
     let folder = Folder::new();
     let mut session = Session::open(&folder, "--crowd 600 --size 320x180 --camera 0,2,8:0,2,0");
+    // The panels are on show, since it is their upload that a lost device makes panic.
+    session.send("key F9");
     session.send("key h key x");
     session.pass_seconds(6);
     assert!(series(&session.quit(), "/states/clap").into_iter().max() > Some(20));

@@ -17,7 +17,8 @@ pub struct Crop {
 impl Crop {
     /// Adds to `kept` the smallest rectangle that holds all of `picture` that is not zero.
     pub fn keep(picture: &[u32], width: u32, kept: &mut Vec<u32>) -> Self {
-        let filled = (0..).zip(picture).filter(|(_, bits)| **bits != 0).map(|(at, _)| UVec2::new(at % width, at / width));
+        let filled =
+            (0..).zip(picture).filter(|(_, bits)| **bits != 0).map(|(at, _)| UVec2::new(at % width, at / width));
         let (corner, end) = filled.fold((UVec2::MAX, UVec2::ZERO), |(min, end), at| (min.min(at), end.max(at + 1)));
         let (corner, first) = (corner.min(end), kept.len() as u32);
         for row in picture.chunks(width as usize).take(end.y as usize).skip(corner.y as usize) {

@@ -86,7 +86,8 @@ impl Impostor {
             }
             require!(texels.len() <= MAX_TEXELS, "an impostor has at most {MAX_TEXELS} texels");
         }
-        let (count, spare) = (crops.len() / (LEVELS as usize * DIRECTIONS), crops.len() % (LEVELS as usize * DIRECTIONS));
+        let (count, spare) =
+            (crops.len() / (LEVELS as usize * DIRECTIONS), crops.len() % (LEVELS as usize * DIRECTIONS));
         require!(spare == 0, "an impostor needs {DIRECTIONS} pictures of each pose");
         require!((1..=MAX_POSES).contains(&count), "an impostor has 1 to {MAX_POSES} poses, not {count}");
         require!(!poses.is_empty(), "an impostor has no frames");

@@ -1,4 +1,4 @@
-//! The renderer. [`Renderer::render`] lists the steps of a frame.
+//! The renderer. [`Renderer::render_under`] lists the steps of a frame.
 
 mod buckets;
 mod cards;
@@ -75,7 +75,13 @@ impl RenderError {
     }
 }
 
+/// What a game draws over the finished picture, such as its panels.
+pub type DrawOverlay<'a> = dyn Fn(&mut wgpu::RenderPass<'static>) + 'a;
+
 /// Draws one [`Stage`]. It needs only WebGPU's core features and default limits.
+///
+/// Once the device is lost, wgpu panics in some of the calls that this makes. To go on, catch the frame with
+/// [`std::panic::catch_unwind`], and give the same stage to a new renderer.
 pub struct Renderer {
     context: Context,
     pipelines: Pipelines,
@@ -118,6 +124,18 @@ impl Renderer {
         shot: &Shot,
         target: &wgpu::TextureView,
     ) -> Result<(), RenderError> {
+        self.render_under(world, stage, shot, target, None)
+    }
+
+    /// As [`render`](Self::render), with the game's `overlay` drawn last. Its pass has no depth, and is timed with the rest.
+    pub fn render_under(
+        &mut self,
+        world: &World,
+        stage: &mut Stage,
+        shot: &Shot,
+        target: &wgpu::TextureView,
+        overlay: Option<&DrawOverlay>,
+    ) -> Result<(), RenderError> {
         crate::zone!("render");
         self.upload(world, stage, shot, target.texture())?;
         let attachments = self.take_attachments(target.texture())?;
@@ -127,6 +145,9 @@ impl Renderer {
         self.draw_colors(&mut encoder, target, &attachments);
         if let Some(specks) = &attachments.specks {
             self.draw_specks(&mut encoder, target, specks);
+        }
+        if let Some(overlay) = overlay {
+            overlay(&mut self.pass_over("overlay", &mut encoder, target).forget_lifetime());
         }
         self.reports.request(&self.context, &mut encoder, &self.scene.culler, attachments.specks.as_ref());
         self.attachments = Some(attachments);
@@ -227,13 +248,22 @@ impl Renderer {
         specks.splat(&mut pass, &self.records.pages, &self.scene.culler);
         drop(pass);
 
-        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment { ops, ..cleared(target) })],
-            ..self.reports.render_pass("draw specks")
-        });
+        let mut pass = self.pass_over("draw specks", encoder, target);
         pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
         specks.resolve(&mut pass);
+    }
+
+    fn pass_over<'a>(
+        &mut self,
+        name: &'static str,
+        encoder: &'a mut wgpu::CommandEncoder,
+        target: &wgpu::TextureView,
+    ) -> wgpu::RenderPass<'a> {
+        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
+        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(wgpu::RenderPassColorAttachment { ops, ..cleared(target) })],
+            ..self.reports.render_pass(name)
+        })
     }
 }
 

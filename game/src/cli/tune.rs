@@ -9,8 +9,8 @@ use ovation_engine::{Camera, Gpu, MAX_SKINNED, Offscreen, Skinned, TICKS_PER_SEC
 use super::{args::TuneArgs, configure};
 use crate::{
     demo::{Cue, Demo},
-    output::{say, unused_name, write_file},
-    play::{Projector, Show, ViewArgs},
+    output::{check_ending, say, unused_name, write_file},
+    play::{Projector, Show, ViewArgs, Watch},
     plot::{self, Chart, Line},
     stats::FrameStats,
 };
@@ -44,10 +44,11 @@ impl Trial {
 }
 
 pub fn run(args: &TuneArgs) -> Result<()> {
+    args.plot.iter().try_for_each(|path| check_ending(path, "svg"))?;
     let mut demo = Demo::new(&configure(&args.city, true)?, Tick(0))?;
     let (gpu, budget_ms) = (Gpu::headless()?, demo.tuning.budget_ms.take());
     say(format_args!("{}{}", gpu.adapter.get_info().name, if gpu.is_software() { ", a software adapter" } else { "" }));
-    let trials = sweep(&mut demo, &gpu, &ViewArgs::unsaved(args.picture))?;
+    let trials = Watch::new(&gpu.device).guard(|| sweep(&mut demo, &gpu, &ViewArgs::unsaved(args.picture)))?;
     say("distance  skinned   CPU ms   GPU ms  pixels unlike all-skinned");
     for Trial { distance, skinned, cpu_ms, gpu_ms, difference } in &trials {
         say(format_args!("{distance:>6} m {skinned:>8} {cpu_ms:>8.2} {gpu_ms:>8.2} {difference:>7.2}%"));
@@ -74,7 +75,7 @@ pub fn run(args: &TuneArgs) -> Result<()> {
 }
 
 fn sweep(demo: &mut Demo, gpu: &Gpu, view: &ViewArgs) -> Result<Vec<Trial>> {
-    let picture = Offscreen::new(&gpu.device, &gpu.queue, view.picture.size);
+    let picture = Offscreen::new(&gpu.device, &gpu.queue, view.picture.size());
     let mut projector = Projector::new(gpu, Offscreen::FORMAT, view);
     let [eye, target] = demo.frame(view.picture.viewpoint());
     demo.cue(0.0, Cue::Applause);

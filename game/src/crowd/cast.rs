@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use anyhow::{Context, Result};
-use ovation_engine::{Asset, AssetId, Mode, Stage, TINT_SLOTS, Tints};
+use anyhow::{Context, Result, ensure};
+use ovation_engine::{Asset, AssetId, Bake, Mode, Stage, TINT_SLOTS, Tints};
 use ovation_tools::{Accessory, Character, CharacterOptions, Figure, LoadOptions, Model, PeopleSettings, Traits};
 use rand::RngExt;
 use rayon::prelude::*;
@@ -53,8 +53,10 @@ impl Troupe {
             let suitable = (0..Accessory::ALL.len()).filter(|&nth| Accessory::ALL[nth].suits(figure)).collect();
             Ok((figure.character(config.crowd.mode.or(Some(USUAL_MODE)))?, figure.height / Figure::HEIGHT, suitable))
         });
-        let characters: Vec<(Character, f32, Vec<usize>)> =
-            characters.collect::<Result<_>>().context("the generated people")?;
+        let file = config.file.as_ref().map_or(String::new(), |file| format!("{}: ", file.display()));
+        let characters: Vec<(Character, f32, Vec<usize>)> = characters
+            .collect::<Result<_>>()
+            .context(format!("{file}crowd.mode does not suit the generated people"))?;
         let accessories = Accessory::ALL
             .par_iter()
             .map(|accessory| accessory.attachment(&figures[0]).for_character(&characters[0].0.asset));
@@ -104,6 +106,11 @@ impl Cast {
 }
 
 fn load(settings: &CharacterConfig, config: &Config) -> Result<Character> {
+    ensure!(
+        !Bake::is_at(&settings.file),
+        "{}: it is a bake, and a character needs the rigged model",
+        settings.file.display()
+    );
     let mut options = CharacterOptions::default();
     (options.clips, options.mode) = (config.clips.clone(), config.crowd.mode);
     options.clips.extend(settings.clips.clone());

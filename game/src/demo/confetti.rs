@@ -3,7 +3,7 @@
 use anyhow::Result;
 use glam::Vec3;
 use hecs::Entity;
-use ovation_engine::{Asset, AssetId, Instance, Placement, Playback, Repeat, Tick, Track};
+use ovation_engine::{Asset, AssetId, Instance, Placement, Playback, Repeat, Tick, Track, zone};
 use ovation_tools::Recipe;
 
 use crate::{
@@ -36,6 +36,7 @@ impl Confetti {
     }
 
     pub fn update(&mut self, set: &mut Set, now: Tick) {
+        zone!("confetti");
         if let Err(error) = self.receive(set, self.job.as_ref().and_then(Job::poll)) {
             eprintln!("error: confetti: {error:#}");
         }

@@ -5,7 +5,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 use anyhow::Result;
 use glam::{Quat, Vec3};
 use hecs::Entity;
-use ovation_engine::{Asset, Instance, Placement, Playback, Repeat, Stride, Tick, Track};
+use ovation_engine::{Asset, Instance, Placement, Playback, Repeat, Stride, Tick, Track, zone};
 use ovation_tools::{EncodeOptions, encode, pigeon};
 use rand::RngExt;
 
@@ -53,6 +53,7 @@ impl Flock {
     }
 
     pub fn update(&mut self, set: &mut Set, now: Tick) {
+        zone!("flock");
         let ticks = Tick(0).after(LAP_SECONDS).0;
         let lap = now.0.div_euclid(ticks);
         if self.lap.replace(lap) != Some(lap) {

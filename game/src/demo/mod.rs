@@ -230,7 +230,7 @@ impl Show for Demo {
         self.confetti.update(&mut self.set, now);
         self.rings.update(&mut self.set, self.tuning.shows_rings.then_some(handoff), eye);
         self.city.list_occluders(&mut self.set, eye);
-        self.scores.update(&self.crowd);
+        self.scores.update(|number| self.crowd.wave(number).copied());
 
         self.tuning.apply_to(shot);
         // In steps, because a shadow map that changes size makes its shadows crawl.

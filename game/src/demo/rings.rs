@@ -3,7 +3,7 @@
 use anyhow::Result;
 use glam::{Vec2, Vec3, Vec4};
 use hecs::Entity;
-use ovation_engine::{Asset, AssetId, Handoff, Instance, Material, Placement, Tints};
+use ovation_engine::{Asset, AssetId, Handoff, Instance, Material, Placement, Tints, zone};
 use ovation_tools::Sketch;
 
 use crate::set::Set;
@@ -26,6 +26,7 @@ impl Rings {
 
     /// With no `handoff`, there are none.
     pub fn update(&mut self, set: &mut Set, handoff: Option<Handoff>, eye: Vec3) {
+        zone!("rings");
         self.shown.drain(..).for_each(|ring| _ = set.stage.despawn(&mut set.world, ring));
         let distances =
             handoff.into_iter().flat_map(|handoff| [handoff.distance, handoff.distance + handoff.hysteresis]);

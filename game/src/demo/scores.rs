@@ -1,6 +1,13 @@
 //! What each demolition earned.
 
-use crate::crowd::Crowd;
+use std::collections::VecDeque;
+
+use ovation_engine::zone;
+
+use crate::crowd::Wave;
+
+/// So many of the latest scores may still be climbing.
+const MOST_OPEN: usize = 16;
 
 #[derive(Clone)]
 pub struct Score {
@@ -15,24 +22,41 @@ pub struct Score {
 
 #[derive(Default)]
 pub struct Scores {
-    pub latest: Option<Score>,
+    /// The latest first.
+    pub open: VecDeque<Score>,
     pub best: Option<Score>,
 }
 
 impl Scores {
     pub fn add(&mut self, prop: &str, volume: f32, wave: u32) {
-        self.latest = Some(Score { prop: prop.to_owned(), volume, people: 0, points: 0, wave });
+        self.open.push_front(Score { prop: prop.to_owned(), volume, people: 0, points: 0, wave });
+        self.open.truncate(MOST_OPEN);
     }
 
-    /// System: the latest score climbs as people join in.
-    pub fn update(&mut self, crowd: &Crowd) {
-        let Some((wave, latest)) = self.latest.as_mut().and_then(|latest| Some((crowd.wave(latest.wave)?, latest)))
-        else {
-            return;
-        };
-        (latest.people, latest.points) = (wave.joined, (wave.seconds_clapped / 10.0) as u32);
-        if self.best.as_ref().is_none_or(|best| latest.points > best.points) {
-            self.best = Some(latest.clone());
+    /// System: scores climb as people join in.
+    pub fn update(&mut self, find_wave: impl Fn(u32) -> Option<Wave>) {
+        zone!("scores");
+        for score in &mut self.open {
+            let Some(wave) = find_wave(score.wave) else { continue };
+            (score.people, score.points) = (wave.joined, (wave.seconds_clapped / 10.0) as u32);
+            if self.best.as_ref().is_none_or(|best| score.points > best.points) {
+                self.best = Some(score.clone());
+            }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_score_goes_on_climbing_after_the_next_demolition() {
+        let mut scores = Scores::default();
+        scores.add("tower", 20.0, 0);
+        scores.add("pane", 0.4, 1);
+        let wave = Wave::ovation(ovation_engine::Tick(0));
+        scores.update(|number| Some(Wave { seconds_clapped: [9000.0, 50.0][number as usize], ..wave }));
+        assert_eq!((scores.open[0].points, scores.best.unwrap().points), (5, 900));
     }
 }

@@ -11,7 +11,11 @@ fn demo_of(people: u32) -> Demo {
 }
 
 fn view(quality: &str, size: [u32; 2]) -> ViewArgs {
-    ViewArgs::unsaved(PictureArgs { camera: None, size, quality: clap::ValueEnum::from_str(quality, false).unwrap() })
+    ViewArgs::unsaved(PictureArgs {
+        camera: None,
+        size: Some(size),
+        quality: clap::ValueEnum::from_str(quality, false).unwrap(),
+    })
 }
 
 fn draw(demo: &mut Demo, projector: &mut Projector, [eye, target]: [Vec3; 2], now: Tick, picture: &Offscreen) {
@@ -33,7 +37,7 @@ fn the_city_looks_the_same_with_only_webgpus_default_limits_and_no_optional_feat
     let [with_all, with_core]: [(RgbaImage, FrameStats); 2] =
         [full.clone(), Gpu { device, queue, ..full }].map(|gpu| {
             let (mut projector, plaza) = (Projector::new(&gpu, Offscreen::FORMAT, &args), demo.frame(Viewpoint::Plaza));
-            let picture = Offscreen::new(&gpu.device, &gpu.queue, args.picture.size);
+            let picture = Offscreen::new(&gpu.device, &gpu.queue, args.picture.size());
             draw(&mut demo, &mut projector, plaza, Tick::from_seconds(2.0), &picture);
             (picture.read().unwrap(), projector.latest)
         });
@@ -41,6 +45,20 @@ fn the_city_looks_the_same_with_only_webgpus_default_limits_and_no_optional_feat
     assert!(differing < 320 * 180 / 100, "{differing}");
     let FrameStats { skinned, vat, impostor, gpu_ms, .. } = with_core.1;
     assert!(skinned.min(vat).min(impostor) > 0 && gpu_ms.is_none(), "{:?}", with_core.1);
+    let waiting_for_the_display = FrameStats { frame_ms: f32::MAX, ..with_core.1.clone() };
+    assert!((with_core.1.cpu_ms.next_up()..=with_core.1.frame_ms).contains(&waiting_for_the_display.cost_ms()));
+}
+
+#[test]
+fn a_player_on_foot_is_kept_out_of_trees_and_lamps_but_not_off_the_pavement() {
+    use crate::city::layout::{FURNITURE_LINE, PLAZA_FLOOR, WALKING_LINE, block_center};
+    let demo = demo_of(0);
+    let is_free = |point: Vec3| demo.footing(point, Tick(0)).distance(point) < 0.01;
+    for center in [0, 5, 17, 60].map(block_center) {
+        assert!([11.0, 18.0].iter().all(|&x| !is_free(center + Vec3::new(x, 1.7, FURNITURE_LINE))));
+        assert!(is_free(center + Vec3::new(11.0, 1.7, WALKING_LINE)));
+    }
+    assert!(!is_free(Vec3::new(0.0, 1.7, PLAZA_FLOOR + 2.0)) && is_free(Vec3::new(0.0, 1.7, 5000.0)));
 }
 
 #[test]
@@ -63,7 +81,7 @@ fn memory_stays_flat_through_an_hour_of_demolitions_loads_and_resizing() {
 
     let (gpu, mut demo, args) = (Gpu::headless().unwrap(), demo_of(10_000), view("low", [160, 90]));
     let mut projector = Projector::new(&gpu, Offscreen::FORMAT, &args);
-    let picture = Offscreen::new(&gpu.device, &gpu.queue, args.picture.size);
+    let picture = Offscreen::new(&gpu.device, &gpu.queue, args.picture.size());
     let mut peaks = [0.0_f64; 3600 / ROUND_SECONDS as usize];
     for second in 0..3600 {
         let (now, nth) = (Tick::from_seconds(second.into()), second as usize / 60);

@@ -18,8 +18,9 @@ pub struct Tuning {
     /// The size that the crowd is growing or shrinking to.
     pub people: u32,
     pub handoff: Handoff,
-    /// Until the first frame, `None` stands for the quality's own.
+    /// `None` stands for the quality's own, which is known from the first frame on.
     pub lod_pixel_error: Option<f32>,
+    pub usual_pixel_error: f32,
     /// The milliseconds that a frame is to be held within.
     pub budget_ms: Option<f32>,
     pub tints_tiers: bool,
@@ -36,6 +37,7 @@ impl Tuning {
             people: config.crowd.people,
             handoff: Handoff::from(&config.handoff),
             lod_pixel_error: config.handoff.lod_pixel_error,
+            usual_pixel_error: 0.0,
             budget_ms: config.handoff.budget_ms,
             tints_tiers: false,
             shows_rings: false,
@@ -58,8 +60,9 @@ impl Tuning {
 
     /// `shot` has the quality's own error.
     pub fn apply_to(&mut self, shot: &mut Shot) {
-        self.lod_pixel_error = self.lod_pixel_error.or(shot.lod_pixel_error);
-        shot.lod_pixel_error = self.lod_pixel_error.map(|error| error * MOST_ERROR_FACTOR.powf(self.economy()));
+        self.usual_pixel_error = shot.lod_pixel_error.unwrap_or_default();
+        let error = self.lod_pixel_error.unwrap_or(self.usual_pixel_error);
+        shot.lod_pixel_error = Some(error * MOST_ERROR_FACTOR.powf(self.economy()));
         shot.tint_tiers = self.tints_tiers;
     }
 

@@ -20,18 +20,22 @@ pub enum Viewpoint {
 #[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Picture")]
 pub struct PictureArgs {
-    /// street, plaza, aerial, or X,Y,Z:X,Y,Z for the eye and what it looks at [default: plaza; in a window, a tour]
+    /// street, plaza, aerial, or X,Y,Z:X,Y,Z for the eye and what it looks at [default: plaza; in the city's window, a tour]
     #[arg(long, allow_hyphen_values = true, value_parser = parse_viewpoint)]
     pub camera: Option<Viewpoint>,
-    /// The picture's size in pixels
-    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = values::size)]
-    pub size: [u32; 2],
+    /// The picture's size in pixels [default: 1280x720; in a window, times the display's scale]
+    #[arg(long, value_name = "WxH", value_parser = values::size)]
+    pub size: Option<[u32; 2]>,
     /// auto picks low on a software adapter, and otherwise high
     #[arg(long, default_value = "auto")]
     pub quality: QualityChoice,
 }
 
 impl PictureArgs {
+    pub fn size(&self) -> [u32; 2] {
+        self.size.unwrap_or([1280, 720])
+    }
+
     pub fn viewpoint(&self) -> Viewpoint {
         self.camera.unwrap_or(Viewpoint::Plaza)
     }

@@ -7,7 +7,7 @@ mod overlay;
 mod pace;
 mod projector;
 mod screen;
-
+mod watch;
 mod window;
 
 use std::{collections::BTreeMap, path::PathBuf};
@@ -21,9 +21,10 @@ pub use self::{
     args::{PictureArgs, ViewArgs, Viewpoint},
     controls::Steering,
     projector::Projector,
+    watch::Watch,
 };
 use crate::{
-    output::{say, unused_name},
+    output::{check_ending, say, unused_name},
     set::Set,
     stats::FrameStats,
 };
@@ -86,6 +87,7 @@ pub trait Show {
 }
 
 pub fn run(show: &mut dyn Show, args: &ViewArgs) -> Result<()> {
+    args.screenshot.iter().try_for_each(|path| check_ending(path, "png"))?;
     if args.headless {
         return headless::run(show, args, args.screenshot.as_deref());
     }

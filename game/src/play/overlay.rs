@@ -16,6 +16,8 @@ fn zoom_for(height: f32) -> f32 {
 pub struct Overlay {
     state: egui_winit::State,
     renderer: Renderer,
+    /// The textures that the last frame was the last to use.
+    spent: Vec<egui::TextureId>,
 }
 
 impl Overlay {
@@ -26,7 +28,7 @@ impl Overlay {
         context.all_styles_mut(|style| style.animation_time = 0.0);
         let (scale, max_side) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
         let state = egui_winit::State::new(context, egui::ViewportId::ROOT, window, Some(scale), None, Some(max_side));
-        Self { state, renderer: Renderer::new(&gpu.device, format, RendererOptions::default()) }
+        Self { state, renderer: Renderer::new(&gpu.device, format, RendererOptions::default()), spent: Vec::new() }
     }
 
     pub fn context(&self) -> &egui::Context {
@@ -49,18 +51,21 @@ impl Overlay {
         input
     }
 
-    pub fn draw(
+    /// Runs `panels`, and returns what draws them into a pass over `target`.
+    pub fn lay_out(
         &mut self,
         gpu: &Gpu,
         window: &Window,
         target: &wgpu::TextureView,
-        mut panels: impl FnMut(&egui::Context),
-    ) {
+        panels: &mut dyn FnMut(&egui::Context),
+    ) -> impl Fn(&mut wgpu::RenderPass<'static>) + use<'_> {
         ovation_engine::zone!("panels");
         let (Gpu { device, queue, .. }, context) = (gpu, self.context().clone());
         context.set_zoom_factor(zoom_for(window.inner_size().to_logical(window.scale_factor()).height));
         let mut output = context.run_ui(self.take_input(window), |ui| panels(ui.ctx()));
         self.state.handle_platform_output(window, output.platform_output);
+        self.spent.drain(..).for_each(|id| self.renderer.free_texture(&id));
+        self.spent.extend(std::mem::take(&mut output.textures_delta.free));
         for (id, changes) in output.textures_delta.set.drain() {
             changes.iter().for_each(|change| self.renderer.update_texture(device, queue, id, change));
         }
@@ -70,18 +75,8 @@ impl Overlay {
 
         let mut encoder = device.create_command_encoder(&Default::default());
         let uploads = self.renderer.update_buffers(device, queue, &mut encoder, &shapes, &screen);
-        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
-        let color_attachments =
-            &[Some(wgpu::RenderPassColorAttachment { view: target, depth_slice: None, resolve_target: None, ops })];
-        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            label: Some("panels"),
-            color_attachments,
-            ..Default::default()
-        });
-        self.renderer.render(&mut pass.forget_lifetime(), &shapes, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
-        for id in std::mem::take(&mut output.textures_delta.free) {
-            self.renderer.free_texture(&id);
-        }
+        let renderer = &self.renderer;
+        move |pass| renderer.render(pass, &shapes, &screen)
     }
 }

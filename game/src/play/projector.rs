@@ -4,16 +4,17 @@ use std::{collections::VecDeque, io::Cursor, path::Path, time::Instant};
 
 use anyhow::{Context, Result};
 use image::RgbaImage;
-use ovation_engine::{Camera, Gpu, Offscreen, Quality, Renderer, Shot, Tick, profiling};
+use ovation_engine::{Camera, DrawOverlay, Gpu, Offscreen, Quality, Renderer, Shot, Tick, profiling};
 use serde_json::json;
 
-use super::{Show, ViewArgs, args::QualityChoice};
+use super::{Show, ViewArgs, args::QualityChoice, screen::Screen};
 use crate::{output::write_file, set::Set, stats::FrameStats};
 
 pub struct Projector<'a> {
     args: &'a ViewArgs,
     renderer: Renderer,
     adapter: String,
+    has_timestamps: bool,
     quality: (Quality, &'static str),
     frames_drawn: u32,
     /// The number of the renderer's first frame.
@@ -35,6 +36,7 @@ impl<'a> Projector<'a> {
             args,
             renderer: Renderer::new(&gpu.device, &gpu.queue, format, quality),
             adapter: gpu.adapter.get_info().name,
+            has_timestamps: has_timestamps(gpu),
             quality: (quality, name),
             frames_drawn: 0,
             first_frame: 0,
@@ -44,10 +46,13 @@ impl<'a> Projector<'a> {
         }
     }
 
-    /// Carries on with another device. The stage holds all that is needed to draw the scene again.
-    pub fn move_to(&mut self, gpu: &Gpu, format: wgpu::TextureFormat) {
-        self.renderer = Renderer::new(&gpu.device, &gpu.queue, format, self.quality.0);
-        self.first_frame = self.frames_drawn;
+    /// Lets go of its device, and carries on with the one that `open` gives. A frame that was cut short is drawn again.
+    pub fn move_to(mut self, open: impl FnOnce() -> Result<Screen>) -> Result<(Self, Screen)> {
+        drop(self.renderer);
+        let (screen, first_frame) = (open()?, self.frames_drawn);
+        self.awaited.retain(|(number, _)| *number < first_frame.into());
+        let renderer = Renderer::new(&screen.gpu.device, &screen.gpu.queue, screen.format(), self.quality.0);
+        Ok((Self { renderer, first_frame, has_timestamps: has_timestamps(&screen.gpu), ..self }, screen))
     }
 
     pub fn frames_drawn(&self) -> u32 {
@@ -55,20 +60,36 @@ impl<'a> Projector<'a> {
     }
 
     pub fn draw(&mut self, show: &mut dyn Show, camera: Camera, now: Tick, target: &wgpu::TextureView) -> Result<()> {
+        self.draw_under(show, camera, now, target, None)
+    }
+
+    pub fn draw_under(
+        &mut self,
+        show: &mut dyn Show,
+        camera: Camera,
+        now: Tick,
+        target: &wgpu::TextureView,
+        panels: Option<&DrawOverlay>,
+    ) -> Result<()> {
         let started = Instant::now();
         let mut shot = Shot::new(camera, now);
         shot.lod_pixel_error = Some(self.quality.0.lod_pixel_error);
         show.update(&mut shot);
         let Set { world, stage } = show.set();
-        self.renderer.render(world, stage, &shot, target)?;
+        self.renderer.render_under(world, stage, &shot, target, panels)?;
+        let cpu_ms = milliseconds_since(started);
+        if !self.has_timestamps {
+            // There is no other way to tell the GPU's work from the wait for the display.
+            self.wait()?;
+        }
         let stats = FrameStats {
             time: now.seconds(),
-            cpu_ms: milliseconds_since(started),
+            cpu_ms,
+            busy_ms: milliseconds_since(started),
             states: show.census(),
             ..FrameStats::default()
         };
         self.awaited.push_back((self.frames_drawn.into(), stats));
-        self.frames_drawn += 1;
         Ok(())
     }
 
@@ -82,13 +103,12 @@ impl<'a> Projector<'a> {
             stats.frame_ms = milliseconds_since(started);
         }
         profiling::mark_frame();
-        self.collect_reports(|stats| show.observe(stats));
-        match self.args.film.as_ref().zip(picture) {
-            Some((folder, picture)) => {
-                save_png(&folder.join(format!("{:05}.png", self.frames_drawn - 1)), picture.read()?)
-            }
-            None => Ok(()),
+        if let Some((folder, picture)) = self.args.film.as_ref().zip(picture) {
+            save_png(&folder.join(format!("{:05}.png", self.frames_drawn)), picture.read()?)?;
         }
+        self.frames_drawn += 1;
+        self.collect_reports(|stats| show.observe(stats));
+        Ok(())
     }
 
     /// Saves the statistics, and the screenshot if there is one.
@@ -113,6 +133,10 @@ impl<'a> Projector<'a> {
             }
         }
     }
+}
+
+fn has_timestamps(gpu: &Gpu) -> bool {
+    gpu.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
 }
 
 fn milliseconds_since(start: Instant) -> f32 {

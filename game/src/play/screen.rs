@@ -1,25 +1,24 @@
 //! The window's surface, and the picture that stands in for it while frames are being saved.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use ovation_engine::{Gpu, Offscreen};
 use wgpu::{CurrentSurfaceTexture, TextureFormat, util::TextureBlitter};
 use winit::window::Window;
 
+use super::Watch;
+
 pub struct Screen {
     pub window: Arc<Window>,
     pub gpu: Gpu,
+    pub watch: Watch,
     instance: wgpu::Instance,
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
     /// What the coming frames are to find instead of the truth.
     rehearsal: Vec<Mishap>,
-    /// Why the device was lost, once it has been.
-    loss: Arc<OnceLock<String>>,
-    /// The first thing that wgpu refused to do.
-    refusal: Arc<OnceLock<String>>,
     /// A surface need not be readable, so a frame to be saved is drawn here and then copied to it.
     capture: Option<(Offscreen, TextureBlitter)>,
 }
@@ -54,36 +53,8 @@ impl Screen {
                 TextureBlitter::new(&gpu.device, config.format),
             )
         });
-        let [loss, refusal]: [Arc<OnceLock<String>>; 2] = Default::default();
-        let (lost, refused) = (Arc::clone(&loss), Arc::clone(&refusal));
-        gpu.device.set_device_lost_callback(move |reason, message| {
-            _ = lost.set(format!("{reason:?} {message}").trim().to_lowercase())
-        });
-        gpu.device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| _ = refused.set(error.to_string())));
-        Ok(Self {
-            window,
-            gpu,
-            instance,
-            surface,
-            config,
-            is_configured: false,
-            rehearsal: Vec::new(),
-            loss,
-            refusal,
-            capture,
-        })
-    }
-
-    /// Why the device was lost, if it has been. It is an error if a device that is still there has refused something.
-    pub fn loss(&self, has_frame_failed: bool) -> Result<Option<&str>> {
-        if (has_frame_failed || self.refusal.get().is_some()) && self.loss.get().is_none() {
-            // A device that is dying refuses things first, and reports its loss only when it is next polled.
-            _ = self.gpu.device.poll(wgpu::PollType::wait_indefinitely());
-        }
-        match (self.loss.get(), self.refusal.get()) {
-            (None, Some(refusal)) => bail!("the graphics device failed: {refusal}"),
-            (loss, _) => Ok(loss.map(String::as_str)),
-        }
+        let watch = Watch::new(&gpu.device);
+        Ok(Self { window, gpu, watch, instance, surface, config, is_configured: false, rehearsal: Vec::new(), capture })
     }
 
     /// Goes through what a window system can do to a surface, which few can be made to do on request.

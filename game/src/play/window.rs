@@ -10,7 +10,7 @@ use glam::Vec2;
 use ovation_engine::{Shot, Tick};
 use winit::{
     application::ApplicationHandler,
-    dpi::PhysicalSize,
+    dpi::{LogicalSize, PhysicalSize, Size},
     event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent},
     event_loop::{ActiveEventLoop, EventLoop},
     keyboard::{KeyCode, PhysicalKey},
@@ -19,13 +19,16 @@ use winit::{
 
 use super::{
     Input, Show, ViewArgs, Viewpoint, controls::Controls, overlay::Overlay, pace::Pace, projector::Projector,
-    screen::Screen,
+    screen::Screen, watch::DeviceLost,
 };
 use crate::widgets;
 
 /// A device that is lost again within so many frames, so many times in a row, is given up on.
 const FRAMES_TO_RECOVER: u32 = 2;
 const MOST_RELAPSES: u32 = 3;
+/// A driver that is resetting offers no device for a few seconds.
+const REOPENING_TRIES: u32 = 20;
+const REOPENING_PAUSE: Duration = Duration::from_millis(500);
 /// A press that moves no further than this, in points, is a click.
 const CLICK_SLOP: f32 = 4.0;
 const POINTS_PER_NOTCH: f32 = 40.0;
@@ -54,6 +57,8 @@ struct Running<'a> {
     tour: Option<Tick>,
     /// The frame at which the device was last lost, and how often in a row that came at once.
     last_loss: Option<(u32, u32)>,
+    /// Whether to lose the device in the middle of the next frame.
+    rehearses_loss: bool,
     pointer: Vec2,
     /// How far the pointer has moved since a button went down on the scene.
     dragged: Option<f32>,
@@ -97,18 +102,17 @@ impl App<'_> {
     /// Returns whether to go on.
     fn redraw(&mut self) -> Result<bool> {
         let Some(mut running) = self.running.take() else { return Ok(false) };
-        let outcome = running.redraw(self.show);
-        let running = match running.screen.loss(outcome.is_err())?.map(str::to_owned) {
-            Some(reason) => running.recover(self.show, &reason)?,
-            None => outcome.map(|()| running)?,
-        };
+        let outcome = running.screen.watch.clone().guard(|| running.redraw(self.show));
+        if let Err(error) = outcome {
+            running = running.recover(self.show, &error.downcast()?)?;
+        }
         Ok(self.running.insert(running).projector.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
     }
 
     fn stop(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
         self.outcome = outcome.and_then(|()| match self.running.take() {
             Some(Running { projector, screen, .. }) => {
-                projector.finish(self.args.screenshot.as_deref().zip(screen.picture()))
+                screen.watch.guard(|| projector.finish(self.args.screenshot.as_deref().zip(screen.picture())))
             }
             None => Ok(()),
         });
@@ -117,11 +121,19 @@ impl App<'_> {
     }
 }
 
+fn reopen(window: &Arc<Window>, captures: bool) -> Result<Screen> {
+    let open = || Screen::new(Arc::clone(window), captures);
+    let early = (1..REOPENING_TRIES).find_map(|_| open().inspect_err(|_| std::thread::sleep(REOPENING_PAUSE)).ok());
+    early.map_or_else(open, Ok)
+}
+
 impl<'a> Running<'a> {
     fn open(events: &ActiveEventLoop, show: &dyn Show, args: &'a ViewArgs) -> Result<Self> {
-        let attributes = Window::default_attributes()
-            .with_title("Ovation")
-            .with_inner_size(PhysicalSize::<u32>::from(args.picture.size));
+        let size: Size = match args.picture.size {
+            Some(pixels) => PhysicalSize::<u32>::from(pixels).into(),
+            None => LogicalSize::<u32>::from(args.picture.size()).into(),
+        };
+        let attributes = Window::default_attributes().with_title("Ovation").with_inner_size(size);
         let window = events.create_window(attributes).context("cannot open a window")?;
         let screen = Screen::new(Arc::new(window), args.screenshot.is_some() || args.film.is_some())?;
         Ok(Self {
@@ -133,26 +145,26 @@ impl<'a> Running<'a> {
             pace: Pace::new(args.start()),
             tour: args.picture.camera.is_none().then(|| args.start()),
             last_loss: None,
+            rehearses_loss: false,
             pointer: Vec2::ZERO,
             dragged: None,
         })
     }
 
     /// Opens a new device for the same window, and carries on.
-    fn recover(mut self, show: &mut dyn Show, reason: &str) -> Result<Self> {
+    fn recover(self, show: &mut dyn Show, loss: &DeviceLost) -> Result<Self> {
         let frame = self.projector.frames_drawn();
         let relapses =
             self.last_loss.filter(|(last, _)| frame < last + FRAMES_TO_RECOVER).map_or(0, |(_, relapses)| relapses + 1);
-        ensure!(relapses < MOST_RELAPSES, "the graphics device keeps being lost ({reason})");
-        eprintln!("warning: the graphics device was lost ({reason}); opening it again");
+        ensure!(relapses < MOST_RELAPSES, "{loss}, again and again");
+        eprintln!("warning: {loss}; opening it again");
         let (window, captures) = (Arc::clone(&self.screen.window), self.screen.picture().is_some());
-        // A window can have only one surface at a time.
-        drop(self.screen);
-        self.screen = Screen::new(window, captures)?;
-        self.projector.move_to(&self.screen.gpu, self.screen.format());
-        self.overlay = Overlay::new(&self.screen.gpu, &self.screen.window, self.screen.format());
+        // A window can have only one surface, and DirectX gives no new device while anything holds the old one.
+        drop((self.overlay, self.screen));
         show.forget_panels();
-        Ok(Self { last_loss: Some((frame, relapses)), ..self })
+        let (projector, screen) = self.projector.move_to(|| reopen(&window, captures))?;
+        let overlay = Overlay::new(&screen.gpu, &screen.window, screen.format());
+        Ok(Self { projector, overlay, screen, last_loss: Some((frame, relapses)), ..self })
     }
 
     fn redraw(&mut self, show: &mut dyn Show) -> Result<()> {
@@ -168,8 +180,10 @@ impl<'a> Running<'a> {
             self.controls = Controls::new(show.steering(), view);
         }
         self.controls.advance(seconds, |eye| show.footing(eye, now));
-        self.projector.draw(show, self.controls.camera(), now, &target)?;
-        self.overlay.draw(&self.screen.gpu, &self.screen.window, &target, |ui| {
+        if std::mem::take(&mut self.rehearses_loss) {
+            self.screen.watch.rehearse_loss();
+        }
+        let panels = self.overlay.lay_out(&self.screen.gpu, &self.screen.window, &target, &mut |ui| {
             if self.shows_panels && toured.is_some() {
                 show.tour_panels(ui, &self.projector.latest);
                 widgets::caption(ui, "Press any key to take over, and to see the panels");
@@ -178,6 +192,7 @@ impl<'a> Running<'a> {
                 self.pace.caption().into_iter().for_each(|text| widgets::caption(ui, text));
             }
         });
+        self.projector.draw_under(show, self.controls.camera(), now, &target, Some(&panels))?;
         self.screen.present(frame);
         self.projector.end_frame(show, started, self.screen.picture())
     }
@@ -200,7 +215,7 @@ impl<'a> Running<'a> {
             KeyCode::KeyP => self.pace.is_paused = !self.pace.is_paused,
             KeyCode::KeyM => self.pace.is_slow = !self.pace.is_slow,
             KeyCode::F8 => self.screen.rehearse_mishaps(),
-            KeyCode::F9 => self.screen.gpu.device.destroy(),
+            KeyCode::F9 => self.rehearses_loss = true,
             _ => show.input(Input::Key(key), &self.shot()),
         }
         true

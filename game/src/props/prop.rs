@@ -227,6 +227,10 @@ impl Prop {
         let (struck, is_judged_now) =
             (recording.asked, is_enough && !std::mem::replace(&mut recording.is_judged, true));
         let ended = self.recording.take_if(|_| !matches!(delivery, Ok(Delivery::Partial(_))));
+        if delivery.is_err() && was_playing {
+            // Otherwise its pieces would hang where the recording broke off.
+            self.rebuild(set, now);
+        }
         let baked = delivery?.into_inner();
         (self.finished, self.notes) = (ended.map(|recording| recording.recipe), baked.warnings);
         let transport = match &self.exhibit {

@@ -125,3 +125,24 @@ fn a_recorder_that_panics_or_gives_nan_says_why_and_the_next_recording_works() {
     props.record(WALL, &set.stage, Tick(0));
     assert_eq!(props.wait(&mut set, Tick(0)).unwrap().len(), 2);
 }
+
+#[test]
+fn a_prop_whose_recorder_fails_in_mid_fall_stands_up_again() {
+    static SHOWN: std::sync::Barrier = std::sync::Barrier::new(2);
+    let (mut set, mut props) = plaza();
+    props.all[WALL].shatter().unwrap().pieces = 8;
+    let fails_late: fn(Recipe) -> Job<Baked> = |recipe| {
+        Job::spawn(move |reporter| {
+            reporter.deliver(record(recipe).wait()?.into_inner());
+            SHOWN.wait();
+            anyhow::bail!("it blew up")
+        })
+    };
+    props.all[WALL].record_with(fails_late, Tick(0));
+    while props.update(&mut set, Tick(0)).is_empty() {}
+    let later = Tick::from_seconds(0.5);
+    assert!(!props.all[WALL].is_standing(&set.stage, later));
+    SHOWN.wait();
+    assert!(props.wait(&mut set, later).is_err());
+    assert!(props.all[WALL].is_standing(&set.stage, later.after(1.0)));
+}

@@ -56,8 +56,9 @@ fn controls(ui: &mut Ui, tuning: &mut Tuning) {
     ui.add(slider(&mut tuning.handoff.distance, 0.0..=100.0).suffix(" m").text("handoff"));
     ui.add(slider(&mut tuning.handoff.hysteresis, 0.0..=10.0).suffix(" m").text("hysteresis"));
     ui.add(slider(&mut tuning.handoff.max_skinned, 0..=MAX_SKINNED).logarithmic(true).text("most skinned"));
-    if let Some(error) = &mut tuning.lod_pixel_error {
-        ui.add(slider(error, 0.0..=12.0).suffix(" px").text("LOD error"));
+    let mut error = tuning.lod_pixel_error.unwrap_or(tuning.usual_pixel_error);
+    if ui.add(slider(&mut error, 0.0..=12.0).suffix(" px").text("LOD error")).changed() {
+        tuning.lod_pixel_error = Some(error);
     }
     ui.horizontal(|ui| {
         let (mut is_held, mut budget) = (tuning.budget_ms.is_some(), tuning.budget_ms.unwrap_or(16.0));

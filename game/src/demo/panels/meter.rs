@@ -18,7 +18,7 @@ pub fn meter(ui: &Context, latest: &FrameStats, scores: &Scores) {
                 .fill(Color32::from_rgb(190, 120, 30))
                 .text(format!("{} applauding", HumanCount(applauding.into()))),
         );
-        let Some((latest, best)) = scores.latest.as_ref().zip(scores.best.as_ref()) else {
+        let Some((latest, best)) = scores.open.front().zip(scores.best.as_ref()) else {
             ui.weak("Click something in the plaza to demolish it.");
             return;
         };
