@@ -20,9 +20,10 @@ fn view(quality: &str, size: [u32; 2]) -> ViewArgs {
 
 fn draw(demo: &mut Demo, projector: &mut Projector, [eye, target]: [Vec3; 2], now: Tick, picture: &Offscreen) {
     demo.finish_background_work(now).unwrap();
+    let started = Instant::now();
     projector.draw(demo, Camera::looking(eye, target), now, picture.view()).unwrap();
     projector.wait().unwrap();
-    projector.end_frame(demo, Instant::now(), None).unwrap();
+    projector.end_frame(demo, started, None).unwrap();
 }
 
 #[test]
