@@ -1,5 +1,6 @@
 //! Wavefront OBJ files.
 
+mod library;
 mod read;
 mod write;
 

@@ -1,10 +1,11 @@
 //! Reads a mesh, with the diffuse colours and textures of its material files.
 
-use std::{cell::RefCell, collections::HashMap, path::Path};
+use std::{cell::RefCell, collections::HashMap, fmt::Display, path::Path};
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use ovation_engine::{ImageDecoder, Material, Mesh, Texture, Vertex};
 
+use super::library::diffuse_statements;
 use crate::{
     Result,
     error::{ensure, unsuitable},
@@ -25,7 +26,9 @@ pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
     let loaded = tobj::load_obj_buf(&mut source.as_bytes(), &options, |name| {
         let library =
             referenced::find(folder, &name.to_string_lossy()).and_then(|path| text::read(&path)).and_then(|library| {
-                tobj::load_mtl_buf(&mut library.as_bytes()).map_err(|error| unsuitable!("{}: {error}", name.display()))
+                let in_file = |error: &dyn Display| unsuitable!("{}: {error}", name.display());
+                let statements = diffuse_statements(&library).map_err(|error| in_file(&error))?;
+                tobj::load_mtl_buf(&mut statements.as_bytes()).map_err(|error| in_file(&error))
             });
         Ok(library.unwrap_or_else(|error| {
             warnings.borrow_mut().push(format!("its materials are left plain, because {error}"));
