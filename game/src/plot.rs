@@ -59,6 +59,7 @@ impl Chart {
         let label = |value: &f64| format!("{}", if self.is_logarithmic { 10_f64.powf(*value) } else { *value } as f32);
         let mut axes = ChartBuilder::on(area)
             .margin(18)
+            .margin_right(34)
             .x_label_area_size(40)
             .y_label_area_size(52)
             .build_cartesian_2d(across.clone(), up.clone())?;

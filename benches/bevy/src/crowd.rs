@@ -21,6 +21,9 @@ fn spawn_vats(app: &mut App, job: &Job) -> Result<(), Box<dyn Error>> {
         ..default()
     };
     wait_for(app, &[mesh.id().untyped(), animator.vat_texture.id().untyped(), animator.current_clip.id().untyped()])?;
+    // bevy_open_vat's vertex shader leaves the colour unset, so a mesh that has colours comes out black.
+    let mut meshes = app.world_mut().resource_mut::<Assets<Mesh>>();
+    meshes.get_mut(&mesh).ok_or("the mesh did not load")?.remove_attribute(Mesh::ATTRIBUTE_COLOR);
     let material = app.world_mut().resource_mut::<Assets<StandardMaterial>>().add(StandardMaterial::default());
     app.world_mut().spawn_batch(job.people.iter().map(|&[x, z, phase]| {
         let animator = VatAnimator { offset: phase, ..animator.clone() };
