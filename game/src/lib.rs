@@ -4,6 +4,8 @@
 //! and `props`. None of those uses a module that is named before it here.
 
 #![warn(missing_docs)]
+// `println!` panics on a closed pipe, so everything is printed through `output`.
+#![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
 
 mod city;
 mod cli;

@@ -22,13 +22,13 @@ pub fn open_bake(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
 }
 
 pub fn encode_import(source: &Path, import: &Import, options: &EncodeOptions) -> Result<Bake> {
-    say("inferred:");
+    say("inferred:")?;
     for inference in &import.inferences {
         say(format_args!(
             "  {:<34} {}",
             format!("--{} {}", inference.flag, inference.value.escape_debug()),
             inference.reason
-        ));
+        ))?;
     }
     warn(source, &import.warnings);
     encode(&import.recording, options).with_context(|| source.display().to_string())

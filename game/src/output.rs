@@ -1,7 +1,8 @@
 //! What the program prints and writes.
 
 use std::{
-    io::Write,
+    fmt::Display,
+    io::{self, Write},
     path::{Path, PathBuf},
 };
 
@@ -27,13 +28,26 @@ pub fn check_ending(path: &Path, wanted: &str) -> Result<()> {
 
 pub fn warn(source: &Path, warnings: &[String]) {
     for warning in warnings {
-        eprintln!("warning: {}: {warning}", source.display());
+        complain(format_args!("warning: {}: {warning}", source.display()));
     }
 }
 
-/// Prints a line. Unlike `println!`, it does not panic when the reader of a pipe has gone.
-pub fn say(line: impl std::fmt::Display) {
-    _ = writeln!(std::io::stdout(), "{line}");
+/// Prints a line to standard output.
+pub fn say(line: impl Display) -> Result<()> {
+    check_printed(writeln!(io::stdout(), "{line}"))
+}
+
+/// A pipe whose reader has had enough, as `head` does, is no reason to stop work.
+pub fn check_printed(printed: io::Result<()>) -> Result<()> {
+    match printed {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        _ => printed.context("cannot write to standard output"),
+    }
+}
+
+/// Prints a line to standard error. If that fails there is nowhere left to say so.
+pub fn complain(line: impl Display) {
+    _ = writeln!(io::stderr(), "{line}");
 }
 
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {

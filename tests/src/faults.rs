@@ -53,6 +53,30 @@ fn with_no_room_on_the_disk_it_says_so_and_leaves_everything_as_it_was() {
 }
 
 #[test]
+fn a_report_that_does_not_fit_is_an_error() {
+    let (folder, _) = folder_with_bake();
+    for line in ["info out/a.vat.glb", "info out/a.vat.glb --json", "completions bash", "--help"] {
+        let errors = expect_exit(folder.command(line).stdout(fs::File::create("/dev/full").unwrap()), 1).errors;
+        assert_mentions(&errors, &["standard output", "No space left"]);
+    }
+}
+
+#[test]
+fn work_goes_on_when_no_one_reads_what_is_printed() {
+    let folder = Folder::new();
+    // An open mesh, which earns a warning.
+    folder.write("open.obj", "v 0 0 0\nv 1 0 0\nv 0 0 1\nv 0 1 0\nf 1 2 3\nf 1 4 2\nf 3 4 1");
+    let shatter = "bake shatter open.obj --pieces 4 -o";
+    assert_mentions(&folder.run(&format!("{shatter} heard.vat.glb")).errors, &["warning"]);
+    let bake = format!("{shatter} a.vat.glb");
+    for (line, code) in [(&*bake, 0), ("view a.vat.glb --size 64x64", 0), ("--help", 0), ("info missing.vat.glb", 1)] {
+        let (_, closed) = std::io::pipe().unwrap();
+        expect_exit(folder.command(line).stdout(closed.try_clone().unwrap()).stderr(closed), code);
+    }
+    assert!(folder.read("a.vat.glb") == folder.read("heard.vat.glb") && folder.path("ovation.png").exists());
+}
+
+#[test]
 fn an_export_that_runs_out_of_room_replaces_none_of_its_files() {
     let (folder, _) = folder_with_bake();
     let export = "export out/a.vat.glb --format houdini -o export";

@@ -43,8 +43,7 @@ pub fn run(source: &Source) -> Result<()> {
         _ => anyhow!("{}: {error}", input.display()),
     })?;
     bake.save(output)?;
-    say(format_args!("{}: {}", output.display(), describe_size(&bake)));
-    Ok(())
+    say(format_args!("{}: {}", output.display(), describe_size(&bake)))
 }
 
 fn record_model(args: &ModelArgs, bar: &ProgressBar) -> ovation_tools::Result<(Recording, EncodeSettings)> {

@@ -150,8 +150,7 @@ pub fn import(args: &ImportArgs) -> Result<()> {
     settings.space = import.space;
     let bake = encode_import(&args.source, &import, &args.encode.apply_to(settings).options())?;
     bake.save(output)?;
-    say(format_args!("{}: {}", output.display(), describe_size(&bake)));
-    Ok(())
+    say(format_args!("{}: {}", output.display(), describe_size(&bake)))
 }
 
 pub fn export(args: &ExportArgs) -> Result<()> {
@@ -183,8 +182,8 @@ pub fn export(args: &ExportArgs) -> Result<()> {
         .map(|(name, bytes)| PendingFile::write(&args.output.join(name), bytes).with_context(|| failure(name)));
     for (file, (name, _)) in pending.collect::<Result<Vec<PendingFile>>>()?.into_iter().zip(&export.files) {
         file.commit().with_context(|| failure(name))?;
-        say(args.output.join(name).display());
     }
+    export.files.iter().try_for_each(|(name, _)| say(args.output.join(name).display()))?;
     warn(&args.bake, &export.warnings);
     Ok(())
 }

@@ -44,41 +44,43 @@ pub fn info(args: &InfoArgs) -> Result<()> {
             "p99_error": bake.error().p99_position,
             "max_normal_error_degrees": bake.error().max_normal_degrees,
         });
-        say(format_args!("{summary:#}"));
+        say(format_args!("{summary:#}"))?;
         return Ok(());
     }
-    say(format_args!("bake       {}", describe_size(&bake)));
+    say(format_args!("bake       {}", describe_size(&bake)))?;
     let costs: Vec<String> = costs.map(|(name, bytes)| format!("{name} {}", HumanBytes(bytes as u64))).collect();
-    say(format_args!("error      99% of vertices within {:.3} mm", 1000.0 * bake.error().p99_position));
-    say(format_args!("normals    {}, within {:.2} degrees", bake.normals().name(), bake.error().max_normal_degrees));
-    say(format_args!("encodings  {}", costs.join(", ")));
-    say(format_args!("mesh       {} vertices; triangles at each level of detail: {levels:?}", mesh.vertices.len()));
+    say(format_args!("error      99% of vertices within {:.3} mm", 1000.0 * bake.error().p99_position))?;
+    say(format_args!("normals    {}, within {:.2} degrees", bake.normals().name(), bake.error().max_normal_degrees))?;
+    say(format_args!("encodings  {}", costs.join(", ")))?;
+    say(format_args!("mesh       {} vertices; triangles at each level of detail: {levels:?}", mesh.vertices.len()))?;
     say(format_args!(
         "texture    {} columns in {} x {} x {}",
         bake.texels().columns(),
         layout.width,
         layout.height,
         layout.pages
-    ));
+    ))?;
     say(format_args!(
         "left out   {} vertices that never move, and {} motionless frames at the end",
         still_vertices(&bake),
         bake.frame_count() - bake.texels().frames()
-    ));
+    ))?;
     let colors = if bake.color_texels().is_some() { "animated" } else { "fixed" };
-    say(format_args!("surface    {colors} colours; custom channels {:?}", bake.channels()));
-    say(format_args!("playback   in {} space; the default clip is {}", bake.space().name(), bake.default_clip()));
+    say(format_args!("surface    {colors} colours; custom channels {:?}", bake.channels()))?;
+    say(format_args!("playback   in {} space; the default clip is {}", bake.space().name(), bake.default_clip()))?;
     for (index, clip) in bake.clips().iter().enumerate() {
         let (first, last) = (clip.first_frame, clip.first_frame + clip.frame_count - 1);
         let (name, duration, repeat) = (&clip.name, clip.duration, clip.repeat.name());
         say(format_args!(
             "clip {index:<5} {name:?}, {duration:.2} s, frames {first} to {last}, {repeat}, {} cuts",
             clip.cuts.len()
-        ));
+        ))?;
         if clip.root_velocity != glam::Vec3::ZERO {
-            say(format_args!("  travels  {:.3} a second", clip.root_velocity));
+            say(format_args!("  travels  {:.3} a second", clip.root_velocity))?;
         }
-        clip.events.iter().for_each(|event| say(format_args!("  event    {:?} at {:.2} s", event.name, event.time)));
+        for event in &clip.events {
+            say(format_args!("  event    {:?} at {:.2} s", event.name, event.time))?;
+        }
     }
     Ok(())
 }

@@ -17,7 +17,7 @@ use self::args::{Args, CityArgs, Command, PlayArgs};
 use crate::{
     config::{self, Config},
     demo::{Cue, Demo},
-    output::say,
+    output::{check_printed, complain, say},
     play::{self, ViewArgs},
     viewer::Viewer,
 };
@@ -26,22 +26,32 @@ use crate::{
 ///
 /// The result is 0 for success, 1 for an error and 2 for wrong usage.
 pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> ExitCode {
-    let args = match Args::try_parse_from(words) {
-        Ok(args) => args,
-        Err(usage) => {
+    let outcome = match Args::try_parse_from(words) {
+        Ok(args) => carry_out(args),
+        Err(usage) if usage.use_stderr() => {
             _ = usage.print();
             return ExitCode::from(usage.exit_code() as u8);
         }
+        Err(help) => check_printed(help.print()),
     };
+    outcome.map_or_else(
+        |error| {
+            complain(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn carry_out(args: Args) -> Result<()> {
     crate::process::prepare();
-    let outcome = match args.command {
+    match args.command {
         None => play_city(&args.city, &args.play, &args.view),
         Some(Command::Tune(args)) => tune::run(&args),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Args::command(), "ovation", &mut script);
-            say(String::from_utf8_lossy(&script));
-            Ok(())
+            say(String::from_utf8_lossy(&script))
         }
         Some(Command::View(args)) => {
             Viewer::open(&args.programme()).and_then(|mut viewer| play::run(&mut viewer, &args.view))
@@ -51,14 +61,7 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Exit
         Some(Command::Export(args)) => exchange::export(&args),
         Some(Command::Info(info)) => inspect::info(&info),
         Some(Command::Pose(pose)) => inspect::pose(&pose),
-    };
-    outcome.map_or_else(
-        |error| {
-            eprintln!("error: {error:#}");
-            ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+    }
 }
 
 /// `is_personal` has the user's own file read, unless another is named.

@@ -47,29 +47,33 @@ pub fn run(args: &TuneArgs) -> Result<()> {
     args.plot.iter().try_for_each(|path| check_ending(path, "svg"))?;
     let mut demo = Demo::new(&configure(&args.city, true)?, Tick(0))?;
     let (gpu, budget_ms) = (Gpu::headless()?, demo.tuning.budget_ms.take());
-    say(format_args!("{}{}", gpu.adapter.get_info().name, if gpu.is_software() { ", a software adapter" } else { "" }));
+    say(format_args!(
+        "{}{}",
+        gpu.adapter.get_info().name,
+        if gpu.is_software() { ", a software adapter" } else { "" }
+    ))?;
     let trials = Watch::new(&gpu.device).guard(|| sweep(&mut demo, &gpu, &ViewArgs::unsaved(args.picture)))?;
-    say("distance  skinned   CPU ms   GPU ms  pixels unlike all-skinned");
+    say("distance  skinned   CPU ms   GPU ms  pixels unlike all-skinned")?;
     for Trial { distance, skinned, cpu_ms, gpu_ms, difference } in &trials {
-        say(format_args!("{distance:>6} m {skinned:>8} {cpu_ms:>8.2} {gpu_ms:>8.2} {difference:>7.2}%"));
+        say(format_args!("{distance:>6} m {skinned:>8} {cpu_ms:>8.2} {gpu_ms:>8.2} {difference:>7.2}%"))?;
     }
     let path = args.plot.clone().unwrap_or_else(|| unused_name("ovation-tune", "svg"));
     write_file(&path, draw(&trials)?.as_bytes())?;
-    say(format_args!("The plot is {}", path.display()));
+    say(format_args!("The plot is {}", path.display()))?;
 
     let (best, is_within_budget) = recommend(&trials, args.budget);
     if !is_within_budget {
         say(
             "No distance is within the budget, so this is the cheapest. Try fewer people, a smaller picture or a higher lod_pixel_error.",
-        );
+        )?;
     }
     // Room for a denser spot than the one that was measured.
     let cap = (2 * best.skinned).max(16).next_power_of_two().min(MAX_SKINNED);
-    say(format_args!("Recommended:\n[handoff]\ndistance = {:?}\nmax_skinned = {cap}", best.distance));
+    say(format_args!("Recommended:\n[handoff]\ndistance = {:?}\nmax_skinned = {cap}", best.distance))?;
     if args.save {
         (demo.tuning.handoff.distance, demo.tuning.handoff.max_skinned, demo.tuning.budget_ms) =
             (best.distance, cap, budget_ms);
-        say(format_args!("saved {}", demo.tuning.save()?.display()));
+        say(format_args!("saved {}", demo.tuning.save()?.display()))?;
     }
     Ok(())
 }

@@ -7,6 +7,7 @@ use ovation_engine::{Asset, AssetId, Instance, Placement, Playback, Repeat, Tick
 use ovation_tools::Recipe;
 
 use crate::{
+    output::complain,
     props::{Baked, Delivery, Job, record},
     set::Set,
 };
@@ -38,7 +39,7 @@ impl Confetti {
     pub fn update(&mut self, set: &mut Set, now: Tick) {
         zone!("confetti");
         if let Err(error) = self.receive(set, self.job.as_ref().and_then(Job::poll)) {
-            eprintln!("error: confetti: {error:#}");
+            complain(format_args!("error: confetti: {error:#}"));
         }
         let Some((asset, start)) = self.asset.zip(self.start) else { return };
         let clips = set.stage.asset(asset).clips().to_vec();

@@ -24,7 +24,7 @@ pub use self::{
     watch::Watch,
 };
 use crate::{
-    output::{check_ending, say, unused_name},
+    output::{check_ending, complain, say, unused_name},
     set::Set,
     stats::FrameStats,
 };
@@ -94,9 +94,8 @@ pub fn run(show: &mut dyn Show, args: &ViewArgs) -> Result<()> {
     if let Ok(events) = EventLoop::new() {
         return window::run(events, show, args);
     }
-    eprintln!("There is no display to open a window on, so Ovation is rendering a picture instead.");
+    complain("There is no display to open a window on, so Ovation is rendering a picture instead.");
     let path = args.screenshot.clone().unwrap_or_else(|| unused_name("ovation", "png"));
     headless::run(show, args, Some(&path))?;
-    say(format_args!("The picture is {}", std::path::absolute(&path)?.display()));
-    Ok(())
+    say(format_args!("The picture is {}", std::path::absolute(&path)?.display()))
 }

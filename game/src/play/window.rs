@@ -21,7 +21,7 @@ use super::{
     Input, Show, ViewArgs, Viewpoint, controls::Controls, overlay::Overlay, pace::Pace, projector::Projector,
     screen::Screen, watch::DeviceLost,
 };
-use crate::widgets;
+use crate::{output::complain, widgets};
 
 /// A device that is lost again within so many frames, so many times in a row, is given up on.
 const FRAMES_TO_RECOVER: u32 = 2;
@@ -157,7 +157,7 @@ impl<'a> Running<'a> {
         let relapses =
             self.last_loss.filter(|(last, _)| frame < last + FRAMES_TO_RECOVER).map_or(0, |(_, relapses)| relapses + 1);
         ensure!(relapses < MOST_RELAPSES, "{loss}, again and again");
-        eprintln!("warning: {loss}; opening it again");
+        complain(format_args!("warning: {loss}; opening it again"));
         let (window, captures) = (Arc::clone(&self.screen.window), self.screen.picture().is_some());
         // A window can have only one surface, and DirectX gives no new device while anything holds the old one.
         drop((self.overlay, self.screen));

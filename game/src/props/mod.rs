@@ -20,7 +20,7 @@ pub use self::{
     prop::Prop,
     recorder::{Baked, record},
 };
-use crate::{city::plaza, set::Set};
+use crate::{city::plaza, output::complain, set::Set};
 
 /// The index of the prop that the demolition key breaks.
 pub const WALL: usize = 0;
@@ -129,7 +129,7 @@ impl Props {
     pub fn update(&mut self, set: &mut Set, now: Tick) -> Vec<Happening> {
         zone!("props");
         if let Err(error) = self.admit(set, self.arriving.as_ref().and_then(Job::poll)) {
-            eprintln!("error: {error:#}");
+            complain(format_args!("error: {error:#}"));
             self.load_error = Some(format!("{error:#}"));
         }
         let mut happenings = Vec::new();
@@ -141,7 +141,7 @@ impl Props {
                     fallen,
                 })),
                 Err(error) => {
-                    eprintln!("error: {}: {error:#}", prop.name);
+                    complain(format_args!("error: {}: {error:#}", prop.name));
                     prop.notes = vec![format!("{error:#}")];
                 }
             }
