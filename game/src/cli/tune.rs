@@ -64,7 +64,7 @@ pub fn run(args: &TuneArgs) -> Result<()> {
     let (best, is_within_budget) = recommend(&trials, args.budget);
     if !is_within_budget {
         say(
-            "No distance is within the budget, so this is the cheapest. Try fewer people, a smaller picture or a higher lod_pixel_error.",
+            "No distance is within the budget, so this is the nearest of the cheapest. Try fewer people, a smaller picture or a higher lod_pixel_error.",
         )?;
     }
     // Room for a denser spot than the one that was measured.
@@ -135,12 +135,14 @@ fn difference(a: &RgbaImage, b: &RgbaImage) -> f32 {
 
 /// The nearest distance that looks about as good as any within the budget, and whether any is.
 fn recommend(trials: &[Trial], budget: Option<f32>) -> (Trial, bool) {
-    let cheapest = *trials.iter().min_by(|a, b| a.cost().total_cmp(&b.cost())).expect("there are trials");
-    let affordable =
-        || trials.iter().filter(|trial| trial.cost() <= budget.unwrap_or(USUAL_ALLOWANCE * cheapest.cost()));
+    let cheap = USUAL_ALLOWANCE * trials.iter().map(Trial::cost).fold(f32::MAX, f32::min);
+    let within = |limit: f32| trials.iter().filter(move |trial| trial.cost() <= limit);
+    let affordable = || within(budget.unwrap_or(cheap));
     let least = affordable().map(|trial| trial.difference).fold(f32::MAX, f32::min);
     let best = affordable().find(|trial| trial.difference <= least + LEAST_GAIN * trials[0].difference);
-    (best.copied().unwrap_or(cheapest), best.is_some())
+    // Where the distance barely changes the cost, noise decides which is the very cheapest.
+    let nearest_cheap = within(cheap).next().unwrap_or(&trials[0]);
+    (*best.unwrap_or(nearest_cheap), best.is_some())
 }
 
 fn draw(trials: &[Trial]) -> Result<String> {
@@ -172,5 +174,13 @@ mod tests {
             .map(|budget| recommend(&trials, budget))
             .map(|(trial, fits)| (trial.distance, fits));
         assert_eq!(choices, [(6.0, true), (12.0, true), (48.0, true), (0.0, false)]);
+    }
+
+    #[test]
+    fn over_budget_a_far_distance_is_not_chosen_for_being_a_little_cheaper() {
+        let trials = [(0.0, 1.0, 140.0), (6.0, 1.2, 131.0), (12.0, 2.0, 133.0), (70.0, 20.0, 125.0)]
+            .map(|(distance, cpu_ms, gpu_ms)| Trial { distance, skinned: 0, cpu_ms, gpu_ms, difference: 1.0 });
+        let (trial, fits) = recommend(&trials, Some(16.0));
+        assert_eq!((trial.distance, fits), (6.0, false));
     }
 }
