@@ -55,20 +55,20 @@ struct Record {
 type Components<'a> = (&'a AssetId, &'a Placement, &'a Playback, &'a Tints, Option<&'a Skinned>);
 
 impl Record {
+    /// Within hours of a change, `now` alters no rounding, so a new renderer draws the same pixels as an old one.
     fn new((asset, placement, playback, tints, skinned): Components, now: Tick) -> Self {
-        let under_way = placement.stride.filter(|stride| now < stride.end() && stride.start < now + 2 * RENEWAL_TICKS);
+        let stride = placement.stride.filter(|stride| is_in_reach(stride.start, now));
         let Placement { position, rotation, scale, .. } =
-            if under_way.is_some() { *placement } else { placement.evaluate(now) };
+            if stride.is_some() { *placement } else { placement.evaluate(now) };
         let mut record = Self {
             position,
             scale: half::f16::from_f32(scale).to_bits(),
             asset: asset.index,
             rotation: pack_rotation(rotation),
             tints: tints.0,
-
             ..Self::zeroed()
         };
-        if let Some(stride) = under_way {
+        if let Some(stride) = stride {
             record.stride_start = stride.start.wrapped();
             record.stride_rates = [stride.speed, stride.turn];
             record.stride_duration = stride.duration.get();
@@ -82,8 +82,10 @@ impl Record {
 
     fn set_playback(&mut self, deck: Deck, now: Tick) {
         let (Deck { current, next, paused_at, is_stepped, .. }, clock) = (deck.settled(now), deck.clock(now));
-        let next = next.filter(|next| next.at < clock + 2 * RENEWAL_TICKS);
-        let anchor = next.map_or(clock, |next| next.at);
+        let next = next.filter(|next| is_in_reach(next.at, clock));
+        let took_over = deck.handovers().take_while(|handover| handover.end() <= clock).last();
+        let anchor = next.as_ref().or(took_over).map_or(current.start(), |handover| handover.at);
+        let anchor = if is_in_reach(anchor, clock) { anchor } else { clock };
         self.flags = if next.is_some() { CHAINED } else { PLAYING } | if is_stepped { STEPPED } else { 0 };
         self.anchor = anchor.wrapped();
         self.set_track(0, &current, anchor);
@@ -101,6 +103,11 @@ impl Record {
         self.flags |=
             (track.clip() as u32 | (track.repeat() as u32) << REPEAT_SHIFT) << (index as u32 * SECOND_TRACK_SHIFT);
     }
+}
+
+/// Whether a shader can count from `tick` until the record is next renewed.
+fn is_in_reach(tick: Tick, now: Tick) -> bool {
+    tick.0.abs_diff(now.0) < 2 * RENEWAL_TICKS as u64
 }
 
 /// A record holds two tracks, so a third goes up when the first has faded out.
@@ -223,4 +230,37 @@ impl Records {
 fn due_for_renewal(last: Tick, now: Tick, count: u32) -> impl Iterator<Item = Slot> {
     let cursor = |tick: Tick| (i128::from(tick.0) * i128::from(count)).div_euclid(RENEWAL_TICKS.into());
     (cursor(last)..cursor(now)).take(count as usize).map(move |step| Slot(step.rem_euclid(count.into()) as u32))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Clip, Repeat, Stride};
+
+    fn uploaded(placement: &Placement, playback: &Playback, seconds: f64) -> Record {
+        let asset = AssetId { index: 0, serial: 1 };
+        Record::new((&asset, placement, playback, &Tints::default(), None), Tick::from_seconds(seconds))
+    }
+
+    fn stopping_track(start: Tick) -> Track {
+        Track::new(&[Clip::new("fall", 0..9, 7.0)], 0, Repeat::Clamp, start)
+    }
+
+    #[test]
+    fn a_record_is_the_same_whenever_it_goes_up_until_its_ticks_are_out_of_reach() {
+        let placement = Placement { stride: Some(Stride::new(Tick(0), 3.0, 1.0, 2.0)), ..Placement::default() };
+        let playback = Playback::new(stopping_track(Tick(0)));
+        let [first, later, next_day] = [0.0, 5.0, 86_400.0].map(|seconds| uploaded(&placement, &playback, seconds));
+        assert_eq!(bytemuck::bytes_of(&first), bytemuck::bytes_of(&later));
+        assert_eq!((next_day.stride_duration, next_day.anchor), (0, Tick::from_seconds(86_400.0).wrapped()));
+        assert_eq!(next_day.position, placement.evaluate(Tick::from_seconds(5.0)).position);
+    }
+
+    #[test]
+    fn a_track_that_has_taken_over_keeps_its_anchor() {
+        let mut playback = Playback::default();
+        playback.chain(stopping_track(Tick(0)), 0.5, Tick::from_seconds(1.0));
+        let [fading, after] = [1.0, 5.0].map(|seconds| uploaded(&Placement::default(), &playback, seconds));
+        assert_eq!((fading.anchor, fading.tracks[1]), (after.anchor, after.tracks[0]));
+    }
 }
