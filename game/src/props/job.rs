@@ -16,6 +16,7 @@ use ovation_engine::{profiling, zone};
 
 /// How many results may wait to be taken before the worker pauses.
 const BACKLOG: usize = 4;
+const THREAD_NAME: &str = "recorder";
 
 #[derive(Default)]
 struct Status {
@@ -51,10 +52,10 @@ pub struct Reporter<T> {
 impl<T: Send + 'static> Job<T> {
     pub fn spawn(work: impl FnOnce(&Reporter<T>) -> Result<T> + Send + 'static) -> Self {
         let (sender, results) = mpsc::sync_channel(BACKLOG);
-        let reporter = Reporter { results: sender, status: Arc::default() };
+        let reporter = Reporter { results: sender.clone(), status: Arc::default() };
         let status = Arc::clone(&reporter.status);
-        thread::spawn(move || {
-            profiling::name_thread("recorder");
+        let started = thread::Builder::new().name(THREAD_NAME.to_owned()).spawn(move || {
+            profiling::name_thread(THREAD_NAME);
             zone!("job");
             let outcome = panic::catch_unwind(AssertUnwindSafe(|| work(&reporter))).unwrap_or_else(|panic| {
                 let message =
@@ -63,6 +64,9 @@ impl<T: Send + 'static> Job<T> {
             });
             _ = reporter.results.send(outcome.map(Delivery::Final));
         });
+        if let Err(error) = started {
+            _ = sender.send(Err(anyhow!("the recorder could not start: {error}")));
+        }
         Self { results, status }
     }
 

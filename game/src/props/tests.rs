@@ -146,3 +146,10 @@ fn a_prop_whose_recorder_fails_in_mid_fall_stands_up_again() {
     assert!(props.wait(&mut set, later).is_err());
     assert!(props.all[WALL].is_standing(&set.stage, later.after(1.0)));
 }
+
+/// The window tests watch for this name, to learn when recording is over.
+#[test]
+fn a_jobs_thread_is_named_recorder() {
+    let name = Job::spawn(|_| Ok(std::thread::current().name().map(str::to_owned))).wait().unwrap().into_inner();
+    assert_eq!(name.as_deref(), Some("recorder"));
+}
