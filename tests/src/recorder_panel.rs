@@ -2,7 +2,7 @@
 
 use crate::{
     program::{Folder, series},
-    window::Session,
+    window::{Session, color_around},
 };
 
 // Where things are in a window of 1000 by 700, once something has been recorded.
@@ -31,6 +31,8 @@ fn a_shot_is_recorded_compared_stamped_and_saved_without_replacing_anything_unas
         session.click(REPLACE);
         assert!(session.frames_filmed() < 1200, "the bake was not saved");
     }
+    // The start-up bakes would otherwise arrive in the middle of the count.
+    session.finish_recordings();
     // Paused, so that no pigeon flies out of the count.
     session.send("key p");
     let before = session.frames_filmed() - 1;
@@ -38,13 +40,13 @@ fn a_shot_is_recorded_compared_stamped_and_saved_without_replacing_anything_unas
     let stamped = session.frames_filmed() - 1;
     session.click(TIMELINE_START);
     session.click(EXACT_FRAMES);
-    session.pass_seconds(4);
+    session.finish_recordings();
     let frames = session.quit();
 
     let (props, draws) = (series(&frames, "/props"), series(&frames, "/draw_calls"));
     assert!(props[stamped] > props[before] + 10 && draws[stamped] == draws[before], "{props:?} {draws:?}");
     assert_eq!(props.last(), Some(&(props[stamped] + 1)));
-    let [red, _, blue] = folder.picture("last.png")[WALL.into()].0;
+    let [red, _, blue] = color_around(&folder.picture("last.png"), WALL);
     assert!(red > blue + 60, "scrubbing to the start should show the wall whole");
     folder.run("bake recipe wall.toml -o again.vat.glb");
     assert!(folder.read("again.vat.glb") == folder.read("wall.vat.glb"));

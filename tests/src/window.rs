@@ -1,4 +1,6 @@
 //! The real window, on an X server of its own.
+//!
+//! Its clock is the real one, so a wait here has a least length but no greatest. Check what lasts, or use [`frame_at`].
 
 use std::{
     fs,
@@ -88,6 +90,15 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// Waits until nothing is being recorded, and the results are on show.
+    pub fn finish_recordings(&mut self) {
+        self.wait_until(|session| {
+            let threads = fs::read_dir(format!("/proc/{}/task", session.program.0.id())).unwrap();
+            !threads.flatten().flat_map(|thread| fs::read(thread.path().join("comm"))).any(|name| name == b"recorder\n")
+        });
+        self.pass_frames(3);
+    }
+
     pub fn frames_filmed(&self) -> usize {
         let names = fs::read_dir(self.folder.path("film")).into_iter().flatten();
         names.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|end| end == "png")).count()
@@ -111,10 +122,30 @@ impl<'a> Session<'a> {
     }
 }
 
+fn time_of(frame: &Value) -> f64 {
+    frame["time"].as_f64().unwrap()
+}
+
+/// The first frame at or after `seconds` of game time.
+fn frame_at(frames: &[Value], seconds: f64) -> usize {
+    frames.iter().position(|frame| time_of(frame) >= seconds).unwrap()
+}
+
+/// The median colour around a pixel, which passing confetti does not change.
+pub fn color_around(picture: &image::RgbImage, [x, y]: [u32; 2]) -> [u8; 3] {
+    let patch = image::imageops::crop_imm(picture, x - 10, y - 10, 21, 21).to_image();
+    [0, 1, 2].map(|channel| {
+        let mut levels: Vec<u8> = patch.pixels().map(|pixel| pixel[channel]).collect();
+        levels.sort_unstable();
+        levels[levels.len() / 2]
+    })
+}
+
 #[test]
 fn keys_applaud_tint_and_fly_and_the_window_resizes_and_closes() {
     let folder = Folder::new();
-    let mut session = Session::open(&folder, "--crowd 600 --size 480x360 --camera plaza");
+    // Looking down, so that flying back climbs. A level flight could end beside someone in the next street.
+    let mut session = Session::open(&folder, "--crowd 600 --size 480x360 --camera 1,4.5,23:0,0.5,17");
     session.send("key h key e key t");
     session.pass_seconds(3);
     let tinted = session.frames_filmed() - 1;
@@ -125,7 +156,8 @@ fn keys_applaud_tint_and_fly_and_the_window_resizes_and_closes() {
     let frames = session.quit();
 
     let (clapping, skinned) = (series(&frames, "/states/clap"), series(&frames, "/skinned"));
-    assert!(clapping[0] == 0 && clapping[tinted] > 20, "{clapping:?}");
+    let pressed = clapping.iter().position(|&count| count > 0).expect("someone should clap");
+    assert!(pressed > 2 && clapping[frame_at(&frames, time_of(&frames[pressed]) + 2.0)] > 20, "{clapping:?}");
     assert!(skinned[tinted] > 0 && skinned.last() == Some(&0), "flying back should leave everyone behind: {skinned:?}");
     let red_pixels = |frame: usize| {
         folder.picture(&format!("film/{frame:05}.png")).pixels().filter(|pixel| pixel[0] > 150 && pixel[1] < 90).count()
@@ -142,9 +174,10 @@ fn after_a_lost_device_the_demolition_key_breaks_the_wall_and_the_crowd_applauds
     // The panels are on show, since it is their upload that a lost device makes panic.
     session.send("key F9");
     session.send("key h key x");
+    session.finish_recordings();
     session.pass_seconds(6);
     assert!(series(&session.quit(), "/states/clap").into_iter().max() > Some(20));
-    let [red, _, blue] = folder.picture("last.png")[(160, 60)].0;
+    let [red, _, blue] = color_around(&folder.picture("last.png"), [160, 60]);
     assert!(blue > red, "sky should show where the wall was");
 }
 
@@ -153,9 +186,11 @@ fn it_tours_and_demolishes_until_a_key_is_pressed_then_pauses_slows_walks_and_su
     let folder = Folder::new();
     let mut session = Session::open(&folder, "--crowd 400 --size 240x136");
     session.send("key h");
-    session.pass_seconds(9);
+    session.pass_seconds(5);
+    session.finish_recordings();
+    session.pass_seconds(4);
     session.send("key p");
-    session.pass_frames(2);
+    session.finish_recordings();
     let (paused_at, paused) = (session.frames_filmed() - 1, session.latest_picture());
     session.send("key F8");
     assert!(session.latest_picture() == paused, "the same scene should be drawn again on a new surface");
@@ -174,10 +209,10 @@ fn it_tours_and_demolishes_until_a_key_is_pressed_then_pauses_slows_walks_and_su
     let real_seconds = clock.elapsed().as_secs_f64();
     let frames = session.quit();
 
-    let time = |frame: usize| frames[frame]["time"].as_f64().unwrap();
+    let time = |frame: usize| time_of(&frames[frame]);
     assert!(series(&frames[..paused_at], "/states/flinch").into_iter().max() > Some(10));
     assert!(
-        series(&frames, "/skinned")[0] == 0 && series(&frames, "/skinned")[paused_at] > 0,
+        series(&frames, "/skinned")[0] == 0 && series(&frames, "/skinned")[frame_at(&frames, 8.0)] > 0,
         "the tour should come down to the crowd"
     );
     assert!(time(paused_at) == time(aerial) && series(&frames, "/skinned")[aerial] == 0);
