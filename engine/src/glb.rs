@@ -7,7 +7,11 @@ use glam::{Vec2, Vec4};
 use gltf::json::{accessor, buffer, texture};
 use serde_json::{Value, json};
 
-use crate::{InvalidData, Material, Mesh, Texture, Vertex, Wrap, invalid::require};
+use crate::{
+    invalid::{InvalidData, require},
+    material::{Material, Texture, Wrap},
+    mesh::{Mesh, Vertex},
+};
 
 impl Mesh {
     /// A `.glb` file of the full-detail mesh. `more_uvs` become `TEXCOORD_1` and on.

@@ -6,7 +6,7 @@ use glam::{Vec3, Vec4};
 use image::RgbaImage;
 use serde::{Deserialize, Serialize};
 
-use crate::{InvalidData, invalid::require};
+use crate::invalid::{InvalidData, require};
 
 /// How many colours an instance can choose for itself; see [`Material::tint_slot`].
 pub const TINT_SLOTS: usize = 4;

@@ -3,7 +3,11 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
-use crate::{Bounds, InvalidData, Material, invalid::require};
+use crate::{
+    bounds::Bounds,
+    invalid::{InvalidData, require},
+    material::Material,
+};
 
 /// The most levels of detail that a mesh may have, the full one included.
 pub const MAX_LODS: usize = 8;

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use image::{DynamicImage, ImageFormat, ImageReader};
 
-use crate::{InvalidData, invalid::require};
+use crate::invalid::{InvalidData, require};
 
 /// The longest side that a picture in a file may have.
 pub const MAX_IMAGE_SIDE: u32 = 32_768;

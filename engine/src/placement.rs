@@ -4,7 +4,7 @@ use std::num::NonZeroU16;
 
 use glam::{Quat, Vec3};
 
-use crate::{TICKS_PER_SECOND, Tick};
+use crate::clock::{TICKS_PER_SECOND, Tick};
 
 /// Speeds and turn rates are whole multiples of one over this, to fit 16 bits on the GPU.
 const RATE_STEPS: f32 = 4096.0;

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use crate::Tick;
+use crate::clock::Tick;
 
 /// A queue of things to do, ordered by when they fall due.
 #[derive(Debug)]

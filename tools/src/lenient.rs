@@ -8,7 +8,10 @@ use serde::{
 };
 use serde_json::Value;
 
-use crate::{Error, Result, text};
+use crate::{
+    error::{Error, Result},
+    text,
+};
 
 /// A number that may be in quotes.
 pub struct Lenient<T>(pub T);

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use ovation_engine::MAX_FRAMES;
 
-use crate::{Result, error::ensure};
+use crate::error::{Result, ensure};
 
 /// In one model, with every instance of a mesh counted.
 pub const MAX_VERTICES: u64 = 1 << 24;

@@ -5,7 +5,11 @@ use std::f32::consts::{PI, TAU};
 use glam::{Quat, Vec2, Vec3, Vec4};
 use ovation_engine::{Clip, Material, Mesh, PosedVertex};
 
-use crate::{Frames, Recording, Sketch, geometry::smooth_normals, settings::Color};
+use crate::{
+    geometry::{Sketch, smooth_normals},
+    recording::{Frames, Recording},
+    settings::Color,
+};
 
 const FPS: f32 = 30.0;
 const SHOULDER: Vec3 = Vec3::new(0.04, 0.145, 0.02);

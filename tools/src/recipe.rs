@@ -6,8 +6,11 @@ use ovation_engine::{Encoding, Normals, Space, TEXTURE_LIMITS};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Cloth, Confetti, EncodeOptions, Error, Fountain, Jelly, Observer, Result, STEPS_PER_SECOND, Shatter, Take,
-    error::unsuitable, settings, text,
+    encode::EncodeOptions,
+    error::{Error, Result, unsuitable},
+    settings,
+    sim::{Cloth, Confetti, Fountain, Jelly, Observer, STEPS_PER_SECOND, Shatter, Take},
+    text,
 };
 
 /// Everything needed to make a bake again, byte for byte.

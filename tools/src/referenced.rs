@@ -8,10 +8,7 @@ use std::{
 use image::RgbaImage;
 use ovation_engine::ImageDecoder;
 
-use crate::{
-    Result,
-    error::{ensure, unsuitable},
-};
+use crate::error::{Result, ensure, unsuitable};
 
 /// The regular, local file that `name` means from `folder`. Its case need not match, as on Windows.
 pub fn find(folder: &Path, name: &str) -> Result<PathBuf> {

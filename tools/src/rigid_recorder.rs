@@ -3,7 +3,7 @@
 use glam::Vec3;
 use ovation_engine::{Clip, Mesh, PiecePose};
 
-use crate::{Frames, Recording};
+use crate::recording::{Frames, Recording};
 
 /// Builds a rigid [`Recording`] from poses.
 ///

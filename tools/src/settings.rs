@@ -3,10 +3,17 @@
 use std::{fmt::Display, path::Path};
 
 use glam::{Vec3, Vec4};
-use serde::{Deserialize, Deserializer, de::DeserializeOwned, de::Error as _};
+use serde::{
+    Deserialize, Deserializer,
+    de::{DeserializeOwned, Error as _},
+};
 use toml::de::{DeTable, DeValue};
 
-use crate::{Error, Result, error::unsuitable, lenient::Lenient, text};
+use crate::{
+    error::{Error, Result, unsuitable},
+    lenient::Lenient,
+    text,
+};
 
 /// Reads a TOML file. Keys that it leaves out are taken from the TOML text `defaults`.
 pub fn load<T: DeserializeOwned>(path: &Path, defaults: &str) -> Result<T> {

@@ -4,7 +4,7 @@ use std::{fs, path::Path};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::{Error, Result, error::unsuitable};
+use crate::error::{Error, Result, unsuitable};
 
 /// Reads a UTF-8 or UTF-16 text file, with or without a byte-order mark.
 pub fn read(path: &Path) -> Result<String> {

@@ -3,8 +3,11 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use super::Lookup;
-use crate::{InvalidData, SkinVertex, invalid::require, rig::validate_skin};
+use super::lookup::Lookup;
+use crate::{
+    invalid::{InvalidData, require},
+    rig::{SkinVertex, validate_skin},
+};
 
 /// In place of a column: the vertex never leaves its rest position, and has no texels.
 pub const STILL: u32 = u32::MAX;

@@ -3,7 +3,10 @@
 use std::fmt;
 
 use super::Bake;
-use crate::{Playback, Tick, Track};
+use crate::{
+    clock::Tick,
+    playback::{Playback, Track},
+};
 
 /// A way to name a clip.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,7 +5,11 @@ use std::ops::Range;
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use crate::{Bounds, InvalidData, Repeat, invalid::require};
+use crate::{
+    bounds::Bounds,
+    invalid::{InvalidData, require},
+    playback::Repeat,
+};
 
 /// A stepped frame shows this share of an interval early, so that rounding cannot hold it back.
 const STEP_SLACK: f32 = 0.01;

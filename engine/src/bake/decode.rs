@@ -2,8 +2,13 @@
 
 use glam::{Affine3A, Mat4, Quat, Vec3, Vec4};
 
-use super::{Bake, Binding, FramePair, Normals, STILL, normals::unpack_normal};
-use crate::{Playback, Tick, Vertex};
+use super::{
+    Bake,
+    binding::{Binding, STILL},
+    clip::FramePair,
+    normals::{Normals, unpack_normal},
+};
+use crate::{clock::Tick, mesh::Vertex, playback::Playback};
 
 /// A vertex where the animation has put it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

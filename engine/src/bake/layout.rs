@@ -1,6 +1,6 @@
 //! Where texels go in a texture of limited size: long frames wrap, and long timelines split into pages.
 
-use crate::{InvalidData, invalid::require};
+use crate::invalid::{InvalidData, require};
 
 /// The most layers that WebGPU promises an array texture.
 const MAX_PAGES: u32 = 256;

@@ -2,8 +2,14 @@
 
 use glam::{Vec3, Vec4};
 
-use super::{Bake, Binding, FramePair, Normals, STILL, Texels};
-use crate::{Playback, Tick};
+use super::{
+    Bake,
+    binding::{Binding, STILL},
+    clip::FramePair,
+    normals::Normals,
+    texels::Texels,
+};
+use crate::{clock::Tick, playback::Playback};
 
 /// The most custom channels in a bake: they share one texel.
 pub const MAX_CHANNELS: usize = 4;

@@ -2,8 +2,11 @@
 
 use glam::{UVec3, UVec4, Vec4};
 
-use super::{Encoding, TexelRange, Texels};
-use crate::{InvalidData, invalid::require};
+use super::{
+    encoding::Encoding,
+    texels::{TexelRange, Texels},
+};
+use crate::invalid::{InvalidData, require};
 
 /// A point's number has 16 bits in its corner's own channel, and this many more in alpha.
 const HIGH_BITS: u32 = 5;

@@ -29,7 +29,7 @@ pub use self::{
     parts::{BakeParts, MeasuredError, Space},
     texels::{TexelRange, Texels},
 };
-use crate::{Bounds, InvalidData, Mesh};
+use crate::{bounds::Bounds, invalid::InvalidData, mesh::Mesh};
 
 /// The most frames in a bake. The GPU holds frame numbers in 16 bits.
 pub const MAX_FRAMES: usize = 1 << 16;

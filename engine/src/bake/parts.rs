@@ -2,8 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Binding, Clip, Encoding, MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES, Normals, TEXTURE_LIMITS, Texels};
-use crate::{InvalidData, Mesh, invalid::require};
+use super::{
+    MAX_CLIPS, MAX_FRAMES, TEXTURE_LIMITS, binding::Binding, clip::Clip, encoding::Encoding, look::MAX_CHANNELS,
+    normals::Normals, texels::Texels,
+};
+use crate::{
+    invalid::{InvalidData, require},
+    mesh::Mesh,
+};
 
 /// How far a bake is from the recording that it was made from, over every recorded frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -4,8 +4,11 @@ use glam::{Quat, UVec4, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
 use serde::{Deserialize, Serialize};
 
-use super::{Encoding, FramePair, Layout, MAX_FRAMES, blocks};
-use crate::{Bounds, InvalidData, invalid::require};
+use super::{MAX_FRAMES, blocks, clip::FramePair, encoding::Encoding, layout::Layout};
+use crate::{
+    bounds::Bounds,
+    invalid::{InvalidData, require},
+};
 
 /// The most texels that a column may have in a frame.
 pub(crate) const MAX_PLANES: usize = 3;

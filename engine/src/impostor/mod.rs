@@ -12,7 +12,7 @@ use glam::{Mat3, UVec2, Vec2, Vec3, Vec4};
 
 use self::crop::Crop;
 pub use self::texel::ImpostorTexel;
-use crate::{InvalidData, invalid::require};
+use crate::invalid::{InvalidData, require};
 
 /// Each texel of a level is four of the one before. Twin of `LEVELS` in `card.wgsl`.
 const LEVELS: u32 = 3;

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::TINT_SLOTS;
+use crate::material::TINT_SLOTS;
 
 /// One texel of a picture.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,7 +1,7 @@
 //! A playback spread out in full, where it can be worked on.
 
-use super::{Sample, Track, ease};
-use crate::{TICKS_PER_SECOND, Tick};
+use super::{Sample, ease, track::Track};
+use crate::clock::{TICKS_PER_SECOND, Tick};
 
 /// An interrupted crossfade is sped up to this length, of which at most half is left to run.
 const HURRIED_FADE_TICKS: u16 = (TICKS_PER_SECOND / 5) as u16;

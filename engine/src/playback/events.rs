@@ -5,8 +5,16 @@
 
 use hecs::{Entity, World};
 
-use super::{Deck, Playback, Track, track::PASS};
-use crate::{AssetId, Clip, Stage, Tick};
+use super::{
+    Playback,
+    deck::Deck,
+    track::{PASS, Track},
+};
+use crate::{
+    bake::Clip,
+    clock::Tick,
+    stage::{AssetId, Stage},
+};
 
 /// Component: [`collect_events`] reports on this entity. It never visits those without one.
 #[derive(Clone, Copy, Debug)]

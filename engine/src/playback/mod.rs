@@ -15,7 +15,10 @@ pub use self::{
     events::{EventKind, Listener, PlaybackEvent, collect_events},
     track::{Repeat, Track},
 };
-use crate::{Clip, FramePair, TICKS_PER_SECOND, Tick};
+use crate::{
+    bake::{Clip, FramePair},
+    clock::{TICKS_PER_SECOND, Tick},
+};
 
 /// Component: the running track, and those that are to take over from it.
 ///

@@ -1,7 +1,7 @@
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::*;
-use crate::ClipEvent;
+use crate::bake::ClipEvent;
 
 fn clips() -> [Clip; 3] {
     let mut idle = Clip::new("idle", 0..61, 2.0);

@@ -5,7 +5,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Clip, TICKS_PER_SECOND, Tick};
+use crate::{
+    bake::Clip,
+    clock::{TICKS_PER_SECOND, Tick},
+};
 
 /// One pass through a clip, in the units of a position.
 pub(super) const PASS: i128 = 1 << 32;

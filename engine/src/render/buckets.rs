@@ -13,7 +13,12 @@ use super::{
     cards::CARD_INDICES,
     gpu_asset::{GpuAsset, Tier},
 };
-use crate::{Clip, Impostor, MAX_LODS, MAX_SKINNED, Space, stage::StagedAsset};
+use crate::{
+    bake::{Clip, Space},
+    impostor::Impostor,
+    mesh::MAX_LODS,
+    stage::{MAX_SKINNED, StagedAsset},
+};
 
 /// The size of `Visible` in `cull.wgsl`.
 pub const VISIBLE_BYTES: u64 = 48;

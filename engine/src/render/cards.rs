@@ -8,7 +8,7 @@ use super::{
     context::{Context, UPLOADED, describe_texture, plain_view},
     layouts::Layouts,
 };
-use crate::Impostor;
+use crate::impostor::Impostor;
 
 /// Two triangles over a card's four corners.
 pub const CARD_INDICES: [u32; 6] = [0, 1, 2, 2, 1, 3];

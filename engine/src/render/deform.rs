@@ -5,7 +5,11 @@ use glam::Vec3;
 use wgpu::{BufferUsages, vertex_attr_array};
 
 use super::{RenderError, context::Context, layouts::Layouts, shaders, vat_textures};
-use crate::{Bake, Binding, Encoding, Mesh, Normals, STILL, SkinVertex};
+use crate::{
+    bake::{Bake, Binding, Encoding, Normals, STILL},
+    mesh::Mesh,
+    rig::SkinVertex,
+};
 
 /// Which `deform_*.wgsl` a draw uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -6,14 +6,17 @@ use glam::Vec3;
 use wgpu::{BindingResource, TextureFormat, TextureUsages};
 
 use super::{
-    Quality,
     context::{Context, UPLOADED, array_view, describe_texture, plain_view},
     layouts::Layouts,
     pipelines::DEPTH_FORMAT,
+    shot::Quality,
     skyline::{Skyline, skyline},
     uniforms::{Frame, MAX_VIEWS, Uniforms, View},
 };
-use crate::{Bounds, Stage, stage::Poses};
+use crate::{
+    bounds::Bounds,
+    stage::{Poses, Stage},
+};
 
 pub struct Globals {
     uniforms: wgpu::Buffer,

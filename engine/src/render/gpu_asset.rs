@@ -12,7 +12,13 @@ use super::{
     surface::{can_share_draw, material_bindings, surface_stream},
     swelling::Swelling,
 };
-use crate::{Asset, AssetId, Bake, Bounds, Mesh, Normals, SkinVertex};
+use crate::{
+    bake::{Bake, Normals},
+    bounds::Bounds,
+    mesh::Mesh,
+    rig::SkinVertex,
+    stage::{Asset, AssetId},
+};
 
 /// How an instance is drawn, and counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

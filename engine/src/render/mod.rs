@@ -45,7 +45,7 @@ pub use self::{
     reports::{FrameReport, PassTime},
     shot::{Camera, Lighting, Quality, Shot},
 };
-use crate::{InvalidData, Stage};
+use crate::{invalid::InvalidData, stage::Stage};
 
 /// Why a frame could not be drawn or read.
 #[derive(Debug, thiserror::Error)]

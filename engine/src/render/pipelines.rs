@@ -5,15 +5,15 @@ use std::collections::HashMap;
 use wgpu::{BlendComponent, BlendFactor, BlendState, CompareFunction, TextureFormat};
 
 use super::{
-    Quality,
     buckets::VISIBLE_BYTES,
     context::Context,
     deform::{Decoding, Deform, DeformData},
     layouts::Layouts,
     shaders,
+    shot::Quality,
     surface::SURFACE_STREAM,
 };
-use crate::Material;
+use crate::material::Material;
 
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 pub const PROBE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;

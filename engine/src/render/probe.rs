@@ -14,7 +14,10 @@ use super::{
     pipelines::{PROBE_FORMAT, Pass, PipelineKey, Shading},
     readback::{read_buffer, read_texture},
 };
-use crate::{AssetId, Look, PosedVertex};
+use crate::{
+    bake::{Look, PosedVertex},
+    stage::AssetId,
+};
 
 /// Twin of `PROBE_SIDE` in `probe.wgsl`.
 const PROBE_SIDE: u32 = 256;

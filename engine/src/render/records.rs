@@ -14,9 +14,11 @@ use super::{
     shaders,
 };
 use crate::{
-    AssetId, Placement, Playback, Schedule, Skinned, Tick, Tints, Track,
-    playback::Deck,
-    stage::{Slot, Slots},
+    clock::Tick,
+    placement::Placement,
+    playback::{Deck, Playback, Track},
+    schedule::Schedule,
+    stage::{AssetId, Skinned, Slot, Slots, Tints},
 };
 
 /// The most records that one dispatch scatters.

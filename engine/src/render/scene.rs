@@ -15,7 +15,7 @@ use super::{
     page::Page,
     pipelines::{DEPTH_FORMAT, Pass, PipelineKey, Pipelines},
 };
-use crate::Stage;
+use crate::stage::Stage;
 
 pub struct Scene {
     pub cull_pipelines: CullPipelines,

@@ -2,7 +2,7 @@
 
 use glam::{Mat4, Vec2, Vec3, camera::rh};
 
-use crate::Tick;
+use crate::clock::Tick;
 
 /// A perspective camera with no far plane.
 #[derive(Clone, Copy, Debug, PartialEq)]

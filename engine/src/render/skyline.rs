@@ -7,7 +7,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use crate::Bounds;
+use crate::bounds::Bounds;
 
 /// Twin of `BEARINGS` in `locate.wgsl`.
 pub const BEARINGS: usize = 512;

@@ -9,7 +9,10 @@ use super::{
     context::{Context, UPLOADED, describe_texture, plain_view},
     layouts::Layouts,
 };
-use crate::{Material, Mesh, TINT_SLOTS, Texture, Wrap};
+use crate::{
+    material::{Material, TINT_SLOTS, Texture, Wrap},
+    mesh::Mesh,
+};
 
 /// Twin of `Surface` in `mesh.wgsl`.
 #[repr(C)]

@@ -2,7 +2,7 @@
 
 use tracy_client::{Client, GpuContext, GpuContextType, plot_name};
 
-use super::FrameReport;
+use super::reports::FrameReport;
 
 #[derive(Default)]
 pub struct Tracy {

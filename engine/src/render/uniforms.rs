@@ -6,7 +6,10 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4, camera::rh};
 
-use super::{Quality, Shot, specks};
+use super::{
+    shot::{Quality, Shot},
+    specks,
+};
 
 pub const MAX_CASCADES: usize = 3;
 /// The camera, then the cascades.

@@ -9,7 +9,7 @@ use super::{
     context::{Context, UPLOADED, array_view, describe_texture},
     layouts::Layouts,
 };
-use crate::{Bake, Encoding, Layout, Lookup, Texels, bake::MAX_PLANES};
+use crate::bake::{Bake, Encoding, Layout, Lookup, MAX_PLANES, Texels};
 
 /// Twin of `Vat` in `vat.wgsl`.
 #[repr(C)]

@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Quat, Vec3};
 
-use super::Curve;
+use super::curve::Curve;
 
 /// A node's place relative to its parent.
 #[derive(Clone, Copy, Debug, PartialEq)]

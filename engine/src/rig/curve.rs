@@ -4,7 +4,7 @@ use std::ops::{Add, Mul};
 
 use glam::{Quat, Vec3, Vec4};
 
-use crate::{InvalidData, invalid::require};
+use crate::invalid::{InvalidData, require};
 
 /// A value that keyframes can hold.
 pub trait Keyable: Copy + PartialEq + Add<Output = Self> + Mul<f32, Output = Self> {

@@ -12,7 +12,7 @@ pub use self::{
     curve::{Curve, Interpolation, Keyable},
     skin::{MAX_WEIGHTS, SkinVertex},
 };
-use crate::{InvalidData, invalid::require};
+use crate::invalid::{InvalidData, require};
 
 /// One node of a skeleton.
 #[derive(Clone, Debug, PartialEq)]

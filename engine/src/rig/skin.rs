@@ -3,7 +3,10 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec3};
 
-use crate::{InvalidData, PosedVertex, invalid::require};
+use crate::{
+    bake::PosedVertex,
+    invalid::{InvalidData, require},
+};
 
 /// The most joints that a vertex can follow on the GPU.
 pub const MAX_WEIGHTS: usize = 8;

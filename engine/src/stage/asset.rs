@@ -1,6 +1,13 @@
 //! The things that entities can be instances of.
 
-use crate::{Bake, Bounds, Clip, Impostor, InvalidData, Mesh, Mode, Rig, Space, invalid::require};
+use crate::{
+    bake::{Bake, Clip, Mode, Space},
+    bounds::Bounds,
+    impostor::Impostor,
+    invalid::{InvalidData, require},
+    mesh::Mesh,
+    rig::Rig,
+};
 
 /// The most joints in a character: three texels each must fit a row of the narrowest texture.
 pub const MAX_JOINTS: usize = 2048 / 3;

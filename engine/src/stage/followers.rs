@@ -5,8 +5,8 @@
 
 use hecs::{Entity, World};
 
-use super::{Asset, Instance, Stage};
-use crate::ClipChoice;
+use super::{Instance, Stage, asset::Asset};
+use crate::bake::ClipChoice;
 
 /// Component: the entity has its leader's placement and playback. [`Stage::follow`] gives it.
 #[derive(Clone, Copy, Debug, PartialEq)]

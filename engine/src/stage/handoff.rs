@@ -5,8 +5,8 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 use glam::Vec3;
 use hecs::{Entity, Without, World};
 
-use super::{AssetId, Follower, Slot, Stage};
-use crate::{Placement, Tick, playback::ease};
+use super::{Stage, asset::AssetId, followers::Follower, slots::Slot};
+use crate::{clock::Tick, placement::Placement, playback::ease};
 
 /// The most characters that can be skinned at once: one row each of the largest default texture.
 pub const MAX_SKINNED: u32 = 8192;

@@ -26,7 +26,13 @@ pub(crate) use self::{
     posing::Poses,
     slots::{Slot, Slots},
 };
-use crate::{Bounds, InvalidData, Placement, Playback, TINT_SLOTS, invalid::require};
+use crate::{
+    bounds::Bounds,
+    invalid::{InvalidData, require},
+    material::TINT_SLOTS,
+    placement::Placement,
+    playback::Playback,
+};
 
 /// Component: for each [tint slot](crate::Material::tint_slot), an index into the stage's palette.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

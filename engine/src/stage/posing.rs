@@ -8,8 +8,13 @@
 use glam::{Affine3A, Mat4, Quat, Vec4};
 use hecs::World;
 
-use super::{AssetId, Follower, Skinned, Stage, find_asset};
-use crate::{Clip, Playback, Pose, Rig, Sample, Tick, rig::add_weighted};
+use super::{Stage, asset::AssetId, find_asset, followers::Follower, handoff::Skinned};
+use crate::{
+    bake::Clip,
+    clock::Tick,
+    playback::{Playback, Sample},
+    rig::{Pose, Rig, add_weighted},
+};
 
 /// This frame's skinning matrices, laid out as the joint texture is.
 #[derive(Default)]

@@ -5,7 +5,7 @@ use std::{path::Path, time::Instant};
 use anyhow::Result;
 use ovation_engine::{Camera, Gpu, Offscreen, TICKS_PER_SECOND};
 
-use super::{Show, ViewArgs, Watch, projector::Projector};
+use super::{Show, args::ViewArgs, projector::Projector, watch::Watch};
 
 const TICKS_PER_FRAME: i64 = TICKS_PER_SECOND / 30;
 

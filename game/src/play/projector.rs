@@ -7,7 +7,11 @@ use image::RgbaImage;
 use ovation_engine::{Camera, DrawOverlay, Gpu, Offscreen, Quality, Renderer, Shot, Tick, profiling};
 use serde_json::json;
 
-use super::{Show, ViewArgs, args::QualityChoice, screen::Screen};
+use super::{
+    Show,
+    args::{QualityChoice, ViewArgs},
+    screen::Screen,
+};
 use crate::{output::write_file, set::Set, stats::FrameStats};
 
 pub struct Projector<'a> {

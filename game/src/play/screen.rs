@@ -7,7 +7,7 @@ use ovation_engine::{Gpu, Offscreen};
 use wgpu::{CurrentSurfaceTexture, TextureFormat, util::TextureBlitter};
 use winit::window::Window;
 
-use super::Watch;
+use super::watch::Watch;
 
 pub struct Screen {
     pub window: Arc<Window>,

@@ -18,8 +18,14 @@ use winit::{
 };
 
 use super::{
-    Input, Show, ViewArgs, Viewpoint, controls::Controls, overlay::Overlay, pace::Pace, projector::Projector,
-    screen::Screen, watch::DeviceLost,
+    Input, Show,
+    args::{ViewArgs, Viewpoint},
+    controls::Controls,
+    overlay::Overlay,
+    pace::Pace,
+    projector::Projector,
+    screen::Screen,
+    watch::DeviceLost,
 };
 use crate::{output::complain, widgets};
 

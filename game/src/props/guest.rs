@@ -7,7 +7,7 @@ use glam::Vec3;
 use ovation_engine::{Bake, Mode, Placement};
 use ovation_tools::{ImportOptions, Recipe, Shatter, Simulation, is_foreign_export};
 
-use super::Prop;
+use super::prop::Prop;
 use crate::opening::open_bake;
 
 /// Where it stands: in front of the wall, and a little to one side.

@@ -3,8 +3,11 @@
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::{Animation, Bounds, Channel, Node, Rig, Transform};
 
-use super::{Role, roles::words};
-use crate::{Model, Result, error::ensure};
+use super::roles::{Role, words};
+use crate::{
+    error::{Result, ensure},
+    model::Model,
+};
 
 /// Makes a clip end in the pose that it starts in, by spreading the difference over its length.
 /// That also leaves a walk that travels walking on the spot.

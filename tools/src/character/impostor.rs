@@ -5,7 +5,7 @@ use ovation_engine::{Card, Impostor, ImpostorTexel, Mesh, PosedVertex, zone};
 use rayon::prelude::*;
 
 use super::{key_poses, raster};
-use crate::{Recording, Result};
+use crate::{error::Result, recording::Recording};
 
 const POSES: usize = 40;
 /// About the height at which a character becomes a card on the lowest quality.

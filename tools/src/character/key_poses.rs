@@ -6,7 +6,8 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use crate::{Recording, Role};
+use super::roles::Role;
+use crate::recording::Recording;
 
 const SAMPLED_VERTICES: usize = 96;
 const MOST_CANDIDATES: usize = 320;

@@ -11,7 +11,11 @@ use std::collections::BTreeMap;
 use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode};
 
 pub use self::roles::Role;
-use crate::{EncodeOptions, Model, ModelRecordOptions, Result, encode, error::ensure, find_clip};
+use crate::{
+    encode::{EncodeOptions, encode},
+    error::{Result, ensure},
+    model::{Model, ModelRecordOptions, find_clip},
+};
 
 /// Clips whose first poses are within this many metres follow one another with no crossfade.
 const SAME_POSE_METRES: f32 = 0.002;

@@ -3,7 +3,7 @@
 use ovation_engine::{Bake, Encoding, Mode};
 
 use super::Encoder;
-use crate::{Result, error::unsuitable};
+use crate::error::{Result, unsuitable};
 
 /// One recorded frame in so many may be stored.
 const STRIDES: [u32; 9] = [1, 2, 3, 4, 6, 8, 12, 20, 30];

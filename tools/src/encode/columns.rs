@@ -3,7 +3,10 @@
 use glam::Vec4;
 use ovation_engine::{Binding, Mesh, Mode, Normals, STILL};
 
-use crate::{Frames, Recording, Result, recording::with_samples};
+use crate::{
+    error::Result,
+    recording::{Frames, Recording, with_samples},
+};
 
 pub struct Columns {
     /// The recording's columns that get texels. There is always one, since a texture cannot be empty.

@@ -12,7 +12,7 @@ use rapier3d::parry::{
 };
 use rayon::prelude::*;
 
-use crate::Recording;
+use crate::recording::Recording;
 
 /// For the rounding that encoding adds.
 const MARGIN: f32 = 1.01;

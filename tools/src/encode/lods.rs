@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4};
 use meshopt::{SimplifyOptions, VertexDataAdapter};
 use ovation_engine::{Bounds, Lod, Mode, TINT_SLOTS};
 
-use crate::Recording;
+use crate::recording::Recording;
 
 /// Each level has at most this share of the triangles of the one before.
 const REDUCTION: f32 = 0.36;

@@ -4,7 +4,10 @@ use glam::{Mat3, Vec3};
 use ovation_engine::{Bake, Binding, Bounds, FramePair, MeasuredError, PiecePose, PosedVertex, STILL, Sprite, Vertex};
 use rayon::prelude::*;
 
-use crate::{Frames, Recording, Result};
+use crate::{
+    error::Result,
+    recording::{Frames, Recording},
+};
 
 /// Distances are counted in bins about 3% wide, by the top bits of their floats.
 const BIN_SHIFT: u32 = 18;

@@ -11,7 +11,10 @@ mod resample;
 use ovation_engine::{Bake, BakeParts, Encoding, Lod, Normals, Space, Texels};
 
 use self::columns::Columns;
-use crate::{Error, Recording, Result};
+use crate::{
+    error::{Error, Result},
+    recording::Recording,
+};
 
 /// How to encode.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,11 +2,14 @@
 
 use glam::{Mat4, Quat, UVec4, Vec3, Vec4};
 use ovation_engine::{Encoding, Normals, PosedVertex, Sprite, TexelRange, Texels, pack_normal};
-
 use rayon::prelude::*;
 
 use super::columns::Columns;
-use crate::{Frames, Recording, Result, geometry::tangent_frames};
+use crate::{
+    error::Result,
+    geometry::tangent_frames,
+    recording::{Frames, Recording},
+};
 
 /// Makes each of a bake's textures.
 pub struct Quantizer<'a> {

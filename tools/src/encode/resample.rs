@@ -3,7 +3,10 @@
 use glam::{Affine3A, FloatExt};
 use ovation_engine::{Clip, FramePair, PosedVertex};
 
-use crate::{CustomChannel, Frames, Recording, rigid_recorder::between};
+use crate::{
+    recording::{CustomChannel, Frames, Recording},
+    rigid_recorder::between,
+};
 
 /// About one frame in `stride`, evenly spaced so that each clip still starts and ends as it did.
 /// A clip with cuts keeps every frame, since its cuts could not stay where they are.

@@ -3,7 +3,7 @@
 use glam::{Quat, Vec3};
 use ovation_engine::Bounds;
 
-use super::Axes;
+use super::options::Axes;
 
 impl Axes {
     pub(crate) fn to_theirs(self, Vec3 { x, y, z }: Vec3) -> Vec3 {

@@ -6,10 +6,13 @@ use std::{
 };
 
 use super::{
-    ImportOptions,
     notes::{Notes, ambiguity},
+    options::ImportOptions,
 };
-use crate::{Error, Result, error::unsuitable, referenced::has_extension};
+use crate::{
+    error::{Error, Result, unsuitable},
+    referenced::has_extension,
+};
 
 const SUBFOLDERS: [&str; 7] = ["geo", "tex", "data", "unity", "meshes", "textures", "materials"];
 /// What follows an export's name in the names of its files. The first two are position textures.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ovation_engine::{Clip, Mode, Repeat};
 
-use crate::Recording;
+use crate::recording::Recording;
 
 /// A seam under this share of the largest step is the first frame over again.
 const REPEATED: f32 = 0.05;

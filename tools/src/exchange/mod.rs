@@ -17,7 +17,10 @@ use ovation_engine::{Bake, Bounds, Space};
 
 use self::{folder::Folder, notes::Notes, vat_mesh::VatMesh};
 pub use self::{notes::Inference, options::*};
-use crate::{Error, Recording, Result, error::ensure};
+use crate::{
+    error::{Error, Result, ensure},
+    recording::Recording,
+};
 
 /// Another tool's export, decoded.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, path::Path};
 
-use crate::{Error, Result, error::unsuitable};
+use crate::error::{Error, Result, unsuitable};
 
 /// Something that the files did not simply say, or that an option could have.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -12,11 +12,8 @@ use half::f16;
 use image::{DynamicImage, ImageBuffer, Rgba};
 use ovation_engine::ImageDecoder;
 
-use super::ImageKind;
-use crate::{
-    Error, Result,
-    error::{ensure, unsuitable},
-};
+use super::options::ImageKind;
+use crate::error::{Error, Result, ensure, unsuitable};
 
 /// The most texels in a texture that is read or written: 2 GiB of them.
 pub const MAX_TEXELS: usize = 1 << 27;

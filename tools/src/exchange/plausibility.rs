@@ -3,7 +3,7 @@
 use glam::Vec3;
 use ovation_engine::Bounds;
 
-use crate::Recording;
+use crate::recording::Recording;
 
 /// Below this, stored normals are taken to be the surface's own.
 pub const AGREEING_NORMALS: f32 = 0.25;

@@ -8,9 +8,12 @@ use std::{
 use glam::{Affine3A, UVec2, Vec2, Vec3};
 use ovation_engine::{Mesh, Pose, PosedVertex};
 
-use super::{ImportOptions, notes::Notes};
+use super::{notes::Notes, options::ImportOptions};
 use crate::{
-    Error, LoadOptions, Model, Result, error::unsuitable, geometry::smooth_normals, referenced::has_extension,
+    error::{Error, Result, unsuitable},
+    geometry::smooth_normals,
+    model::{LoadOptions, Model},
+    referenced::has_extension,
 };
 
 /// For a mesh with no material, which glTF would make a glaring white.

@@ -19,7 +19,11 @@ use rayon::prelude::*;
 pub(crate) use self::groups::touching_pairs;
 pub use self::patterns::Pattern;
 use self::{census::Cluster, patterns::Subject, solid::Solid, surface::Surface};
-use crate::{Hit, Result, Target, error::ensure, sim::Random};
+use crate::{
+    error::{Result, ensure},
+    geometry::{Hit, Target},
+    sim::Random,
+};
 
 /// The most pieces that a mesh can be broken into.
 pub const MAX_PIECES: u32 = 16_384;

@@ -8,7 +8,10 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::cells::{Cell, voronoi};
-use crate::{Hit, Target, sim::Random};
+use crate::{
+    geometry::{Hit, Target},
+    sim::Random,
+};
 
 /// How a material breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]

@@ -7,8 +7,8 @@ use image::{Rgba, RgbaImage};
 use ovation_engine::{Material, Mesh, Texture, Vertex};
 use serde::{Deserialize, Serialize};
 
-use super::Sketch;
-use crate::{PeopleSettings, Role, settings::Color};
+use super::sketch::Sketch;
+use crate::{character::Role, people::PeopleSettings, settings::Color};
 
 const ROUND_SIDES: u32 = 32;
 

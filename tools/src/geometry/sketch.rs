@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3, Vec4};
 use ovation_engine::{Material, Mesh, Vertex};
 
-use super::creased_normals;
+use super::normals::creased_normals;
 
 /// A mesh being built, and the material and colour that the next additions get.
 #[derive(Clone, Debug)]

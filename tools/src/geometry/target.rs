@@ -7,7 +7,7 @@ use rapier3d::parry::{
     shape::TriMesh,
 };
 
-use crate::{Result, error::unsuitable};
+use crate::error::{Result, unsuitable};
 
 /// A mesh's surface, indexed for rays.
 #[derive(Clone)]

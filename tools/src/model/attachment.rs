@@ -7,10 +7,14 @@
 use glam::Affine3A;
 use ovation_engine::{Animation, Asset, Joint, Mesh, Mode, Node, Pose, Rig, SkinVertex};
 
-use super::{Model, ModelRecordOptions, record::Take};
+use super::{
+    Model,
+    record::{ModelRecordOptions, Take},
+};
 use crate::{
-    EncodeOptions, Recording, Result, encode,
-    error::{ensure, unsuitable},
+    encode::{EncodeOptions, encode},
+    error::{Result, ensure, unsuitable},
+    recording::Recording,
 };
 
 /// A mesh, and where it is carried.

@@ -5,7 +5,7 @@ use std::path::Path;
 use ovation_engine::{Animation, Channel, Curve, Interpolation, Keyable, Rig, Transform};
 
 use super::Model;
-use crate::{Result, error::ensure};
+use crate::error::{Result, ensure};
 
 /// What exporters call a clip that the artist did not name.
 const PLACEHOLDERS: [&str; 3] = ["mixamo.com", "Take 001", "Unreal Take"];

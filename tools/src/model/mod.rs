@@ -14,8 +14,7 @@ use ovation_engine::{Curve, Joint, MAX_WEIGHTS, Mesh, Node, Pose, PosedVertex, R
 
 pub use self::{attachment::Attachment, record::ModelRecordOptions};
 use crate::{
-    Error, Result,
-    error::{ensure, unsuitable},
+    error::{Error, Result, ensure, unsuitable},
     obj,
     referenced::has_extension,
 };

@@ -8,9 +8,10 @@ use rayon::prelude::*;
 
 use super::Model;
 use crate::{
-    Frames, Recording, Result, RigidRecorder,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
     limits::check_recording,
+    recording::{Frames, Recording},
+    rigid_recorder::RigidRecorder,
 };
 
 /// Unless told, a model is baked soft while that takes no more than this, and by bone beyond it.

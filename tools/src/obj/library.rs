@@ -1,9 +1,6 @@
 //! Reads a material file.
 
-use crate::{
-    Result,
-    error::{ensure, unsuitable},
-};
+use crate::error::{Result, ensure, unsuitable};
 
 /// The statements that we use, in a form that tobj can take. It panics on a colour of fewer than three numbers, although
 /// one is a legal grey, and gives up on the whole file at a statement such as `Ks spectral`.

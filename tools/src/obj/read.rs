@@ -7,8 +7,7 @@ use ovation_engine::{ImageDecoder, Material, Mesh, Texture, Vertex};
 
 use super::library::diffuse_statements;
 use crate::{
-    Result,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
     geometry::{Edge, creased_normals, sides, triangulate},
     limits, referenced, text,
 };

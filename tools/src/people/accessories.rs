@@ -3,15 +3,14 @@
 use glam::{Affine3A, Quat, Vec2, Vec3};
 
 use super::{
-    Figure,
     sculptor::{
         Paint::{self, Dark, Top, Trim},
         Ring, Sculptor, ellipsoid,
     },
-    settings::{Hair, Top as Garment},
+    settings::{Figure, Hair, Top as Garment},
     skeleton::{CHEST, HEAD, SIDES, Skeleton},
 };
-use crate::{Attachment, settings::Color};
+use crate::{model::Attachment, settings::Color};
 
 /// Something for a generated person to wear. It takes the tint of a top.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

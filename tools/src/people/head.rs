@@ -3,9 +3,9 @@
 use glam::{Vec2, Vec3};
 
 use super::{
-    Figure, ease,
+    ease,
     sculptor::{Paint, Sculptor, ellipsoid, on_ring, oval},
-    settings::Hair,
+    settings::{Figure, Hair},
     skeleton::{CHEST, HEAD, SIDES},
 };
 

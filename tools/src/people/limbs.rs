@@ -3,12 +3,12 @@
 use glam::Vec3;
 
 use super::{
-    Figure, ease,
+    ease,
     sculptor::{
         Paint::{Bottom, Shoe, Skin, Top, Trim, White},
         Ring, Sculptor, chain_weights, ellipsoid,
     },
-    settings::{Legwear, Top as Garment},
+    settings::{Figure, Legwear, Top as Garment},
     skeleton::{CHEST, PELVIS, SIDES, Skeleton, arm, leg},
 };
 

@@ -17,7 +17,11 @@ pub use self::{
     settings::{Figure, Palettes, PeopleSettings},
 };
 use self::{sculptor::Sculptor, skeleton::Skeleton};
-use crate::{Character, CharacterOptions, Model, Result, Role};
+use crate::{
+    character::{Character, CharacterOptions, Role},
+    error::Result,
+    model::Model,
+};
 
 impl Figure {
     /// How tall every figure is modelled, in metres, whatever its hair adds.

@@ -3,7 +3,7 @@
 use glam::{Affine3A, Vec3};
 use ovation_engine::{Joint, Node, Transform};
 
-use super::Figure;
+use super::settings::Figure;
 
 pub const PELVIS: usize = 0;
 pub const SPINE: usize = 1;

@@ -3,12 +3,12 @@
 use glam::{Vec2, Vec3};
 
 use super::{
-    Figure, ease,
+    ease,
     sculptor::{
         Paint::{self, Bottom, Dark, Skin, Top, Trim, White},
         Ring, Sculptor, chain_weights, ellipsoid, on_ring, oval,
     },
-    settings::{Legwear, Top as Garment},
+    settings::{Figure, Legwear, Top as Garment},
     skeleton::{CHEST, HEAD, NECK, PELVIS, SIDES, SPINE, leg},
 };
 

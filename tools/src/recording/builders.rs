@@ -4,7 +4,10 @@ use glam::{Vec2, Vec3, Vec4};
 use ovation_engine::{Clip, Lookup, Material, Mesh, PosedVertex, Sprite, Vertex};
 
 use super::{Frames, Recording};
-use crate::{Result, error::ensure, limits::check_recording};
+use crate::{
+    error::{Result, ensure},
+    limits::check_recording,
+};
 
 /// One frame of a surface whose points and triangles come and go.
 #[derive(Clone, Debug, Default)]

@@ -3,10 +3,7 @@
 use ovation_engine::{Binding, Lookup, MAX_CHANNELS};
 
 use super::{Frames, Recording};
-use crate::{
-    Result,
-    error::{ensure, unsuitable},
-};
+use crate::error::{Result, ensure, unsuitable};
 
 impl Recording {
     pub(crate) fn validate(&self) -> Result<()> {

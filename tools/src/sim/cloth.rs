@@ -7,15 +7,15 @@ use rapier3d::prelude::{SoftBodyBuilder, SoftBodyMaterial, SpringCoefficients};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{
-    Observer, Obstacle, Take,
-    scenery::{self, Space},
+    Observer, Take,
+    scenery::{self, Obstacle, Space},
     soft::{SoftScene, Timing},
     wind::Wind,
 };
 use crate::{
-    Recording, Result,
-    error::ensure,
+    error::{Result, ensure},
     geometry::sides,
+    recording::Recording,
     settings::{self, Color},
 };
 

@@ -7,13 +7,20 @@ use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBody, RigidBodyBuild
 use rayon::prelude::*;
 
 use super::{
-    Observer, Random, STEP_SECONDS, Shatter, Weapon,
+    Observer, Random, STEP_SECONDS,
     embers::Embers,
     hulls, report,
     scenery::{self, FRICTION, Space},
+    shatter::{Shatter, Weapon},
     support::{self, Block},
 };
-use crate::{Fracture, Piece, Recording, Result, RigidRecorder, Shape, error::ensure};
+use crate::{
+    error::{Result, ensure},
+    fracture::{Fracture, Piece},
+    geometry::Shape,
+    recording::Recording,
+    rigid_recorder::RigidRecorder,
+};
 
 /// An object is simulated at its own size if that is within these many metres. Anything else is
 /// probably not in metres, and is simulated at the usual size.

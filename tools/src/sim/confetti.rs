@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{Observer, Random, STEP_SECONDS, Take, report};
 use crate::{
-    Recording, Result,
+    error::Result,
     limits::check_recording,
+    recording::Recording,
     settings::{self, Color},
 };
 

@@ -2,8 +2,11 @@
 
 use ovation_engine::{Dissolve, Glow};
 
-use super::Shatter;
-use crate::{CustomChannel, Fracture, Recording};
+use super::shatter::Shatter;
+use crate::{
+    fracture::Fracture,
+    recording::{CustomChannel, Recording},
+};
 
 const HEAT: &str = "heat";
 const DISSOLVE: &str = "dissolve";

@@ -21,8 +21,8 @@ use super::{
     report,
 };
 use crate::{
-    FluidFrame, Recording, Result,
-    error::ensure,
+    error::{Result, ensure},
+    recording::{FluidFrame, Recording},
     settings::{self, Color},
 };
 

@@ -4,7 +4,7 @@ use fast_surface_nets::{SurfaceNetsBuffer, ndshape::RuntimeShape, surface_nets};
 use glam::{UVec3, Vec3, Vec4};
 use ovation_engine::{Bounds, PosedVertex};
 
-use crate::FluidFrame;
+use crate::recording::FluidFrame;
 
 /// How far a particle's density reaches, in spacings.
 const REACH: f32 = 1.7;

@@ -6,12 +6,12 @@ use rapier3d::prelude::{SoftBodyBuilder, SoftBodyCellModel, SoftBodyMaterial};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Observer, Obstacle, Take,
-    scenery::{self, Space},
+    Observer, Take,
+    scenery::{self, Obstacle, Space},
     soft::{SoftScene, Timing},
 };
 use crate::{
-    Result,
+    error::Result,
     geometry::smooth_normals,
     settings::{self, Color},
 };

@@ -25,7 +25,10 @@ pub use self::{
     scenery::{Obstacle, ObstacleShape},
     shatter::{Finish, Shatter, Weapon},
 };
-use crate::{Error, Recording, Result};
+use crate::{
+    error::{Error, Result},
+    recording::Recording,
+};
 
 /// How often a simulation is stepped, whatever rate it is recorded at. A fluid divides each step further.
 pub const STEPS_PER_SECOND: f32 = 60.0;

@@ -6,12 +6,12 @@ use glam::Vec3;
 use ovation_engine::{Material, Mesh};
 use serde::{Deserialize, Serialize};
 
-use super::{Collapse, Observer, Obstacle, Take};
+use super::{Observer, Take, collapse::Collapse, scenery::Obstacle};
 use crate::{
-    Error, FractureOptions, MAX_PIECES, Model, Pattern, Result, Shape,
-    error::ensure,
-    fracture,
-    geometry::{brick_texture, glass_texture},
+    error::{Error, Result, ensure},
+    fracture::{FractureOptions, MAX_PIECES, Pattern, fracture},
+    geometry::{Shape, brick_texture, glass_texture},
+    model::Model,
     settings::{self, Color},
 };
 

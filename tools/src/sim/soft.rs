@@ -5,7 +5,12 @@ use ovation_engine::{Clip, Mesh, PosedVertex};
 use rapier3d::prelude::{PhysicsWorld, SoftBody, SoftBodyHandle};
 
 use super::{Observer, STEP_SECONDS, report};
-use crate::{Frames, Recording, Result, error::ensure, geometry::smooth_normals, limits::check_recording};
+use crate::{
+    error::{Result, ensure},
+    geometry::smooth_normals,
+    limits::check_recording,
+    recording::{Frames, Recording},
+};
 
 /// The share of a loop over which its end is blended into its start.
 const OVERLAP: f32 = 0.25;

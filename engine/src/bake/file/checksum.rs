@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{InvalidData, invalid::require};
+use crate::invalid::{InvalidData, require};
 
 /// What the field holds while the sum is taken.
 pub const BLANK: &str = "00000000";

@@ -12,7 +12,7 @@ use std::{
 };
 
 use super::Bake;
-use crate::{InvalidData, write_atomically};
+use crate::{atomic_write::write_atomically, invalid::InvalidData};
 
 /// The version of the `OVATION_vat` extension that this build writes, and the newest that it reads.
 pub const FORMAT_VERSION: u32 = 1;

@@ -12,8 +12,11 @@ use super::{
     schema::{BindingViews, EXTENSION, Extension, MaterialExtension, TexelsView},
 };
 use crate::{
-    Bake, BakeParts, Binding, ImageDecoder, InvalidData, Lod, Lookup, MAX_LODS, Material, Mesh, NormalMap, Texels,
-    Texture, Wrap, invalid::require,
+    bake::{Bake, binding::Binding, lookup::Lookup, parts::BakeParts, texels::Texels},
+    invalid::{InvalidData, require},
+    material::{Material, NormalMap, Texture, Wrap},
+    mesh::{Lod, MAX_LODS, Mesh},
+    picture::ImageDecoder,
 };
 
 impl Bake {

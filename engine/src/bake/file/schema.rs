@@ -2,7 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Clip, Dissolve, Encoding, Glow, MeasuredError, Normals, Space, TexelRange};
+use crate::{
+    bake::{
+        clip::Clip,
+        encoding::Encoding,
+        normals::Normals,
+        parts::{MeasuredError, Space},
+        texels::TexelRange,
+    },
+    material::{Dissolve, Glow},
+};
 
 pub const EXTENSION: &str = "OVATION_vat";
 

@@ -6,7 +6,12 @@ use super::{
     FORMAT_VERSION, checksum,
     schema::{BindingViews, EXTENSION, Extension, Level, MaterialExtension, TexelsView},
 };
-use crate::{Bake, Binding, InvalidData, Material, Texels, glb::Document};
+use crate::{
+    bake::{Bake, binding::Binding, texels::Texels},
+    glb::Document,
+    invalid::InvalidData,
+    material::Material,
+};
 
 impl Bake {
     /// The contents of this bake's `.vat.glb` file. The same bake always gives the same bytes.

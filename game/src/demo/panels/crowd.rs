@@ -4,9 +4,9 @@ use egui::{Align2, Context, DragValue, Grid, ScrollArea, Ui};
 use indicatif::{HumanBytes, HumanCount};
 use ovation_engine::MAX_SKINNED;
 
-use super::Graph;
+use super::graph::Graph;
 use crate::{
-    demo::Tuning,
+    demo::tuning::Tuning,
     stats::FrameStats,
     widgets::{panel, slider},
 };

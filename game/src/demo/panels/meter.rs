@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, Context, ProgressBar};
 use indicatif::HumanCount;
 
-use crate::{demo::Scores, stats::FrameStats, widgets::panel};
+use crate::{demo::scores::Scores, stats::FrameStats, widgets::panel};
 
 const WIDTH: f32 = 280.0;
 /// So many people applauding fill the meter, unless the whole crowd is fewer.

@@ -3,7 +3,7 @@
 use egui::{Align2, Button, Checkbox, Context, Grid, ProgressBar, ScrollArea, Ui};
 use ovation_engine::Tick;
 
-use super::{Files, recipe::recipe};
+use super::{files::Files, recipe::recipe};
 use crate::{
     city::layout::road_spots,
     output::describe_size,

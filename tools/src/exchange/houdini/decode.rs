@@ -7,9 +7,14 @@ use ovation_engine::{Bounds, Mode, PosedVertex, Sprite};
 
 use super::{pieces, reading::Reading, survey::Source};
 use crate::{
-    FluidFrame, Frames, RangeDirection, Recording, Result, SourceNormals,
-    exchange::{picture::Picture, vat_mesh::Smoother},
+    error::Result,
+    exchange::{
+        options::{RangeDirection, SourceNormals},
+        picture::Picture,
+        vat_mesh::Smoother,
+    },
     geometry::smooth_normals,
+    recording::{FluidFrame, Frames, Recording},
 };
 
 /// A sprite that moves by this share of the bounds in one frame is another particle in the same place.

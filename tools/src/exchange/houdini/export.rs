@@ -9,9 +9,13 @@ use serde_json::{Value, json};
 use self::elements::{Element, Elements};
 use super::{fbx, markers, sidecar};
 use crate::{
-    Axes, Export, ExportOptions, ImageKind, MeshFormat, Result,
-    error::{ensure, unsuitable},
-    exchange::{looping::rate_of, picture::Picture},
+    error::{Result, ensure, unsuitable},
+    exchange::{
+        Export,
+        looping::rate_of,
+        options::{Axes, ExportOptions, ImageKind, MeshFormat},
+        picture::Picture,
+    },
 };
 
 const LONGEST_SIDE: u32 = 8192;

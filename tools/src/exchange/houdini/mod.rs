@@ -17,8 +17,8 @@ use ovation_engine::{Mode, Space};
 
 pub use self::export::export;
 use self::{reading::Reading, survey::Source};
-use super::{folder::Folder, looping, notes::Notes, vat_mesh::VatMesh};
-use crate::{ImportOptions, Recording, Result};
+use super::{folder::Folder, looping, notes::Notes, options::ImportOptions, vat_mesh::VatMesh};
+use crate::{error::Result, recording::Recording};
 
 pub fn import(
     folder: &Folder,

@@ -4,7 +4,11 @@ use glam::{Quat, UVec2, Vec3, Vec4};
 use ovation_engine::{Bounds, PiecePose};
 
 use super::{reading::Reading, survey::Source};
-use crate::{Frames, Positions, Recording, Result, error::unsuitable, exchange::notes::Reasoned};
+use crate::{
+    error::{Result, unsuitable},
+    exchange::{notes::Reasoned, options::Positions},
+    recording::{Frames, Recording},
+};
 
 /// Each quarter of a position's alpha says which part was dropped, and this much of it holds the scale.
 const SCALE_SHARE: f32 = 0.998;

@@ -5,12 +5,13 @@ use ovation_engine::Mode;
 
 use super::{pieces, survey::Source};
 use crate::{
-    Axes, ImportOptions, Positions, RangeDirection, Recording, Result, SourceNormals,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
     exchange::{
         notes::{Notes, Reasoned, ambiguity},
+        options::{Axes, ImportOptions, Positions, RangeDirection, SourceNormals},
         plausibility::{self, AGREEING_NORMALS, is_clearly_better},
     },
+    recording::Recording,
 };
 
 #[derive(Clone, Copy)]

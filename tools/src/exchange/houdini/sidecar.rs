@@ -7,8 +7,8 @@ use ovation_engine::{Bounds, Mode};
 use serde_json::Value;
 
 use crate::{
-    Axes, Result,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
+    exchange::options::Axes,
     lenient::{number, read_json},
     referenced::has_extension,
     text,

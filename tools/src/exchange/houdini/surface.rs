@@ -5,8 +5,13 @@ use ovation_engine::{MAX_CHANNELS, Mode};
 
 use super::{reading::Reading, survey::Source};
 use crate::{
-    ColorUse, CustomChannel, ImportOptions, Recording, Result, SourceNormals,
-    exchange::{folder::Folder, notes::Notes},
+    error::Result,
+    exchange::{
+        folder::Folder,
+        notes::Notes,
+        options::{ColorUse, ImportOptions, SourceNormals},
+    },
+    recording::{CustomChannel, Recording},
 };
 
 /// `texels` are where each column of each frame of `recording` came from.

@@ -8,11 +8,11 @@ use super::{
     sidecar::{self, Sidecar},
 };
 use crate::{
-    Axes, Error, ImportOptions, Result, SourceFormat, Values,
-    error::{ensure, unsuitable},
+    error::{Error, Result, ensure, unsuitable},
     exchange::{
         folder::Folder,
         notes::{Notes, Reasoned},
+        options::{Axes, ImportOptions, SourceFormat, Values},
         picture::Picture,
         vat_mesh::VatMesh,
     },

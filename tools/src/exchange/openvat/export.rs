@@ -5,9 +5,13 @@ use ovation_engine::{Bake, Bounds, FramePair, Mode, Repeat};
 use serde_json::{Map, Value, json};
 
 use crate::{
-    Axes, Export, ExportOptions, ImageKind, Result, Rows, SourceNormals,
-    error::{ensure, unsuitable},
-    exchange::{looping::rate_of, picture::Picture},
+    error::{Result, ensure, unsuitable},
+    exchange::{
+        Export,
+        looping::rate_of,
+        options::{Axes, ExportOptions, ImageKind, Rows, SourceNormals},
+        picture::Picture,
+    },
 };
 
 const WIDEST_ROW: u32 = 8192;

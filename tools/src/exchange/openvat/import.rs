@@ -8,17 +8,17 @@ use super::{
     sidecar::{ClipEntry, Contents, Sidecar},
 };
 use crate::{
-    Axes, CustomChannel, Error, Frames, ImportOptions, Positions, Recording, Result, SourceFormat, SourceNormals,
-    UpAxis, Values,
-    error::{ensure, unsuitable},
+    error::{Error, Result, ensure, unsuitable},
     exchange::{
         folder::Folder,
         looping,
         notes::{Notes, Reasoned},
+        options::{Axes, ImportOptions, Positions, SourceFormat, SourceNormals, UpAxis, Values},
         picture::Picture,
         plausibility,
         vat_mesh::{Smoother, VatMesh},
     },
+    recording::{CustomChannel, Frames, Recording},
     text,
 };
 

@@ -4,9 +4,13 @@ use glam::UVec2;
 
 use super::sidecar::Sidecar;
 use crate::{
-    ImportOptions, Result, SourceNormals,
-    error::{ensure, unsuitable},
-    exchange::{notes::Notes, picture::Picture, vat_mesh::VatMesh},
+    error::{Result, ensure, unsuitable},
+    exchange::{
+        notes::Notes,
+        options::{ImportOptions, SourceNormals},
+        picture::Picture,
+        vat_mesh::VatMesh,
+    },
     limits::check_recording,
 };
 

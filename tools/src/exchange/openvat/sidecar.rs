@@ -7,8 +7,8 @@ use ovation_engine::{Bounds, Space};
 use serde_json::Value;
 
 use crate::{
-    Axes, Positions, Result,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
+    exchange::options::{Axes, Positions},
     lenient::{number, read_json},
 };
 

@@ -3,7 +3,10 @@
 use ovation_engine::{Animation, Channel, Curve, Interpolation, Keyable, MAX_FRAMES};
 
 use super::{allocator, quaternion, refusal, vector};
-use crate::{Model, Result, error::unsuitable};
+use crate::{
+    error::{Result, unsuitable},
+    model::Model,
+};
 
 /// Keys a second, where the file's own curves are not straight.
 const RESAMPLING_RATE: f64 = 60.0;

@@ -7,8 +7,7 @@ use ovation_engine::{Joint, Vertex};
 
 use super::{animations::Shape, materials::Materials, matrix, vector};
 use crate::{
-    Result,
-    error::ensure,
+    error::{Result, ensure},
     model::{Model, Morph},
 };
 

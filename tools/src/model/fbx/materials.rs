@@ -6,7 +6,7 @@ use glam::{Affine3A, DVec4, Vec2, Vec4};
 use ovation_engine::{ImageDecoder, Material, NormalMap, Texture, Wrap};
 
 use super::{geometry::flipped, matrix};
-use crate::{Result, referenced};
+use crate::{error::Result, referenced};
 
 const UNPAINTED: Vec4 = Vec4::new(0.6, 0.6, 0.6, 1.0);
 

@@ -12,8 +12,7 @@ use ovation_engine::{Node, Transform};
 use self::geometry::Builder;
 use super::{LoadOptions, Model, check_hidden};
 use crate::{
-    Error, Result,
-    error::{ensure, unsuitable},
+    error::{Error, Result, ensure, unsuitable},
     limits::{MAX_NODE_DEPTH, MAX_UNPACKED_BYTES, check_mesh},
 };
 

@@ -4,10 +4,7 @@ use bytemuck::pod_read_unaligned;
 use gltf::json::{Accessor, Index, accessor::ComponentType, buffer::View};
 
 use super::{Document, valid};
-use crate::{
-    Result,
-    error::{ensure, unsuitable},
-};
+use crate::error::{Result, ensure, unsuitable};
 
 /// How the elements of one run of data are stored.
 #[derive(Clone, Copy)]

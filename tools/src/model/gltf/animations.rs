@@ -8,10 +8,7 @@ use gltf::json::{
 use ovation_engine::{Animation, Channel, Curve, Interpolation, Keyable};
 
 use super::{Document, geometry::NodeMorph, skeleton::Skeleton, valid};
-use crate::{
-    Result,
-    error::{ensure, unsuitable},
-};
+use crate::error::{Result, ensure, unsuitable};
 
 pub fn read(document: &Document, skeleton: &Skeleton, morphs: &mut [NodeMorph]) -> Result<Vec<Animation>> {
     let animations = document.root.animations.iter().enumerate().map(|(index, source)| {

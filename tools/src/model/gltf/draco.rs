@@ -6,8 +6,7 @@ use serde_json::{Value, json};
 
 use super::{items, items_mut, resources::Resources};
 use crate::{
-    Result,
-    error::unsuitable,
+    error::{Result, unsuitable},
     limits::{MAX_TRIANGLES, MAX_VERTICES, check_mesh},
 };
 

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::{items, items_mut};
-use crate::{Result, error::ensure};
+use crate::error::{Result, ensure};
 
 /// Extensions that a file may require. Those about materials and lights do not change a pose.
 const UNDERSTOOD: [&str; 7] = [

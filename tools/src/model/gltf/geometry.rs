@@ -17,8 +17,7 @@ use super::{
     valid,
 };
 use crate::{
-    Result,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
     limits,
     model::{LoadOptions, Model, Morph, check_hidden},
 };

@@ -13,7 +13,10 @@ use image::RgbaImage;
 use ovation_engine::{ImageDecoder, Material, NormalMap, Texture, Wrap};
 
 use super::{Document, valid};
-use crate::{Result, error::unsuitable, referenced};
+use crate::{
+    error::{Result, unsuitable},
+    referenced,
+};
 
 /// A material, and how its texture wants its coordinates.
 pub struct Surface {

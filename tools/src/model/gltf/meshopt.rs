@@ -4,10 +4,7 @@ use bytemuck::{Pod, pod_collect_to_vec};
 use serde_json::Value;
 
 use super::{items_mut, resources::Resources};
-use crate::{
-    Result,
-    error::{ensure, unsuitable},
-};
+use crate::error::{Result, ensure, unsuitable};
 
 const EXTENSIONS: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 /// No stream packs tighter than this, so a count beyond it is damage, and not a reason to allocate.

@@ -20,8 +20,7 @@ use gltf::json::{self, Index, Root, root::Get, validation::Checked};
 use self::{geometry::Geometry, resources::Resources, skeleton::Skeleton};
 use super::{LoadOptions, Model};
 use crate::{
-    Result,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
     limits::Allowance,
     text,
 };

@@ -8,7 +8,11 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use super::items;
-use crate::{Result, error::unsuitable, limits::Allowance, referenced};
+use crate::{
+    error::{Result, unsuitable},
+    limits::Allowance,
+    referenced,
+};
 
 pub struct Resources {
     /// What has been read from other files, or decompressed.

@@ -6,8 +6,7 @@ use ovation_engine::{Node, Transform};
 
 use super::Document;
 use crate::{
-    Result,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
     limits::MAX_NODE_DEPTH,
 };
 

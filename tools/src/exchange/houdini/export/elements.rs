@@ -6,8 +6,7 @@ use glam::{Quat, Vec3, Vec4};
 use ovation_engine::{Bake, Binding, FramePair, Look, Lookup, Mesh, Mode, PiecePose, STILL};
 
 use crate::{
-    Result,
-    error::{ensure, unsuitable},
+    error::{Result, ensure, unsuitable},
     exchange::{
         houdini::{markers, pieces},
         picture::MAX_TEXELS,
