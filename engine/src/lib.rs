@@ -38,6 +38,7 @@
 mod atomic_write;
 mod bake;
 mod bounds;
+mod clip;
 mod clock;
 mod glb;
 mod gpu;
@@ -61,20 +62,21 @@ pub use wgpu;
 pub use self::{
     atomic_write::{PendingFile, create_atomically, write_atomically},
     bake::{
-        Bake, BakeFileError, BakeParts, Binding, Clip, ClipChoice, ClipEvent, Encoding, FORMAT_VERSION, FramePair,
-        Layout, Look, Lookup, MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES, MeasuredError, MissingClip, Mode, Normals,
-        PiecePose, PosedVertex, STILL, Space, Sprite, TEXTURE_LIMITS, TexelRange, Texels, pack_normal,
+        Bake, BakeFileError, BakeParts, Binding, ClipChoice, Encoding, FORMAT_VERSION, Layout, Look, Lookup,
+        MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES, MeasuredError, MissingClip, Mode, Normals, PiecePose, STILL, Space,
+        Sprite, TEXTURE_LIMITS, TexelRange, Texels, pack_normal,
     },
     bounds::Bounds,
+    clip::{Clip, ClipEvent, FramePair, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
     gpu::{Gpu, GpuError},
     impostor::{Card, Impostor, ImpostorTexel},
     invalid::InvalidData,
     material::{Dissolve, Glow, Material, NormalMap, TINT_SLOTS, Texture, Wrap},
-    mesh::{Lod, MAX_LODS, Mesh, Vertex},
+    mesh::{Lod, MAX_LODS, Mesh, PosedVertex, Vertex},
     picture::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     placement::{Placement, Stride},
-    playback::{EventKind, Listener, Playback, PlaybackEvent, Repeat, Sample, Track, collect_events},
+    playback::{EventKind, Listener, Playback, PlaybackEvent, Sample, Track, collect_events},
     render::{Camera, DrawOverlay, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
     rig::{
         Animation, Channel, Curve, Interpolation, Joint, Keyable, MAX_WEIGHTS, Node, Pose, Rig, SkinVertex, Transform,

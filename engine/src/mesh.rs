@@ -35,6 +35,31 @@ impl Vertex {
     }
 }
 
+/// A vertex where the animation has put it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PosedVertex {
+    /// Its position.
+    pub position: Vec3,
+    /// Its unit normal.
+    pub normal: Vec3,
+}
+
+impl From<&Vertex> for PosedVertex {
+    fn from(vertex: &Vertex) -> Self {
+        Self { position: vertex.position, normal: vertex.normal }
+    }
+}
+
+impl PosedVertex {
+    /// Part of the way to `other`.
+    pub fn lerp(self, other: Self, blend: f32) -> Self {
+        Self {
+            position: self.position.lerp(other.position, blend),
+            normal: self.normal.lerp(other.normal, blend).normalize_or(self.normal),
+        }
+    }
+}
+
 /// A simpler set of triangles over a mesh's own vertices, and so over its own animation texels.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lod {

@@ -1,39 +1,14 @@
 //! The CPU decoder: the reference that each `deform_*.wgsl` is tested against.
 
+use crate::mesh::PosedVertex;
 use glam::{Affine3A, Mat4, Quat, Vec3, Vec4};
 
 use super::{
     Bake,
     binding::{Binding, STILL},
-    clip::FramePair,
     normals::{Normals, unpack_normal},
 };
-use crate::{clock::Tick, mesh::Vertex, playback::Playback};
-
-/// A vertex where the animation has put it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct PosedVertex {
-    /// Its position.
-    pub position: Vec3,
-    /// Its unit normal.
-    pub normal: Vec3,
-}
-
-impl From<&Vertex> for PosedVertex {
-    fn from(vertex: &Vertex) -> Self {
-        Self { position: vertex.position, normal: vertex.normal }
-    }
-}
-
-impl PosedVertex {
-    /// Part of the way to `other`.
-    pub fn lerp(self, other: Self, blend: f32) -> Self {
-        Self {
-            position: self.position.lerp(other.position, blend),
-            normal: self.normal.lerp(other.normal, blend).normalize_or(self.normal),
-        }
-    }
-}
+use crate::{clip::FramePair, clock::Tick, mesh::Vertex, playback::Playback};
 
 /// Where a rigid piece is.
 #[derive(Clone, Copy, Debug, PartialEq)]

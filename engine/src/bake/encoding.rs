@@ -4,7 +4,7 @@ use glam::{UVec4, Vec4};
 use half::f16;
 use serde::{Deserialize, Serialize};
 
-use super::{binding::Mode, blocks, normals::Normals};
+use super::{blocks, mode::Mode, normals::Normals};
 
 /// How each number is stored. Its *code* is the bits that stand for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

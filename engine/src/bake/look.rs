@@ -5,11 +5,10 @@ use glam::{Vec3, Vec4};
 use super::{
     Bake,
     binding::{Binding, STILL},
-    clip::FramePair,
     normals::Normals,
     texels::Texels,
 };
-use crate::{clock::Tick, playback::Playback};
+use crate::{clip::FramePair, clock::Tick, playback::Playback};
 
 /// The most custom channels in a bake: they share one texel.
 pub const MAX_CHANNELS: usize = 4;

@@ -3,32 +3,33 @@
 mod binding;
 mod blocks;
 mod choice;
-mod clip;
 mod decode;
 mod encoding;
 mod file;
 mod layout;
 mod look;
 mod lookup;
+mod mode;
 mod normals;
 mod parts;
 mod texels;
 
 pub(crate) use self::texels::MAX_PLANES;
 pub use self::{
-    binding::{Binding, Mode, STILL},
+    binding::{Binding, STILL},
     choice::{ClipChoice, MissingClip},
-    clip::{Clip, ClipEvent, FramePair},
-    decode::{PiecePose, PosedVertex, Sprite},
+    decode::{PiecePose, Sprite},
     encoding::Encoding,
     file::{BakeFileError, FORMAT_VERSION},
     layout::Layout,
     look::{Look, MAX_CHANNELS},
     lookup::Lookup,
+    mode::Mode,
     normals::{Normals, pack_normal},
     parts::{BakeParts, MeasuredError, Space},
     texels::{TexelRange, Texels},
 };
+use crate::clip::Clip;
 use crate::{bounds::Bounds, invalid::InvalidData, mesh::Mesh};
 
 /// The most frames in a bake. The GPU holds frame numbers in 16 bits.

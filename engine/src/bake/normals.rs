@@ -3,7 +3,7 @@
 use glam::{UVec2, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 use serde::{Deserialize, Serialize};
 
-use super::binding::Mode;
+use super::mode::Mode;
 
 /// Where a soft or fluid bake's normals come from. Rigid and bone bakes turn the mesh's own, and store none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    MAX_CLIPS, MAX_FRAMES, TEXTURE_LIMITS, binding::Binding, clip::Clip, encoding::Encoding, look::MAX_CHANNELS,
-    normals::Normals, texels::Texels,
+    MAX_CLIPS, MAX_FRAMES, TEXTURE_LIMITS, binding::Binding, encoding::Encoding, look::MAX_CHANNELS, normals::Normals,
+    texels::Texels,
 };
 use crate::{
+    clip::Clip,
     invalid::{InvalidData, require},
     mesh::Mesh,
 };

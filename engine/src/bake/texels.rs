@@ -4,9 +4,10 @@ use glam::{Quat, UVec4, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
 use serde::{Deserialize, Serialize};
 
-use super::{MAX_FRAMES, blocks, clip::FramePair, encoding::Encoding, layout::Layout};
+use super::{MAX_FRAMES, blocks, encoding::Encoding, layout::Layout};
 use crate::{
     bounds::Bounds,
+    clip::FramePair,
     invalid::{InvalidData, require},
 };
 

@@ -11,7 +11,7 @@ use super::{
     track::{PASS, Track},
 };
 use crate::{
-    bake::Clip,
+    clip::Clip,
     clock::Tick,
     stage::{AssetId, Stage},
 };

@@ -13,10 +13,11 @@ pub(crate) use self::deck::Deck;
 use self::deck::Handover;
 pub use self::{
     events::{EventKind, Listener, PlaybackEvent, collect_events},
-    track::{Repeat, Track},
+    track::Track,
 };
+use crate::clip::Repeat;
 use crate::{
-    bake::{Clip, FramePair},
+    clip::{Clip, FramePair},
     clock::{TICKS_PER_SECOND, Tick},
 };
 

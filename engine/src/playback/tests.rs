@@ -1,7 +1,8 @@
+use crate::clip::Repeat;
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::*;
-use crate::bake::ClipEvent;
+use crate::clip::ClipEvent;
 
 fn clips() -> [Clip; 3] {
     let mut idle = Clip::new("idle", 0..61, 2.0);

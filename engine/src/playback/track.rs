@@ -3,55 +3,14 @@
 //! The place is a whole number, 2^32 to a pass through the clip. On the GPU, wrapping arithmetic then
 //! *is* the loop, and stays exact for ever; elapsed seconds in an `f32` would stutter within a day.
 
-use serde::{Deserialize, Serialize};
-
+use crate::clip::Repeat;
 use crate::{
-    bake::Clip,
+    clip::Clip,
     clock::{TICKS_PER_SECOND, Tick},
 };
 
 /// One pass through a clip, in the units of a position.
 pub(super) const PASS: i128 = 1 << 32;
-
-/// What happens at a clip's end.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Repeat {
-    /// It starts again.
-    #[default]
-    Loop,
-    /// It turns round, at either end.
-    PingPong,
-    /// It holds the last pose.
-    Clamp,
-    /// It stops, and goes back to its first frame.
-    Once,
-}
-
-impl Repeat {
-    /// Every choice.
-    pub const ALL: &[Self] = &[Self::Loop, Self::PingPong, Self::Clamp, Self::Once];
-
-    /// The name that files and the command line use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Loop => "loop",
-            Self::PingPong => "ping-pong",
-            Self::Clamp => "clamp",
-            Self::Once => "once",
-        }
-    }
-
-    /// The passes after which it is back where it began; `None` if it stops.
-    pub(crate) fn period(self) -> Option<i128> {
-        match self {
-            Self::Loop => Some(1),
-            Self::PingPong => Some(2),
-            Self::Clamp | Self::Once => None,
-        }
-    }
-}
 
 /// One clip, running from a known phase at a known tick.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

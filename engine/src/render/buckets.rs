@@ -14,7 +14,8 @@ use super::{
     gpu_asset::{GpuAsset, Tier},
 };
 use crate::{
-    bake::{Clip, Space},
+    bake::Space,
+    clip::Clip,
     impostor::Impostor,
     mesh::MAX_LODS,
     stage::{MAX_SKINNED, StagedAsset},

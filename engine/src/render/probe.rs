@@ -14,10 +14,7 @@ use super::{
     pipelines::{PROBE_FORMAT, Pass, PipelineKey, Shading},
     readback::{read_buffer, read_texture},
 };
-use crate::{
-    bake::{Look, PosedVertex},
-    stage::AssetId,
-};
+use crate::{bake::Look, mesh::PosedVertex, stage::AssetId};
 
 /// Twin of `PROBE_SIDE` in `probe.wgsl`.
 const PROBE_SIDE: u32 = 256;

@@ -4,8 +4,8 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Affine3A, Vec3};
 
 use crate::{
-    bake::PosedVertex,
     invalid::{InvalidData, require},
+    mesh::PosedVertex,
 };
 
 /// The most joints that a vertex can follow on the GPU.

@@ -1,8 +1,9 @@
 //! The things that entities can be instances of.
 
 use crate::{
-    bake::{Bake, Clip, Mode, Space},
+    bake::{Bake, Mode, Space},
     bounds::Bounds,
+    clip::Clip,
     impostor::Impostor,
     invalid::{InvalidData, require},
     mesh::Mesh,

@@ -10,7 +10,7 @@ use hecs::World;
 
 use super::{Stage, asset::AssetId, find_asset, followers::Follower, handoff::Skinned};
 use crate::{
-    bake::Clip,
+    clip::Clip,
     clock::Tick,
     playback::{Playback, Sample},
     rig::{Pose, Rig, add_weighted},

@@ -4,12 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     bake::{
-        clip::Clip,
         encoding::Encoding,
         normals::Normals,
         parts::{MeasuredError, Space},
         texels::TexelRange,
     },
+    clip::Clip,
     material::{Dissolve, Glow},
 };
 

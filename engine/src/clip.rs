@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use crate::{
     bounds::Bounds,
     invalid::{InvalidData, require},
-    playback::Repeat,
 };
 
 /// A stepped frame shows this share of an interval early, so that rounding cannot hold it back.
@@ -38,6 +37,46 @@ pub struct Clip {
     pub bounds: Bounds,
     /// Named moments, in order.
     pub events: Vec<ClipEvent>,
+}
+
+/// What happens at a clip's end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Repeat {
+    /// It starts again.
+    #[default]
+    Loop,
+    /// It turns round, at either end.
+    PingPong,
+    /// It holds the last pose.
+    Clamp,
+    /// It stops, and goes back to its first frame.
+    Once,
+}
+
+impl Repeat {
+    /// Every choice.
+    pub const ALL: &[Self] = &[Self::Loop, Self::PingPong, Self::Clamp, Self::Once];
+
+    /// The name that files and the command line use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Loop => "loop",
+            Self::PingPong => "ping-pong",
+            Self::Clamp => "clamp",
+            Self::Once => "once",
+        }
+    }
+
+    /// The passes after which it is back where it began; `None` if it stops.
+    pub(crate) fn period(self) -> Option<i128> {
+        match self {
+            Self::Loop => Some(1),
+            Self::PingPong => Some(2),
+            Self::Clamp | Self::Once => None,
+        }
+    }
 }
 
 /// A named moment in a clip.
