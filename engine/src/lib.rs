@@ -76,14 +76,14 @@ pub use self::{
     mesh::{Lod, MAX_LODS, Mesh, PosedVertex, Vertex},
     picture::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     placement::{Placement, Stride},
-    playback::{EventKind, Listener, Playback, PlaybackEvent, Sample, Track, collect_events},
+    playback::{EventKind, Listener, Playback, Sample, Track},
     render::{Camera, DrawOverlay, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
     rig::{
         Animation, Channel, Curve, Interpolation, Joint, Keyable, MAX_WEIGHTS, Node, Pose, Rig, SkinVertex, Transform,
     },
     schedule::Schedule,
     stage::{
-        Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Skinned, Stage, Tints,
-        update_handoff, update_poses,
+        Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, PlaybackEvent,
+        Skinned, Stage, Tints, collect_events, update_handoff, update_poses,
     },
 };

@@ -3,39 +3,19 @@
 //! Crossings are counted between two whole-number positions, and each stretch starts at the position
 //! where the last one stopped. So none is missed or counted twice, however the time is cut up.
 
-use hecs::{Entity, World};
-
 use super::{
     Playback,
     deck::Deck,
     track::{PASS, Track},
 };
-use crate::{
-    clip::Clip,
-    clock::Tick,
-    stage::{AssetId, Stage},
-};
+use crate::{clip::Clip, clock::Tick};
 
-/// Component: [`collect_events`] reports on this entity. It never visits those without one.
+/// Follows one playback, and says what it has passed. As a component, it has the engine report on its entity.
 #[derive(Clone, Copy, Debug)]
 pub struct Listener {
     heard_until: Tick,
     /// The playback as it was then.
     heard: Option<Deck>,
-}
-
-/// Something that an entity's playback has passed.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct PlaybackEvent {
-    /// Whose.
-    pub entity: Entity,
-    /// When, to the tick.
-    pub at: Tick,
-    /// The index of the clip.
-    pub clip: usize,
-    /// What.
-    pub kind: EventKind,
 }
 
 /// What a playback can pass.
@@ -48,21 +28,6 @@ pub enum EventKind {
     Named(String),
 }
 
-/// System: the events of every [`Listener`] since the last call, in order of time. Call it once a frame.
-///
-/// During a crossfade, only the incoming clip has events.
-pub fn collect_events(world: &mut World, stage: &Stage, now: Tick) -> Vec<PlaybackEvent> {
-    crate::zone!("events");
-    let mut events = Vec::new();
-    for (entity, &asset, playback, listener) in world.query_mut::<(Entity, &AssetId, &Playback, &mut Listener)>() {
-        let report =
-            &mut |at: Tick, clip: usize, kind: EventKind| events.push(PlaybackEvent { entity, at, clip, kind });
-        listener.catch_up(playback, stage.asset(asset).clips(), now, report);
-    }
-    events.sort_by_key(|event| event.at);
-    events
-}
-
 type Report<'a> = &'a mut dyn FnMut(Tick, usize, EventKind);
 
 impl Listener {
@@ -71,7 +36,14 @@ impl Listener {
         Self { heard_until: now, heard: None }
     }
 
-    pub(super) fn catch_up(&mut self, playback: &Playback, clips: &[Clip], now: Tick, report: Report) {
+    /// Gives `report` the tick, the clip's index and the kind of each event since the last call, in order.
+    pub fn catch_up(
+        &mut self,
+        playback: &Playback,
+        clips: &[Clip],
+        now: Tick,
+        report: &mut dyn FnMut(Tick, usize, EventKind),
+    ) {
         if now < self.heard_until || clips.is_empty() {
             return;
         }

@@ -12,7 +12,7 @@ mod track;
 pub(crate) use self::deck::Deck;
 use self::deck::Handover;
 pub use self::{
-    events::{EventKind, Listener, PlaybackEvent, collect_events},
+    events::{EventKind, Listener},
     track::Track,
 };
 use crate::clip::Repeat;

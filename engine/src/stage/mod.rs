@@ -5,6 +5,7 @@
 //! each change for the renderer and the spatial grid. Reading goes straight to the world.
 
 mod asset;
+mod events;
 mod followers;
 mod grid;
 mod handoff;
@@ -17,6 +18,7 @@ use hecs::{DynamicBundle, Entity, EntityBuilder, NoSuchEntity, World};
 
 pub use self::{
     asset::{Asset, AssetId, MAX_JOINTS},
+    events::{PlaybackEvent, collect_events},
     followers::{FollowError, Follower},
     handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
     posing::{Gaze, update_poses},
