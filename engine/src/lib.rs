@@ -42,11 +42,11 @@ mod clip;
 mod clock;
 mod glb;
 mod gpu;
+mod image_decoder;
 mod impostor;
 mod invalid;
 mod material;
 mod mesh;
-mod picture;
 mod placement;
 mod playback;
 pub mod profiling;
@@ -70,11 +70,11 @@ pub use self::{
     clip::{Clip, ClipEvent, FramePair, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
     gpu::{Gpu, GpuError},
+    image_decoder::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     impostor::{Card, Impostor, ImpostorTexel},
     invalid::InvalidData,
     material::{Dissolve, Glow, Material, NormalMap, TINT_SLOTS, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh, PosedVertex, Vertex},
-    picture::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     placement::{Placement, Stride},
     playback::{EventKind, Listener, Playback, Sample, Track},
     render::{Camera, DrawOverlay, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},

@@ -5,7 +5,7 @@
 
 use super::{
     Playback,
-    deck::Deck,
+    state::PlaybackState,
     track::{PASS, Track},
 };
 use crate::{clip::Clip, clock::Tick};
@@ -15,7 +15,7 @@ use crate::{clip::Clip, clock::Tick};
 pub struct Listener {
     heard_until: Tick,
     /// The playback as it was then.
-    heard: Option<Deck>,
+    heard: Option<PlaybackState>,
 }
 
 /// What a playback can pass.
@@ -47,7 +47,7 @@ impl Listener {
         if now < self.heard_until || clips.is_empty() {
             return;
         }
-        let playback = &playback.deck();
+        let playback = &playback.state();
         let was_changed = (self.heard_until..=now).contains(&playback.changed_at);
         if let Some(before) = self.heard.filter(|heard| was_changed && heard != playback) {
             self.hear(&before, clips, playback.changed_at, report);
@@ -55,10 +55,10 @@ impl Listener {
         self.hear(playback, clips, now, report);
     }
 
-    fn hear(&mut self, playback: &Deck, clips: &[Clip], until: Tick, report: Report) {
+    fn hear(&mut self, playback: &PlaybackState, clips: &[Clip], until: Tick, report: Report) {
         let [from, to] = [self.heard_until, until].map(|tick| tick.min(playback.clock(tick)));
-        let begins = std::iter::once(from).chain(playback.handovers().map(|handover| handover.at));
-        let ends = playback.handovers().map(|handover| Some(handover.at)).chain([None]);
+        let begins = std::iter::once(from).chain(playback.transitions().map(|transition| transition.at));
+        let ends = playback.transitions().map(|transition| Some(transition.at)).chain([None]);
         for ((track, begin), end) in playback.tracks().zip(begins).zip(ends) {
             let ticks = [from.max(begin).max(track.start()), end.map_or(to, |end| end.min(to))];
             let was_heard =

@@ -3,21 +3,20 @@
 //! Nothing here advances each frame. The CPU (for the skinned tier) and `playback.wgsl` (for the rest)
 //! work out the same phase from the same numbers.
 
-mod deck;
 mod events;
+mod state;
 #[cfg(test)]
 mod tests;
 mod track;
 
-pub(crate) use self::deck::Deck;
-use self::deck::Handover;
+pub(crate) use self::state::PlaybackState;
+use self::state::Transition;
 pub use self::{
     events::{EventKind, Listener},
     track::Track,
 };
-use crate::clip::Repeat;
 use crate::{
-    clip::{Clip, FramePair},
+    clip::{Clip, FramePair, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
 };
 
@@ -27,11 +26,11 @@ use crate::{
 #[derive(Clone, Debug, PartialEq)]
 pub struct Playback(Stored);
 
-/// Most of a crowd only plays one track, which takes a quarter of the room that a whole deck does.
+/// Most of a crowd only plays one track, which takes a quarter of the room that a whole state does.
 #[derive(Clone, Debug, PartialEq)]
 enum Stored {
     Plain { current: Track, changed_at: Tick },
-    Whole(Box<Deck>),
+    Whole(Box<PlaybackState>),
 }
 
 /// A moment of one clip.
@@ -71,59 +70,59 @@ impl Playback {
     /// A track that is still waiting at `now` is replaced. A crossfade that is in the way runs
     /// quickly to its nearer end first, which delays `track` by 0.1 s at most.
     pub fn chain(&mut self, track: Track, fade: f32, now: Tick) {
-        self.change(now, |deck, clock| {
+        self.change(now, |state, clock| {
             let track = track.delayed(clock.0 - now.0);
-            let handover =
-                Handover { track, at: track.start().max(clock), fade_ticks: ticks_of(fade), follows_end: false };
-            if deck.next.is_some_and(|fading| fading.at < clock && handover.at < fading.end()) {
-                deck.hurry(clock);
+            let transition =
+                Transition { track, at: track.start().max(clock), fade_ticks: ticks_of(fade), follows_end: false };
+            if state.next.is_some_and(|fading| fading.at < clock && transition.at < fading.end()) {
+                state.hurry(clock);
             }
-            deck.add(handover, clock);
+            state.add(transition, clock);
         });
     }
 
     /// As [`chain`](Self::chain), but `track` starts when the running clip next reaches an end, even
     /// if a pause, a seek or a change of speed moves that moment.
     pub fn chain_at_end(&mut self, track: Track, fade: f32, now: Tick) {
-        let handover = Handover { track, at: track.start(), fade_ticks: ticks_of(fade), follows_end: true };
-        self.change(now, |deck, clock| {
-            deck.add(handover.postponed_to(clock + 1), clock);
-            deck.follow_ends(clock);
+        let transition = Transition { track, at: track.start(), fade_ticks: ticks_of(fade), follows_end: true };
+        self.change(now, |state, clock| {
+            state.add(transition.postponed_to(clock + 1), clock);
+            state.follow_ends(clock);
         });
     }
 
     /// Freezes everything: the clip, any crossfade, and the wait for a chained track.
     pub fn pause(&mut self, now: Tick) {
-        self.change(now, |deck, clock| deck.paused_at = Some(clock));
+        self.change(now, |state, clock| state.paused_at = Some(clock));
     }
 
     /// Goes on from where [`pause`](Self::pause) stopped.
     pub fn resume(&mut self, now: Tick) {
-        self.change(now, |deck, paused| {
+        self.change(now, |state, paused| {
             let ticks = now.0 - paused.0;
-            *deck = Deck { paused_at: None, ..deck.with_tracks(|track| track.resumed(paused, ticks)) };
-            deck.next.iter_mut().chain(&mut deck.queued).for_each(|handover| handover.at = handover.at + ticks);
+            *state = PlaybackState { paused_at: None, ..state.with_tracks(|track| track.resumed(paused, ticks)) };
+            state.next.iter_mut().chain(&mut state.queued).for_each(|transition| transition.at = transition.at + ticks);
         });
     }
 
     /// Changes the speed of the running clip. A negative one reverses it.
     pub fn set_speed(&mut self, speed: f32, now: Tick) {
-        self.change(now, |deck, clock| deck.change_active(clock, |track| track.continued(speed, clock)));
+        self.change(now, |state, clock| state.change_active(clock, |track| track.continued(speed, clock)));
     }
 
     /// Changes what the running clip does at its end.
     pub fn set_repeat(&mut self, repeat: Repeat, now: Tick) {
-        self.change(now, |deck, clock| deck.change_active(clock, |track| track.repeating(repeat, clock)));
+        self.change(now, |state, clock| state.change_active(clock, |track| track.repeating(repeat, clock)));
     }
 
     /// Moves the running clip to `seconds` from its start. The events in between do not fire.
     pub fn seek(&mut self, seconds: f32, now: Tick) {
-        self.change(now, |deck, clock| deck.change_active(clock, |track| track.restarted(seconds, clock)));
+        self.change(now, |state, clock| state.change_active(clock, |track| track.restarted(seconds, clock)));
     }
 
     /// Chooses between showing baked frames only, and blending from each to the next.
     pub fn set_stepped(&mut self, is_stepped: bool, now: Tick) {
-        self.change(now, |deck, _| deck.is_stepped = is_stepped);
+        self.change(now, |state, _| state.is_stepped = is_stepped);
     }
 
     /// Frees the memory of the tracks that have faded out by `now`, as every other change does too.
@@ -133,63 +132,66 @@ impl Playback {
 
     /// Whether it is paused.
     pub fn is_paused(&self) -> bool {
-        self.deck().paused_at.is_some()
+        self.state().paused_at.is_some()
     }
 
     /// Whether it shows baked frames only.
     pub fn is_stepped(&self) -> bool {
-        self.deck().is_stepped
+        self.state().is_stepped
     }
 
     /// The latest track to have begun by `now`.
     pub fn active(&self, now: Tick) -> Track {
-        self.deck().active(now)
+        self.state().active(now)
     }
 
     /// How far through its clip the [`active`](Self::active) track is, from 0 to 1.
     pub fn phase(&self, now: Tick) -> f32 {
-        self.active(now).phase(self.deck().clock(now))
+        self.active(now).phase(self.state().clock(now))
     }
 
     /// The tick from which only the last track shows, if one was chained and it is not paused.
     pub fn settles_at(&self) -> Option<Tick> {
-        self.deck().handovers().last().filter(|_| !self.is_paused()).map(Handover::end)
+        self.state().transitions().last().filter(|_| !self.is_paused()).map(Transition::end)
     }
 
     /// What shows at `now` and, during a crossfade, what is coming in and its weight.
     pub fn blend(&self, now: Tick) -> (Sample, Option<(Sample, f32)>) {
-        self.deck().blend(now)
+        self.state().blend(now)
     }
 
-    pub(crate) fn deck(&self) -> Deck {
+    pub(crate) fn state(&self) -> PlaybackState {
         match self.0 {
-            Stored::Plain { current, changed_at } => Deck { current, changed_at, ..Deck::default() },
-            Stored::Whole(ref deck) => **deck,
+            Stored::Plain { current, changed_at } => PlaybackState { current, changed_at, ..PlaybackState::default() },
+            Stored::Whole(ref state) => **state,
         }
     }
 
     /// What a follower plays: the same, `offset` seconds further into the clips that `own_clip` gives.
     pub(crate) fn for_follower(&self, offset: f32, own_clip: impl Fn(usize) -> usize) -> Self {
         let mut playback = Self::default();
-        playback.store(self.deck().with_tracks(|track| track.with_offset(offset).in_clip(own_clip(track.clip()))));
+        playback.store(self.state().with_tracks(|track| track.with_offset(offset).in_clip(own_clip(track.clip()))));
         playback
     }
 
     /// `change` is given the tick to make it at, which stands still during a pause.
-    fn change(&mut self, now: Tick, change: impl FnOnce(&mut Deck, Tick)) {
-        let mut deck = Deck { changed_at: now, ..self.deck().settled(now) };
-        let clock = deck.clock(now);
-        change(&mut deck, clock);
-        self.store(deck);
+    fn change(&mut self, now: Tick, change: impl FnOnce(&mut PlaybackState, Tick)) {
+        let mut state = PlaybackState { changed_at: now, ..self.state().settled(now) };
+        let clock = state.clock(now);
+        change(&mut state, clock);
+        self.store(state);
     }
 
-    fn store(&mut self, deck: Deck) {
-        match (deck, &mut self.0) {
-            (Deck { current, changed_at, next: None, queued: None, paused_at: None, is_stepped: false }, stored) => {
+    fn store(&mut self, state: PlaybackState) {
+        match (state, &mut self.0) {
+            (
+                PlaybackState { current, changed_at, next: None, queued: None, paused_at: None, is_stepped: false },
+                stored,
+            ) => {
                 *stored = Stored::Plain { current, changed_at };
             }
-            (_, Stored::Whole(whole)) => **whole = deck,
-            (_, stored) => *stored = Stored::Whole(Box::new(deck)),
+            (_, Stored::Whole(whole)) => **whole = state,
+            (_, stored) => *stored = Stored::Whole(Box::new(state)),
         }
     }
 }

@@ -42,7 +42,7 @@ pub struct AssetEntry {
     center: Vec3,
     radius: f32,
     lod_errors: [f32; MAX_LODS],
-    swelling: [f32; MAX_LODS],
+    lod_inflation: [f32; MAX_LODS],
     lod_count: u32,
     tier_count: u32,
     first_bucket: u32,
@@ -156,14 +156,14 @@ impl Plan {
         let mesh = staged.asset.mesh();
         let mut lod_errors = [0.0; MAX_LODS];
         for (level, (_, error)) in mesh.levels().enumerate() {
-            lod_errors[level] = if uploaded.swelling.is_too_thin[level] { f32::MAX } else { error };
+            lod_errors[level] = if uploaded.lod_inflation.is_too_thin[level] { f32::MAX } else { error };
         }
         let lod_count = mesh.levels().count();
         self.assets.push(AssetEntry {
             center: uploaded.bounds.center(),
             radius: uploaded.bounds.size().length() / 2.0,
             lod_errors,
-            swelling: uploaded.swelling.distances,
+            lod_inflation: uploaded.lod_inflation.distances,
             lod_count: lod_count as u32,
             tier_count: uploaded.deformers.len() as u32,
             first_bucket: self.buckets.len() as u32,

@@ -29,7 +29,7 @@ pub struct Globals {
     uploaded_palette: Option<[[u8; 3]; 256]>,
     skyline: wgpu::Buffer,
     /// The eye and the occluders that the skyline is of.
-    surveyed: Option<(Vec3, Vec<Bounds>)>,
+    skyline_of: Option<(Vec3, Vec<Bounds>)>,
 }
 
 pub struct Cascade {
@@ -97,16 +97,16 @@ impl Globals {
             palette,
             uploaded_palette: None,
             skyline,
-            surveyed: None,
+            skyline_of: None,
         }
     }
 
-    pub fn survey(&mut self, context: &Context, eye: Vec3, occluders: &[Bounds]) {
+    pub fn update_skyline(&mut self, context: &Context, eye: Vec3, occluders: &[Bounds]) {
         // With no occluders it is the same from everywhere.
         let eye = if occluders.is_empty() { Vec3::ZERO } else { eye };
-        if self.surveyed.as_ref().is_none_or(|(from, of)| (*from, &of[..]) != (eye, occluders)) {
+        if self.skyline_of.as_ref().is_none_or(|(from, of)| (*from, &of[..]) != (eye, occluders)) {
             context.write(&self.skyline, &skyline(eye, occluders));
-            self.surveyed = Some((eye, occluders.to_vec()));
+            self.skyline_of = Some((eye, occluders.to_vec()));
         }
     }
 
@@ -116,11 +116,12 @@ impl Globals {
             context.write_rows(&self.palette, 0, 0, &stage.palette.map(|[r, g, b]| [r, g, b, u8::MAX]));
             self.uploaded_palette = Some(stage.palette);
         }
-        let Poses { rows, joints_per_seat, .. } = &stage.poses;
+        let Poses { rows, joints_per_row, .. } = &stage.poses;
         if !rows.is_empty() {
-            let (width, seats) = (3 * *joints_per_seat as u32, (rows.len() / joints_per_seat) as u32);
-            if width != self.joints.width() || seats > self.joints.height() {
-                (self.joints, self.joint_bindings) = joint_texture(context, layouts, width, seats.next_power_of_two());
+            let (width, joint_rows) = (3 * *joints_per_row as u32, (rows.len() / joints_per_row) as u32);
+            if width != self.joints.width() || joint_rows > self.joints.height() {
+                (self.joints, self.joint_bindings) =
+                    joint_texture(context, layouts, width, joint_rows.next_power_of_two());
             }
             context.write_rows(&self.joints, 0, 0, rows);
         }

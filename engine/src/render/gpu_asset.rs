@@ -8,9 +8,9 @@ use super::{
     context::Context,
     deform::DeformData,
     layouts::Layouts,
+    lod_inflation::LodInflation,
     pipelines::Shading,
     surface::{can_share_draw, material_bindings, surface_stream},
-    swelling::Swelling,
 };
 use crate::{
     bake::{Bake, Normals},
@@ -34,7 +34,7 @@ pub struct GpuAsset {
     pub id: AssetId,
     pub bounds: Bounds,
     pub vertex_count: u32,
-    pub swelling: Swelling,
+    pub lod_inflation: LodInflation,
     pub indices: wgpu::Buffer,
     pub surface: wgpu::Buffer,
     pub parts: Vec<Part>,
@@ -80,7 +80,9 @@ impl GpuAsset {
             id,
             bounds: asset.bounds(),
             vertex_count: mesh.vertices.len() as u32,
-            swelling: carded.map(|bake| Swelling::of(mesh, bake.normals() != Normals::None)).unwrap_or_default(),
+            lod_inflation: carded
+                .map(|bake| LodInflation::of(mesh, bake.normals() != Normals::None))
+                .unwrap_or_default(),
             indices: context.buffer_of("indices", &indices, wgpu::BufferUsages::INDEX),
             surface: surface_stream(context, mesh),
             parts,

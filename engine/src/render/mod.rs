@@ -5,9 +5,11 @@ mod cards;
 mod context;
 mod cull;
 mod deform;
+mod draw_lists;
 mod globals;
 mod gpu_asset;
 mod layouts;
+mod lod_inflation;
 mod offscreen;
 mod page;
 mod pipelines;
@@ -15,13 +17,11 @@ mod probe;
 mod readback;
 mod records;
 mod reports;
-mod scene;
 mod shaders;
 mod shot;
 mod skyline;
-mod specks;
+mod splat;
 mod surface;
-mod swelling;
 #[cfg(feature = "tracy")]
 mod tracy;
 mod uniforms;
@@ -32,12 +32,12 @@ use hecs::World;
 
 use self::{
     context::{Context, cleared, describe_texture, plain_view},
+    draw_lists::DrawLists,
     globals::Globals,
     pipelines::{DEPTH_FORMAT, Pipelines},
     records::Records,
     reports::Reports,
-    scene::Scene,
-    specks::Specks,
+    splat::Splats,
     uniforms::{MAX_CASCADES, Uniforms},
 };
 pub use self::{
@@ -87,7 +87,7 @@ pub struct Renderer {
     pipelines: Pipelines,
     globals: Globals,
     records: Records,
-    scene: Scene,
+    draw_lists: DrawLists,
     reports: Reports,
     attachments: Option<Attachments>,
 }
@@ -97,7 +97,7 @@ struct Attachments {
     depth: wgpu::TextureView,
     multisampled: Option<wgpu::TextureView>,
     /// While the stage has impostors.
-    specks: Option<Specks>,
+    splats: Option<Splats>,
 }
 
 impl Renderer {
@@ -111,9 +111,9 @@ impl Renderer {
         let pipelines = Pipelines::new(&context, format, quality);
         let globals = Globals::new(&context, &pipelines.layouts, &quality);
         let records = Records::new(&context);
-        let scene = Scene::new(&context, &pipelines.layouts);
+        let draw_lists = DrawLists::new(&context, &pipelines.layouts);
         let reports = Reports::new(&context);
-        Self { context, pipelines, globals, records, scene, reports, attachments: None }
+        Self { context, pipelines, globals, records, draw_lists, reports, attachments: None }
     }
 
     /// Draws a frame into `target` and submits it, without waiting for the GPU.
@@ -143,13 +143,13 @@ impl Renderer {
         self.cull(&mut encoder, stage.slots.len());
         self.draw_shadows(&mut encoder);
         self.draw_colors(&mut encoder, target, &attachments);
-        if let Some(specks) = &attachments.specks {
-            self.draw_specks(&mut encoder, target, specks);
+        if let Some(splats) = &attachments.splats {
+            self.draw_splats(&mut encoder, target, splats);
         }
         if let Some(overlay) = overlay {
             overlay(&mut self.pass_over("overlay", &mut encoder, target).forget_lifetime());
         }
-        self.reports.request(&self.context, &mut encoder, &self.scene.culler, attachments.specks.as_ref());
+        self.reports.request(&self.context, &mut encoder, &self.draw_lists.culler, attachments.splats.as_ref());
         self.attachments = Some(attachments);
         crate::zone!("submit");
         self.context.queue.submit([encoder.finish()]);
@@ -174,38 +174,38 @@ impl Renderer {
         shot: &Shot,
         target: &wgpu::Texture,
     ) -> Result<(), RenderError> {
-        let Self { context, pipelines, globals, records, scene, .. } = self;
+        let Self { context, pipelines, globals, records, draw_lists, .. } = self;
         records.upload_changes(context, world, &mut stage.slots, shot.now);
         let uniforms = Uniforms::new(shot, &pipelines.quality, UVec2::new(target.width(), target.height()));
         globals.upload(context, &pipelines.layouts, stage, uniforms);
-        globals.survey(context, shot.camera.eye, &stage.occluders);
-        scene.update(context, pipelines, globals, &records.pages, stage)
+        globals.update_skyline(context, shot.camera.eye, &stage.occluders);
+        draw_lists.update(context, pipelines, globals, &records.pages, stage)
     }
 
     fn take_attachments(&mut self, target: &wgpu::Texture) -> Result<Attachments, RenderError> {
         let fitting = self.attachments.take().filter(|old| old.depth.texture().size() == target.size());
         let mut attachments =
             fitting.unwrap_or_else(|| Attachments::new(&self.context, target, &self.pipelines.quality));
-        let has_impostors = self.scene.culler.plan.has_impostors;
-        if has_impostors != attachments.specks.is_some() {
-            attachments.specks =
-                has_impostors.then(|| Specks::new(&self.context, &self.pipelines, &attachments.depth)).transpose()?;
+        let has_impostors = self.draw_lists.culler.plan.has_impostors;
+        if has_impostors != attachments.splats.is_some() {
+            attachments.splats =
+                has_impostors.then(|| Splats::new(&self.context, &self.pipelines, &attachments.depth)).transpose()?;
         }
         Ok(attachments)
     }
 
     fn cull(&mut self, encoder: &mut wgpu::CommandEncoder, record_count: u32) {
-        encoder.clear_buffer(&self.scene.culler.counts, 0, None);
+        encoder.clear_buffer(&self.draw_lists.culler.counts, 0, None);
         self.records.pages.iter().for_each(|page| page.empty_lists(encoder));
         let mut pass = encoder.begin_compute_pass(&self.reports.compute_pass("cull"));
         self.records.scatter(&self.context, &mut pass);
         pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
-        self.scene.culler.dispatch(&self.scene.cull_pipelines, &mut pass, &self.records.pages, record_count);
+        self.draw_lists.culler.dispatch(&self.draw_lists.cull_pipelines, &mut pass, &self.records.pages, record_count);
     }
 
     fn draw_shadows(&mut self, encoder: &mut wgpu::CommandEncoder) {
         let names: [&str; MAX_CASCADES] = ["shadow 1", "shadow 2", "shadow 3"];
-        for ((cascade, bundle), name) in self.globals.cascades.iter().zip(&self.scene.bundles[1..]).zip(names) {
+        for ((cascade, bundle), name) in self.globals.cascades.iter().zip(&self.draw_lists.bundles[1..]).zip(names) {
             let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                 depth_stencil_attachment: Some(depth_attachment(&cascade.target, 1.0, true)),
                 ..self.reports.render_pass(name)
@@ -231,26 +231,26 @@ impl Renderer {
 
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(color)],
-            depth_stencil_attachment: Some(depth_attachment(&attachments.depth, 0.0, attachments.specks.is_some())),
+            depth_stencil_attachment: Some(depth_attachment(&attachments.depth, 0.0, attachments.splats.is_some())),
             ..self.reports.render_pass("colour")
         });
-        pass.execute_bundles([&self.scene.bundles[0]]);
+        pass.execute_bundles([&self.draw_lists.bundles[0]]);
         // Last, so that it is shaded only where nothing hides it.
         pass.set_pipeline(&self.pipelines.sky);
         pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
         pass.draw(0..3, 0..1);
     }
 
-    fn draw_specks(&mut self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView, specks: &Specks) {
-        specks.clear(encoder);
+    fn draw_splats(&mut self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView, splats: &Splats) {
+        splats.clear(encoder);
         let mut pass = encoder.begin_compute_pass(&self.reports.compute_pass("sum specks"));
         pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
-        specks.splat(&mut pass, &self.records.pages, &self.scene.culler);
+        splats.splat(&mut pass, &self.records.pages, &self.draw_lists.culler);
         drop(pass);
 
         let mut pass = self.pass_over("draw specks", encoder, target);
         pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
-        specks.resolve(&mut pass);
+        splats.resolve(&mut pass);
     }
 
     fn pass_over<'a>(
@@ -280,7 +280,7 @@ impl Attachments {
         Self {
             depth: create("depth", DEPTH_FORMAT, wgpu::TextureUsages::TEXTURE_BINDING),
             multisampled: quality.multisample.then(|| create("samples", target.format(), wgpu::TextureUsages::empty())),
-            specks: None,
+            splats: None,
         }
     }
 }

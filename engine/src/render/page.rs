@@ -17,8 +17,8 @@ const LIST_BYTES: u64 = 4 * (4 + PAGE_CELLS as u64);
 pub enum CellList {
     /// The cells that may hold a mesh or a card that some view sees.
     Drawn,
-    /// The cells that may hold a speck that the camera sees.
-    Specks,
+    /// The cells that may hold a splat that the camera sees.
+    Splats,
 }
 
 pub struct Page {
@@ -38,7 +38,7 @@ impl Page {
     }
 
     pub fn empty_lists(&self, encoder: &mut wgpu::CommandEncoder) {
-        for list in [CellList::Drawn, CellList::Specks] {
+        for list in [CellList::Drawn, CellList::Splats] {
             encoder.clear_buffer(&self.lists, list as u64 * LIST_BYTES, Some(size_of::<u32>() as u64));
         }
     }

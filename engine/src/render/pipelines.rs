@@ -98,7 +98,7 @@ pub struct Pipelines {
 
 /// What tells one pipeline from another.
 #[derive(Default)]
-pub struct Recipe<'a> {
+pub struct PipelineSpec<'a> {
     pub groups: &'a [&'a wgpu::BindGroupLayout],
     pub vertex: &'a str,
     pub fragment: Option<&'a str>,
@@ -110,7 +110,7 @@ pub struct Recipe<'a> {
     pub multisample: wgpu::MultisampleState,
 }
 
-impl Recipe<'_> {
+impl PipelineSpec<'_> {
     pub fn build(self, context: &Context, module: &wgpu::ShaderModule) -> wgpu::RenderPipeline {
         let options = wgpu::PipelineCompilationOptions { constants: self.constants, ..Default::default() };
         context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -140,14 +140,14 @@ impl Recipe<'_> {
 impl Pipelines {
     pub fn new(context: &Context, format: TextureFormat, quality: Quality) -> Self {
         let layouts = Layouts::new(context);
-        let sky = Recipe {
+        let sky = PipelineSpec {
             groups: &[&layouts.camera],
             vertex: "sky_vertex",
             fragment: Some("sky_fragment"),
             targets: &[Some(format.into())],
             depth: Some(depth_test(CompareFunction::GreaterEqual, 0.0)),
             multisample: quality.multisample_state(),
-            ..Recipe::default()
+            ..PipelineSpec::default()
         }
         .build(context, &context.shader("sky", shaders::SKY));
         Self { layouts, sky, format, quality, modules: HashMap::new(), meshes: HashMap::new(), cards: None }
@@ -162,14 +162,14 @@ impl Pipelines {
                 [&quality.lighting_constants()[..], &[("MULTISAMPLED", f64::from(quality.multisample))]].concat();
             let (groups, streams) = ([&layouts.camera, &layouts.impostor], [Some(INSTANCE_STREAM)]);
             let (multisample, depth) = (quality.multisample_state(), depth_test(CompareFunction::Greater, 0.0));
-            let shared = || Recipe {
+            let shared = || PipelineSpec {
                 groups: &groups,
                 constants: &constants,
                 streams: &streams,
                 multisample,
-                ..Recipe::default()
+                ..PipelineSpec::default()
             };
-            let card = Recipe {
+            let card = PipelineSpec {
                 vertex: "card_vertex",
                 fragment: Some("card_fragment"),
                 targets: &[Some(wgpu::ColorTargetState { write_mask: wgpu::ColorWrites::COLOR, ..(*format).into() })],
@@ -182,7 +182,7 @@ impl Pipelines {
                 dst_factor: BlendFactor::Src,
                 ..BlendComponent::REPLACE
             };
-            let shadow = Recipe {
+            let shadow = PipelineSpec {
                 vertex: "card_shadow_vertex",
                 fragment: Some("card_shadow_fragment"),
                 targets: &[Some(wgpu::ColorTargetState {
@@ -192,7 +192,7 @@ impl Pipelines {
                 depth: Some(wgpu::DepthStencilState { depth_write_enabled: Some(false), ..depth }),
                 ..shared()
             };
-            [card, shadow].map(|recipe| recipe.build(context, &module))
+            [card, shadow].map(|spec| spec.build(context, &module))
         })
     }
 
@@ -245,7 +245,7 @@ impl Pipelines {
         let view_layout = if pass == Pass::Shadow { &layouts.cascade } else { &layouts.camera };
         let deform_layout =
             if matches!(deform, Deform::Still | Deform::Skinned) { &layouts.joints } else { &layouts.vat };
-        Recipe {
+        PipelineSpec {
             groups: &[view_layout, deform_layout, &layouts.material],
             vertex,
             fragment,

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     clock::Tick,
     placement::Placement,
-    playback::{Deck, Playback, Track},
+    playback::{Playback, PlaybackState, Track},
     schedule::Schedule,
     stage::{AssetId, Skinned, Slot, Slots, Tints},
 };
@@ -76,17 +76,18 @@ impl Record {
             record.stride_duration = stride.duration.get();
         }
         match skinned {
-            Some(skinned) => (record.flags, record.anchor) = (SKINNED, skinned.seat),
-            None => record.set_playback(playback.deck(), now),
+            Some(skinned) => (record.flags, record.anchor) = (SKINNED, skinned.joint_row),
+            None => record.set_playback(playback.state(), now),
         }
         record
     }
 
-    fn set_playback(&mut self, deck: Deck, now: Tick) {
-        let (Deck { current, next, paused_at, is_stepped, .. }, clock) = (deck.settled(now), deck.clock(now));
+    fn set_playback(&mut self, state: PlaybackState, now: Tick) {
+        let (PlaybackState { current, next, paused_at, is_stepped, .. }, clock) =
+            (state.settled(now), state.clock(now));
         let next = next.filter(|next| is_in_reach(next.at, clock));
-        let took_over = deck.handovers().take_while(|handover| handover.end() <= clock).last();
-        let anchor = next.as_ref().or(took_over).map_or(current.start(), |handover| handover.at);
+        let took_over = state.transitions().take_while(|transition| transition.end() <= clock).last();
+        let anchor = next.as_ref().or(took_over).map_or(current.start(), |transition| transition.at);
         let anchor = if is_in_reach(anchor, clock) { anchor } else { clock };
         self.flags = if next.is_some() { CHAINED } else { PLAYING } | if is_stepped { STEPPED } else { 0 };
         self.anchor = anchor.wrapped();
@@ -114,7 +115,7 @@ fn is_in_reach(tick: Tick, now: Tick) -> bool {
 
 /// A record holds two tracks, so a third goes up when the first has faded out.
 fn next_upload(playback: &Playback, now: Tick) -> Option<Tick> {
-    let Deck { next, queued, paused_at, .. } = playback.deck().settled(now);
+    let PlaybackState { next, queued, paused_at, .. } = playback.state().settled(now);
     queued.and(next).filter(|_| paused_at.is_none()).map(|next| next.end())
 }
 
@@ -124,7 +125,7 @@ fn pack_rotation(rotation: Quat) -> [i16; 4] {
 
 /// A standing entity in a plain loop is right for ever, because its arithmetic may wrap.
 fn needs_renewal((_, placement, playback, ..): Components) -> bool {
-    let Deck { current, next, .. } = playback.deck();
+    let PlaybackState { current, next, .. } = playback.state();
     placement.stride.is_some() || next.is_some() || current.repeat().period().is_none()
 }
 

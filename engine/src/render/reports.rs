@@ -7,10 +7,10 @@ use std::{
 
 use wgpu::BufferUsages;
 
-use super::{buckets::Plan, context::Context, cull::Culler, gpu_asset::Tier, specks::Specks};
+use super::{buckets::Plan, context::Context, cull::Culler, gpu_asset::Tier, splat::Splats};
 
 const MAX_PASSES: u32 = 8;
-/// A readback holds each pass's two timestamps, then the count of specks, then the bucket counts.
+/// A readback holds each pass's two timestamps, then the count of splats, then the bucket counts.
 const TIMESTAMP_BYTES: u64 = MAX_PASSES as u64 * size_of::<[u64; 2]>() as u64;
 const COUNT_BYTES: u64 = size_of::<u32>() as u64;
 /// Reports that no one collects are dropped, oldest first, beyond this many.
@@ -30,7 +30,7 @@ pub struct FrameReport {
     pub skinned: u32,
     /// Characters in the camera's view that were VAT meshes.
     pub vat: u32,
-    /// Characters in the camera's view that were cards or specks.
+    /// Characters in the camera's view that were cards or splats.
     pub impostor: u32,
     /// Other bakes in the camera's view, and characters of one joint, such as hats.
     pub props: u32,
@@ -126,7 +126,7 @@ impl Reports {
         context: &Context,
         encoder: &mut wgpu::CommandEncoder,
         culler: &Culler,
-        specks: Option<&Specks>,
+        splats: Option<&Splats>,
     ) {
         let size = TIMESTAMP_BYTES + COUNT_BYTES + culler.counts.size();
         let readback = self.spare.pop().filter(|buffer| buffer.size() == size);
@@ -136,8 +136,8 @@ impl Reports {
             encoder.resolve_query_set(queries, 0..2 * self.passes.len() as u32, resolved, 0);
             encoder.copy_buffer_to_buffer(resolved, 0, &readback, 0, TIMESTAMP_BYTES);
         }
-        match specks {
-            Some(specks) => encoder.copy_buffer_to_buffer(&specks.summary, 0, &readback, TIMESTAMP_BYTES, COUNT_BYTES),
+        match splats {
+            Some(splats) => encoder.copy_buffer_to_buffer(&splats.summary, 0, &readback, TIMESTAMP_BYTES, COUNT_BYTES),
             None => encoder.clear_buffer(&readback, TIMESTAMP_BYTES, Some(COUNT_BYTES)),
         }
         encoder.copy_buffer_to_buffer(
@@ -151,11 +151,11 @@ impl Reports {
         let signal = Arc::clone(&mapped);
         encoder.map_buffer_on_submit(&readback, wgpu::MapMode::Read, .., move |result| _ = signal.set(result.is_ok()));
 
-        let (sky_draws, speck_draws) = (1, u32::from(specks.is_some()));
+        let (sky_draws, splat_draws) = (1, u32::from(splats.is_some()));
         let report = FrameReport {
             frame: self.frames,
             passes: std::mem::take(&mut self.passes),
-            draw_calls: culler.plan.draws.len() as u32 + sky_draws + speck_draws,
+            draw_calls: culler.plan.draws.len() as u32 + sky_draws + splat_draws,
             upload_bytes: context.take_uploaded(),
             ..FrameReport::default()
         };

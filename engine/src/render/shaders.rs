@@ -15,8 +15,8 @@ pub const SCATTER: Sources = wgsl!("record", "cell", "scatter");
 pub const CULL_CELLS: Sources = wgsl!("uniforms", "quaternion", "record", "cell", "locate", "cull_cells");
 pub const CULL: Sources = wgsl!("uniforms", "quaternion", "record", "cell", "locate", "playback", "bucket", "cull");
 pub const SPLAT: Sources =
-    wgsl!("uniforms", "quaternion", "record", "cell", "locate", "lighting", "tints", "speck", "splat");
-pub const RESOLVE: Sources = wgsl!("uniforms", "speck", "resolve");
+    wgsl!("uniforms", "quaternion", "record", "cell", "locate", "lighting", "tints", "splat_sums", "splat");
+pub const RESOLVE: Sources = wgsl!("uniforms", "splat_sums", "resolve");
 pub const CARD: Sources = wgsl!("uniforms", "quaternion", "lighting", "tints", "instance", "card");
 pub const FILL_DRAWS: Sources = wgsl!("bucket", "fill_draws");
 pub const SKY: Sources = wgsl!("uniforms", "lighting", "sky");

@@ -93,7 +93,7 @@ pub struct Shot {
     pub lighting: Lighting,
     /// Scales how far shadows reach, and so how coarse they are. 1 suits a person's eye level.
     pub shadow_scale: f32,
-    /// Colours characters by tier: red if skinned, green to violet by level of detail, yellow for a card and white for a speck.
+    /// Colours characters by tier: red if skinned, green to violet by level of detail, yellow for a card and white for a splat.
     pub tint_tiers: bool,
     /// Instead of the [`Quality`]'s own.
     pub lod_pixel_error: Option<f32>,

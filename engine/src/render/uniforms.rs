@@ -8,7 +8,7 @@ use glam::{Mat4, UVec2, Vec2, Vec3, Vec4, camera::rh};
 
 use super::{
     shot::{Quality, Shot},
-    specks,
+    splat,
 };
 
 pub const MAX_CASCADES: usize = 3;
@@ -20,7 +20,7 @@ const CASTER_METRES: f32 = 200.0;
 /// A card counts as straying by this share of its height.
 const CARD_ERROR_SHARE: f32 = 1.0 / 8.0;
 /// A character that is fewer pixels tall is about one wide, and a card of it would flicker.
-const SPECK_PIXELS: f32 = 5.0;
+const SPLAT_PIXELS: f32 = 5.0;
 
 /// Twin of `View` in `uniforms.wgsl`. Padded to 256 bytes so that each can also be bound alone.
 #[repr(C)]
@@ -48,7 +48,7 @@ pub struct Frame {
     to_sun: Vec3,
     view_count: u32,
     sun: Vec3,
-    speck_step: u32,
+    splat_step: u32,
     sky_light: Vec3,
     tint_tiers: u32,
     ground_light: Vec3,
@@ -62,7 +62,7 @@ pub struct Frame {
     ray_up: Vec4,
     size: UVec2,
     card_pixels: f32,
-    speck_pixels: f32,
+    splat_pixels: f32,
 }
 
 /// The whole uniform buffer.
@@ -103,10 +103,10 @@ impl Uniforms {
             to_sun: lighting.to_sun.normalize_or(Vec3::Y),
             view_count: 1 + quality.shadow_reaches.len() as u32,
             sun: lighting.sun,
-            speck_step: specks::step_for(pixels),
+            splat_step: splat::step_for(pixels),
             size: pixels,
             card_pixels,
-            speck_pixels: SPECK_PIXELS.min(card_pixels / 2.0),
+            splat_pixels: SPLAT_PIXELS.min(card_pixels / 2.0),
             sky_light: lighting.sky_light,
             tint_tiers: shot.tint_tiers.into(),
             ground_light: lighting.ground_light,

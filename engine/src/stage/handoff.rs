@@ -36,7 +36,7 @@ impl Handoff {
 #[derive(Clone, Copy, Debug)]
 pub struct Skinned {
     /// The row of the joint texture that holds its pose.
-    pub(crate) seat: u32,
+    pub(crate) joint_row: u32,
     detail: f32,
 }
 
@@ -49,7 +49,7 @@ impl Skinned {
 
 /// Hands out rows of the joint texture, lowest first so that the rows to upload stay few.
 #[derive(Default)]
-pub(super) struct Seats {
+pub(super) struct JointRows {
     free: BinaryHeap<Reverse<u32>>,
     count: u32,
     /// Kept between frames for their capacity only.
@@ -57,17 +57,17 @@ pub(super) struct Seats {
     leavers: Vec<Entity>,
 }
 
-impl Seats {
+impl JointRows {
     fn claim(&mut self) -> u32 {
-        let Reverse(seat) = self.free.pop().unwrap_or_else(|| {
+        let Reverse(joint_row) = self.free.pop().unwrap_or_else(|| {
             self.count += 1;
             Reverse(self.count - 1)
         });
-        seat
+        joint_row
     }
 
     pub fn release(&mut self, skinned: &Skinned) {
-        self.free.push(Reverse(skinned.seat));
+        self.free.push(Reverse(skinned.joint_row));
     }
 }
 
@@ -84,7 +84,7 @@ struct Candidate {
 /// It looks only at the grid cells around the eye, so its cost does not grow with the crowd.
 pub fn update_handoff(world: &mut World, stage: &mut Stage, handoff: &Handoff, eye: Vec3, now: Tick) {
     crate::zone!("handoff");
-    let mut winners = std::mem::take(&mut stage.seats.candidates);
+    let mut winners = std::mem::take(&mut stage.joint_rows.candidates);
     let reach = choose(world, stage, handoff, eye, now, &mut winners);
     demote_all_but(world, stage, &winners);
     for Candidate { entity, distance, .. } in winners.drain(..) {
@@ -93,12 +93,14 @@ pub fn update_handoff(world: &mut World, stage: &mut Stage, handoff: &Handoff, e
             Ok((_, Some(skinned))) => skinned.detail = detail,
             Ok((&slot, None)) => {
                 stage.slots.mark_changed(slot);
-                world.insert_one(entity, Skinned { seat: stage.seats.claim(), detail }).expect("found just now");
+                world
+                    .insert_one(entity, Skinned { joint_row: stage.joint_rows.claim(), detail })
+                    .expect("found just now");
             }
             Err(_) => {}
         }
     }
-    stage.seats.candidates = winners;
+    stage.joint_rows.candidates = winners;
 }
 
 /// Fills `winners` in entity order. Returns the distance at which the next character would join them.
@@ -150,12 +152,12 @@ fn add_followers(world: &mut World, stage: &Stage, winners: &mut Vec<Candidate>)
 fn demote_all_but(world: &mut World, stage: &mut Stage, winners: &[Candidate]) {
     for (entity, skinned, &slot) in world.query_mut::<(Entity, &Skinned, &Slot)>() {
         if winners.binary_search_by_key(&entity, |winner| winner.entity).is_err() {
-            stage.seats.release(skinned);
+            stage.joint_rows.release(skinned);
             stage.slots.mark_changed(slot);
-            stage.seats.leavers.push(entity);
+            stage.joint_rows.leavers.push(entity);
         }
     }
-    for entity in stage.seats.leavers.drain(..) {
+    for entity in stage.joint_rows.leavers.drain(..) {
         world.remove_one::<Skinned>(entity).expect("found just now");
     }
 }

@@ -23,7 +23,7 @@ pub use self::{
     handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
     posing::{Gaze, update_poses},
 };
-use self::{grid::Grid, handoff::Seats};
+use self::{grid::Grid, handoff::JointRows};
 pub(crate) use self::{
     posing::Poses,
     slots::{Slot, Slots},
@@ -96,7 +96,7 @@ pub struct Stage {
     pub(crate) poses: Poses,
     assets_added: u32,
     grid: Grid,
-    seats: Seats,
+    joint_rows: JointRows,
     /// Each leader's followers.
     followers: HashMap<Entity, Vec<Entity>>,
     builder: EntityBuilder,
@@ -112,7 +112,7 @@ impl Default for Stage {
             poses: Poses::default(),
             assets_added: 0,
             grid: Grid::default(),
-            seats: Seats::default(),
+            joint_rows: JointRows::default(),
             followers: HashMap::default(),
             builder: EntityBuilder::new(),
         }
@@ -183,7 +183,7 @@ impl Stage {
         self.grid.remove(entity, placement);
         self.slots.release(slot);
         if let Some(skinned) = skinned {
-            self.seats.release(skinned);
+            self.joint_rows.release(skinned);
         }
         self.unfollow(world, entity);
         for follower in self.followers.remove(&entity).unwrap_or_default() {
@@ -226,7 +226,7 @@ impl Stage {
     fn check_clips(&self, asset: AssetId, playback: &Playback) {
         let clips = self.asset(asset).clips().len().max(1);
         assert!(
-            playback.deck().tracks().all(|track| track.clip() < clips),
+            playback.state().tracks().all(|track| track.clip() < clips),
             "the playback names a clip that the asset lacks"
         );
     }

@@ -19,9 +19,9 @@ use crate::{
 /// This frame's skinning matrices, laid out as the joint texture is.
 #[derive(Default)]
 pub(crate) struct Poses {
-    /// A run of `joints_per_seat` matrices for each seat, each as its three rows.
+    /// A run of `joints_per_row` matrices for each joint row, each as its three rows.
     pub rows: Vec<[Vec4; 3]>,
-    pub joints_per_seat: usize,
+    pub joints_per_row: usize,
     poser: Poser,
 }
 
@@ -34,11 +34,11 @@ pub struct Gaze(pub Quat);
 /// System: evaluates the skeleton of every [`Skinned`] entity at `now`. Run it after the handoff.
 pub fn update_poses(world: &mut World, stage: &mut Stage, now: Tick) {
     crate::zone!("poses");
-    let Poses { rows, joints_per_seat, poser } = &mut stage.poses;
+    let Poses { rows, joints_per_row, poser } = &mut stage.poses;
     let rigs = stage.assets.iter().flatten().filter_map(|staged| staged.asset.rig());
-    *joints_per_seat = rigs.map(|rig| rig.joints.len()).max().unwrap_or(0);
-    let seats = world.query_mut::<&Skinned>().into_iter().map(|skinned| skinned.seat + 1).max();
-    rows.resize(seats.unwrap_or(0) as usize * *joints_per_seat, [Vec4::ZERO; 3]);
+    *joints_per_row = rigs.map(|rig| rig.joints.len()).max().unwrap_or(0);
+    let joint_rows = world.query_mut::<&Skinned>().into_iter().map(|skinned| skinned.joint_row + 1).max();
+    rows.resize(joint_rows.unwrap_or(0) as usize * *joints_per_row, [Vec4::ZERO; 3]);
 
     let gazes = world.view::<&Gaze>();
     for (entity, skinned, &asset, playback, follower) in
@@ -49,7 +49,7 @@ pub fn update_poses(world: &mut World, stage: &mut Stage, now: Tick) {
         let asset = find_asset(&stage.assets, asset);
         let Some(rig) = asset.rig() else { continue };
         let matrices = poser.pose(rig, asset.clips(), playback, skinned.detail(), now);
-        for (joint, matrix) in rows[skinned.seat as usize * *joints_per_seat..].iter_mut().zip(matrices) {
+        for (joint, matrix) in rows[skinned.joint_row as usize * *joints_per_row..].iter_mut().zip(matrices) {
             let transposed = Mat4::from(*matrix).transpose();
             *joint = [transposed.x_axis, transposed.y_axis, transposed.z_axis];
         }

@@ -13,10 +13,10 @@ use super::{
 };
 use crate::{
     bake::{Bake, binding::Binding, lookup::Lookup, parts::BakeParts, texels::Texels},
+    image_decoder::ImageDecoder,
     invalid::{InvalidData, require},
     material::{Material, NormalMap, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh},
-    picture::ImageDecoder,
 };
 
 impl Bake {

@@ -63,7 +63,7 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
     let asset: u32 = asset_of(record);
     let place: Place = locate(record);
     let pixels: f32 = pixels_tall(stature_of(record, place.scale), distance(place.position, frame.eye));
-    if pixels < frame.speck_pixels {
+    if pixels < frame.splat_pixels {
         return;
     }
     let center: vec3f = place.position + rotate(place.rotation, assets[asset].center * place.scale);
@@ -93,7 +93,7 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
         var lod: u32 = choose_lod(view, asset, pixels_per_metre * place.scale);
         for (; lod < lod_count; lod++) {
             instance.tints_tier.y = select(0u, select(2u + lod, 1u, skinned), tier_count > 1u);
-            instance.blends.y = insertBits(instance.blends.y, pack2x16unorm(vec2f(assets[asset].swelling[lod])), 16u, 16u);
+            instance.blends.y = insertBits(instance.blends.y, pack2x16unorm(vec2f(assets[asset].lod_inflation[lod])), 16u, 16u);
             if add_to_bucket(finest + lod, instance) {
                 break;
             }

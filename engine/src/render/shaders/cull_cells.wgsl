@@ -55,7 +55,7 @@ fn cull_cells(@builtin(global_invocation_id) id: vec3u) {
     let most_pixels: f32 = pixels_tall(cell.tallest, length(max(offset - half, vec3f(0.0))));
     let is_seen: bool = is_within_sides(0u, center, half, 0.0) && !is_hidden(center.xz, length(half.xz), cell.high.y);
 
-    var is_drawn: bool = is_seen && most_pixels >= frame.speck_pixels;
+    var is_drawn: bool = is_seen && most_pixels >= frame.splat_pixels;
     // Only meshes go into the shadow maps.
     for (var view: u32 = 1u; view < frame.view_count && most_pixels >= (1.0 - CARD_SCATTER) * frame.card_pixels; view++) {
         is_drawn |= is_within_sides(view, center, half, 0.0);
@@ -63,7 +63,7 @@ fn cull_cells(@builtin(global_invocation_id) id: vec3u) {
     if is_drawn {
         add_to_list(0u, id.x);
     }
-    if is_seen && views[0].pixels_per_metre < frame.speck_pixels * cell.smallness * length(offset + half) {
+    if is_seen && views[0].pixels_per_metre < frame.splat_pixels * cell.smallness * length(offset + half) {
         add_to_list(1u, id.x);
     }
 }

@@ -19,7 +19,7 @@ struct AssetEntry {
     center: vec3f,
     radius: f32,
     lod_errors: array<f32, 8>,
-    swelling: array<f32, 8>,
+    lod_inflation: array<f32, 8>,
     lod_count: u32,
     tier_count: u32,
     first_bucket: u32,

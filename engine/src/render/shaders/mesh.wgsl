@@ -34,8 +34,8 @@ fn plain(position: vec3f, normal: vec3f) -> Posed {
 fn place_vertex(posed: Posed, instance: Instance) -> Posed {
     let rotation: vec4f = normalize(instance.rotation);
     var placed: Posed = posed;
-    let swollen: vec3f = posed.position + posed.normal * instance.blends.w;
-    placed.position = instance.position_scale.xyz + rotate(rotation, swollen * instance.position_scale.w);
+    let inflated: vec3f = posed.position + posed.normal * instance.blends.w;
+    placed.position = instance.position_scale.xyz + rotate(rotation, inflated * instance.position_scale.w);
     placed.normal = rotate(rotation, posed.normal);
     placed.tangent = rotate(rotation, posed.tangent);
     if IS_SPRITE {

@@ -14,7 +14,7 @@ struct Record {
     // In hundredths of a second, and in ticks.
     duration_fade: u32,
     // The tick at which both tracks' phases hold and the second takes over. If paused, the ticks since
-    // then, and if skinned, the seat.
+    // then, and if skinned, the joint row.
     anchor: u32,
     // Each track's phase, and its rate a tick: 32-bit fractions of its period, or floats if it stops.
     tracks: vec4u,

@@ -1,9 +1,9 @@
-// One thread for each record of each listed cell: if it is a speck, adds it to the pixels that it covers.
-// `specks.rs` declares `depth`, whose type depends on the multisampling.
+// One thread for each record of each listed cell: if it is a splat, adds it to the pixels that it covers.
+// `splat.rs` declares `depth`, whose type depends on the multisampling.
 
 struct Summary {
     count: atomic<u32>,
-    // The box around the specks: how far it reaches from the far corner, then from the near one.
+    // The box around the splats: how far it reaches from the far corner, then from the near one.
     reach: array<atomic<u32>, 4>,
 }
 
@@ -15,7 +15,7 @@ struct Summary {
 // In the sums' own pixels, then the depth.
 fn project(position: vec3f) -> vec3f {
     let clip: vec4f = views[0].clip_from_world * vec4f(position, 1.0);
-    return vec3f((clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * vec2f(frame.size) / f32(frame.speck_step), clip.z / clip.w);
+    return vec3f((clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * vec2f(frame.size) / f32(frame.splat_step), clip.z / clip.w);
 }
 
 // Its light times its area, and its area, in square metres. Its shadow counts as more of it, in black.
@@ -28,7 +28,7 @@ fn appearance(record: Record, middle: vec3f, to_eye: vec3f) -> vec4f {
     for (var slot: u32 = 0u; slot < 4u; slot++) {
         albedo += tint_of(record.tints, slot) * shares[slot];
     }
-    albedo = select(albedo, SPECK_TIER_COLOR, frame.tint_tiers != 0u);
+    albedo = select(albedo, SPLAT_TIER_COLOR, frame.tint_tiers != 0u);
 
     let sunlit: f32 = sunlit_share(middle, frame.to_sun);
     let haze: f32 = haze_at(middle);
@@ -41,7 +41,7 @@ fn appearance(record: Record, middle: vec3f, to_eye: vec3f) -> vec4f {
 }
 
 fn widen_summary(first: vec2u, end: vec2u) {
-    let reach: vec4u = vec4u(speck_grid() - first, end);
+    let reach: vec4u = vec4u(splat_grid() - first, end);
     for (var side: u32 = 0u; side < 4u; side++) {
         // Reading first spares nearly every thread a write to one shared place.
         if atomicLoad(&summary.reach[side]) < reach[side] {
@@ -60,13 +60,13 @@ fn splat(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) n
     let stature: f32 = stature_of(record, place.scale);
     let half: vec3f = vec3f(0.0, 0.45 * stature, 0.0);
     let middle: vec3f = place.position + half;
-    if pixels_tall(stature, distance(place.position, frame.eye)) >= frame.speck_pixels || !camera_sees(middle, stature) {
+    if pixels_tall(stature, distance(place.position, frame.eye)) >= frame.splat_pixels || !camera_sees(middle, stature) {
         return;
     }
     atomicAdd(&summary.count, 1u);
 
     let to_eye: vec3f = normalize(frame.eye - middle);
-    let metres_per_pixel: f32 = f32(frame.speck_step) * dot(middle - frame.eye, frame.ray_forward.xyz) / views[0].pixels_per_metre;
+    let metres_per_pixel: f32 = f32(frame.splat_step) * dot(middle - frame.eye, frame.ray_forward.xyz) / views[0].pixels_per_metre;
     // The ground at a pixel's centre may be well in front of someone who stands in that pixel.
     let center: vec3f = project(middle + to_eye * (stature + 1.5 * metres_per_pixel / max(to_eye.y, 0.1)));
     // A box of at least one pixel covers as much wherever it lies, so it cannot sparkle.
@@ -74,16 +74,16 @@ fn splat(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) n
     let scale: f32 = place.scale / metres_per_pixel;
     let amount: vec4f = appearance(record, middle, to_eye) * (scale * scale * FULL_COVER / (4.0 * extent.x * extent.y));
 
-    let first: vec2u = vec2u(clamp(floor(center.xy - extent), vec2f(0.0), vec2f(speck_grid())));
-    let end: vec2u = vec2u(clamp(ceil(center.xy + extent), vec2f(0.0), vec2f(speck_grid())));
+    let first: vec2u = vec2u(clamp(floor(center.xy - extent), vec2f(0.0), vec2f(splat_grid())));
+    let end: vec2u = vec2u(clamp(ceil(center.xy + extent), vec2f(0.0), vec2f(splat_grid())));
     let size: vec2u = end - first;
     widen_summary(first, end);
     for (var step: u32 = 0u; step < size.x * size.y; step++) {
         let pixel: vec2u = first + select(vec2u(0u, step), vec2u(step & 1u, step >> 1u), size.x == 2u);
-        if textureLoad(depth, pixel * frame.speck_step, 0) <= center.z {
+        if textureLoad(depth, pixel * frame.splat_step, 0) <= center.z {
             let overlap: vec2f = min(vec2f(pixel + 1u), center.xy + extent) - max(vec2f(pixel), center.xy - extent);
             let share: vec4u = vec4u(amount * overlap.x * overlap.y + 0.5);
-            let at: u32 = 4u * (pixel.y * speck_grid().x + pixel.x);
+            let at: u32 = 4u * (pixel.y * splat_grid().x + pixel.x);
             atomicAdd(&sums[at], share.r);
             atomicAdd(&sums[at + 1u], share.g);
             atomicAdd(&sums[at + 2u], share.b);

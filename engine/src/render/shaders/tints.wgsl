@@ -3,7 +3,7 @@
 @group(0) @binding(4) var palette: texture_2d<f32>;
 
 const CARD_TIER_COLOR: vec3f = vec3f(0.9, 0.7, 0.02);
-const SPECK_TIER_COLOR: vec3f = vec3f(0.9, 0.9, 0.9);
+const SPLAT_TIER_COLOR: vec3f = vec3f(0.9, 0.9, 0.9);
 
 // `slot` is 0 to 3, or 4 for none.
 fn tint_of(tints: u32, slot: u32) -> vec3f {

@@ -24,8 +24,8 @@ struct Frame {
     to_sun: vec3f,
     view_count: u32,
     sun: vec3f,
-    // Speck sums are kept for squares of so many pixels a side.
-    speck_step: u32,
+    // Splat sums are kept for squares of so many pixels a side.
+    splat_step: u32,
     sky_light: vec3f,
     tint_tiers: u32,
     ground_light: vec3f,
@@ -38,9 +38,9 @@ struct Frame {
     ray_right: vec4f,
     ray_up: vec4f,
     size: vec2u,
-    // Characters that stand fewer pixels tall are cards, and specks.
+    // Characters that stand fewer pixels tall are cards, and splats.
     card_pixels: f32,
-    speck_pixels: f32,
+    splat_pixels: f32,
 }
 
 @group(0) @binding(1) var<uniform> frame: Frame;

@@ -9,11 +9,11 @@ const HURRIED_FADE_TICKS: u16 = (TICKS_PER_SECOND / 5) as u16;
 const NEVER: Tick = Tick(i64::MAX / 2);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Deck {
+pub struct PlaybackState {
     pub current: Track,
-    pub next: Option<Handover>,
+    pub next: Option<Transition>,
     /// Asked for while `next` was fading in. Only two tracks ever show at once, so it waits for that to end.
-    pub queued: Option<Handover>,
+    pub queued: Option<Transition>,
     pub paused_at: Option<Tick>,
     pub changed_at: Tick,
     pub is_stepped: bool,
@@ -21,7 +21,7 @@ pub struct Deck {
 
 /// A track, and how it takes over.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Handover {
+pub struct Transition {
     pub track: Track,
     pub at: Tick,
     pub fade_ticks: u16,
@@ -29,7 +29,7 @@ pub struct Handover {
     pub follows_end: bool,
 }
 
-impl Handover {
+impl Transition {
     pub fn end(&self) -> Tick {
         self.at + self.fade_ticks.into()
     }
@@ -43,10 +43,10 @@ impl Handover {
     }
 }
 
-impl Deck {
+impl PlaybackState {
     pub fn active(&self, now: Tick) -> Track {
-        let begun = self.handovers().take_while(|handover| handover.at <= self.clock(now));
-        begun.last().map_or(self.current, |handover| handover.track)
+        let begun = self.transitions().take_while(|transition| transition.at <= self.clock(now));
+        begun.last().map_or(self.current, |transition| transition.track)
     }
 
     pub fn blend(&self, now: Tick) -> (Sample, Option<(Sample, f32)>) {
@@ -70,16 +70,17 @@ impl Deck {
     }
 
     pub fn tracks(&self) -> impl Iterator<Item = Track> {
-        std::iter::once(self.current).chain(self.handovers().map(|handover| handover.track))
+        std::iter::once(self.current).chain(self.transitions().map(|transition| transition.track))
     }
 
-    pub fn handovers(&self) -> impl Iterator<Item = &Handover> {
+    pub fn transitions(&self) -> impl Iterator<Item = &Transition> {
         self.next.iter().chain(&self.queued)
     }
 
     pub fn with_tracks(self, change: impl Fn(Track) -> Track) -> Self {
-        let [next, queued] = [self.next, self.queued]
-            .map(|handover| handover.map(|handover| Handover { track: change(handover.track), ..handover }));
+        let [next, queued] = [self.next, self.queued].map(|transition| {
+            transition.map(|transition| Transition { track: change(transition.track), ..transition })
+        });
         Self { current: change(self.current), next, queued, ..self }
     }
 
@@ -90,10 +91,10 @@ impl Deck {
         self.follow_ends(clock);
     }
 
-    pub fn add(&mut self, handover: Handover, clock: Tick) {
+    pub fn add(&mut self, transition: Transition, clock: Tick) {
         match self.next.filter(|fading| fading.at < clock) {
-            Some(fading) => self.queued = Some(handover.postponed_to(handover.at.max(fading.end()))),
-            None => (self.next, self.queued) = (Some(handover), None),
+            Some(fading) => self.queued = Some(transition.postponed_to(transition.at.max(fading.end()))),
+            None => (self.next, self.queued) = (Some(transition), None),
         }
     }
 
@@ -108,15 +109,15 @@ impl Deck {
         fading.at = clock + -(progress.max(1.0 - progress) * f32::from(fading.fade_ticks)).round() as i64;
     }
 
-    /// Moves each handover that waits for an end to where that end now is.
+    /// Moves each transition that waits for an end to where that end now is.
     pub fn follow_ends(&mut self, clock: Tick) {
         let (mut running, mut free) = (self.current, clock);
-        for handover in self.next.iter_mut().chain(&mut self.queued) {
-            if handover.follows_end && handover.at > clock {
+        for transition in self.next.iter_mut().chain(&mut self.queued) {
+            if transition.follows_end && transition.at > clock {
                 let is_stopped = running.has_length() && running.rate() == 0.0;
-                *handover = handover.postponed_to(if is_stopped { NEVER } else { running.next_end(free) });
+                *transition = transition.postponed_to(if is_stopped { NEVER } else { running.next_end(free) });
             }
-            (running, free) = (handover.track, handover.end());
+            (running, free) = (transition.track, transition.end());
         }
     }
 }

@@ -17,7 +17,7 @@ use super::{
 };
 use crate::stage::Stage;
 
-pub struct Scene {
+pub struct DrawLists {
     pub cull_pipelines: CullPipelines,
     pub culler: Culler,
     /// The camera's, then each cascade's.
@@ -27,7 +27,7 @@ pub struct Scene {
     recorded_with: Option<wgpu::BindGroup>,
 }
 
-impl Scene {
+impl DrawLists {
     pub fn new(context: &Context, layouts: &Layouts) -> Self {
         let cull_pipelines = CullPipelines::new(context, layouts);
         let culler = Culler::new(context, layouts, &cull_pipelines, &[], Plan::default())

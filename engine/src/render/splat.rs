@@ -12,7 +12,7 @@ use super::{
     cull::Culler,
     layouts::{READ, WRITE},
     page::{CellList, Page},
-    pipelines::{Pipelines, Recipe},
+    pipelines::{PipelineSpec, Pipelines},
     shaders,
 };
 
@@ -28,22 +28,22 @@ pub fn step_for(size: UVec2) -> u32 {
 }
 
 /// For one depth texture.
-pub struct Specks {
+pub struct Splats {
     pub summary: wgpu::Buffer,
     sums: wgpu::Buffer,
     splat: (wgpu::ComputePipeline, wgpu::BindGroup),
     resolve: (wgpu::RenderPipeline, wgpu::BindGroup),
 }
 
-impl Specks {
+impl Splats {
     pub fn new(context: &Context, pipelines: &Pipelines, depth: &wgpu::TextureView) -> Result<Self, RenderError> {
         let Pipelines { layouts, quality, format, .. } = pipelines;
         let size = UVec2::new(depth.texture().width(), depth.texture().height());
         let grid = size.map(|side| side.div_ceil(step_for(size)));
         let sums =
-            context.storage("speck sums", u64::from(grid.element_product()) * SUM_BYTES, BufferUsages::COPY_DST)?;
+            context.storage("splat sums", u64::from(grid.element_product()) * SUM_BYTES, BufferUsages::COPY_DST)?;
         let summary =
-            context.storage("speck summary", SUMMARY_BYTES, BufferUsages::COPY_DST | BufferUsages::COPY_SRC)?;
+            context.storage("splat summary", SUMMARY_BYTES, BufferUsages::COPY_DST | BufferUsages::COPY_SRC)?;
 
         let declaration = match quality.multisample {
             true => "@group(2) @binding(0) var depth: texture_depth_multisampled_2d;",
@@ -71,13 +71,13 @@ impl Specks {
 
         let reading = context.layout("resolve", &[(ShaderStages::FRAGMENT, READ), (ShaderStages::VERTEX, READ)]);
         let blend = Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-        let resolve = Recipe {
+        let resolve = PipelineSpec {
             groups: &[&layouts.camera, &reading],
             vertex: "resolve_vertex",
             fragment: Some("resolve_fragment"),
             targets: &[Some(wgpu::ColorTargetState { blend, ..(*format).into() })],
             primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
-            ..Recipe::default()
+            ..PipelineSpec::default()
         }
         .build(context, &context.shader("resolve", shaders::RESOLVE));
         let resolve = (resolve, context.bind_buffers(&reading, [&sums, &summary]));
@@ -94,7 +94,7 @@ impl Specks {
         pass.set_bind_group(2, &self.splat.1, &[]);
         for (page, bindings) in pages.iter().zip(&culler.pages) {
             pass.set_bind_group(1, &bindings.splat, &[]);
-            page.dispatch(pass, CellList::Specks);
+            page.dispatch(pass, CellList::Splats);
         }
     }
 

@@ -16,25 +16,25 @@ const LEAST_AREA_SHARE: f32 = 0.9;
 const COARSE_SHARE_OF_HEIGHT: f32 = 0.025;
 
 #[derive(Clone, Copy, Default)]
-pub struct Swelling {
+pub struct LodInflation {
     /// How far to push at each level: no more than half of its error.
     pub distances: [f32; MAX_LODS],
     pub is_too_thin: [bool; MAX_LODS],
 }
 
-impl Swelling {
+impl LodInflation {
     pub fn of(mesh: &Mesh, has_normals: bool) -> Self {
-        let (mut swelling, full) = (Self::default(), area(mesh, &mesh.triangles, 0.0));
-        let can_swell = has_normals && creased_share(mesh) <= MOST_CREASED_SHARE;
+        let (mut lod_inflation, full) = (Self::default(), area(mesh, &mesh.triangles, 0.0));
+        let can_inflate = has_normals && creased_share(mesh) <= MOST_CREASED_SHARE;
         for (level, (triangles, error)) in mesh.levels().enumerate().skip(1) {
-            let distance = &mut swelling.distances[level];
+            let distance = &mut lod_inflation.distances[level];
             for step in [4.0, 8.0, 16.0, 32.0, 64.0].map(|share| error / share) {
-                *distance += if can_swell && area(mesh, triangles, *distance + step) <= full { step } else { 0.0 };
+                *distance += if can_inflate && area(mesh, triangles, *distance + step) <= full { step } else { 0.0 };
             }
-            swelling.is_too_thin[level] = error > COARSE_SHARE_OF_HEIGHT * mesh.bounds().size().y
+            lod_inflation.is_too_thin[level] = error > COARSE_SHARE_OF_HEIGHT * mesh.bounds().size().y
                 && area(mesh, triangles, *distance) < LEAST_AREA_SHARE * full;
         }
-        swelling
+        lod_inflation
     }
 }
 
