@@ -70,7 +70,7 @@ impl Repeat {
     }
 
     /// The passes after which it is back where it began; `None` if it stops.
-    pub(crate) fn period(self) -> Option<i128> {
+    pub fn period(self) -> Option<i128> {
         match self {
             Self::Loop => Some(1),
             Self::PingPong => Some(2),
@@ -152,7 +152,7 @@ impl Clip {
     }
 
     /// How many steps from frame to frame fill the duration.
-    pub(crate) fn intervals(&self) -> u32 {
+    pub fn intervals(&self) -> u32 {
         self.frame_count - u32::from(!self.wraps)
     }
 

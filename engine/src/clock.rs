@@ -31,7 +31,7 @@ impl Tick {
     }
 
     /// The low 32 bits, which are all that shaders see. Differences survive the wrap.
-    pub(crate) fn wrapped(self) -> u32 {
+    pub fn wrapped(self) -> u32 {
         self.0 as u32
     }
 }

@@ -5,6 +5,13 @@
 #[error("{0}")]
 pub struct InvalidData(pub(crate) String);
 
+impl InvalidData {
+    /// With `reason` as its message.
+    pub fn new(reason: impl Into<String>) -> Self {
+        Self(reason.into())
+    }
+}
+
 /// Returns an [`InvalidData`] with the formatted reason unless the condition holds.
 macro_rules! require {
     ($condition:expr, $($reason:tt)+) => {

@@ -52,7 +52,7 @@ impl Encoding {
     }
 
     /// The columns, and the frames, that are stored together.
-    pub(crate) fn block_side(self) -> u32 {
+    pub fn block_side(self) -> u32 {
         if self == Self::Bc6h { blocks::SIDE } else { 1 }
     }
 
@@ -93,7 +93,7 @@ impl Encoding {
     }
 
     /// The encoding of the same codes once they are decompressed.
-    pub(crate) fn decompressed(self) -> Self {
+    pub fn decompressed(self) -> Self {
         if self == Self::Bc6h { Self::U16 } else { self }
     }
 

@@ -41,12 +41,12 @@ impl Layout {
     }
 
     /// The x and the row within a frame of that frame's `index`th texel.
-    pub(crate) fn locate(&self, index: u32) -> [u16; 2] {
+    pub fn locate(&self, index: u32) -> [u16; 2] {
         [(index % self.width) as u16, (index / self.width) as u16]
     }
 
     /// How far to shift a frame number right to get its page.
-    pub(crate) fn page_shift(&self) -> u32 {
+    pub fn page_shift(&self) -> u32 {
         self.frames_per_page.next_power_of_two().ilog2()
     }
 }

@@ -14,7 +14,6 @@ mod normals;
 mod parts;
 mod texels;
 
-pub(crate) use self::texels::MAX_PLANES;
 pub use self::{
     binding::{Binding, STILL},
     choice::{ClipChoice, MissingClip},
@@ -27,7 +26,7 @@ pub use self::{
     mode::Mode,
     normals::{Normals, pack_normal},
     parts::{BakeParts, MeasuredError, Space},
-    texels::{TexelRange, Texels},
+    texels::{MAX_PLANES, TexelRange, Texels},
 };
 use crate::clip::Clip;
 use crate::{bounds::Bounds, invalid::InvalidData, mesh::Mesh};
@@ -145,11 +144,13 @@ impl Bake {
         if let Binding::Fluid { lookup } = self.binding() { Some(lookup) } else { None }
     }
 
-    pub(crate) fn lookup_layout(&self, device_limit: u32) -> Result<Option<Layout>, InvalidData> {
+    /// The shape of a fluid's [lookup table](Self::lookup), as [`layout`](Self::layout) gives the texels'.
+    pub fn lookup_layout(&self, device_limit: u32) -> Result<Option<Layout>, InvalidData> {
         self.lookup().map(|lookup| lookup.texels().layout(self.max_side(device_limit))).transpose()
     }
 
-    pub(crate) fn side_texels(&self) -> [Option<&Texels>; 3] {
+    /// The normal, colour and channel texels.
+    pub fn side_texels(&self) -> [Option<&Texels>; 3] {
         self.0.side_texels()
     }
 

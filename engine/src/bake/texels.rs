@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// The most texels that a column may have in a frame.
-pub(crate) const MAX_PLANES: usize = 3;
+pub const MAX_PLANES: usize = 3;
 
 /// How one plane's stored numbers become values: `offset + stored * scale`, channel by channel.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -147,7 +147,8 @@ impl Texels {
         Layout::new(self.columns, self.ranges.len() as u32, self.frames, max_side, self.encoding.block_side())
     }
 
-    pub(crate) fn decompressed_bytes(&self) -> &[u8] {
+    /// As [`bytes`](Self::bytes), but in the [decompressed](Encoding::decompressed) encoding.
+    pub fn decompressed_bytes(&self) -> &[u8] {
         self.decompressed.as_ref().unwrap_or(&self.bytes)
     }
 

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::UVec2;
 
-/// Twin of `Crop` in `card.wgsl`.
+/// The rectangle of a picture that is stored: a `u32` for its first texel, then its corner and its size in bytes.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Crop {
@@ -16,7 +16,7 @@ pub struct Crop {
 
 impl Crop {
     /// Adds to `kept` the smallest rectangle that holds all of `picture` that is not zero.
-    pub fn keep(picture: &[u32], width: u32, kept: &mut Vec<u32>) -> Self {
+    pub(super) fn keep(picture: &[u32], width: u32, kept: &mut Vec<u32>) -> Self {
         let filled =
             (0..).zip(picture).filter(|(_, bits)| **bits != 0).map(|(at, _)| UVec2::new(at % width, at / width));
         let (corner, end) = filled.fold((UVec2::MAX, UVec2::ZERO), |(min, end), at| (min.min(at), end.max(at + 1)));
@@ -28,7 +28,7 @@ impl Crop {
     }
 
     /// Each of its texels, with its place in the picture.
-    pub fn texels(self, kept: &[u32]) -> impl Iterator<Item = (UVec2, u32)> {
+    pub(super) fn texels(self, kept: &[u32]) -> impl Iterator<Item = (UVec2, u32)> {
         let [corner, size] = [self.corner, self.size].map(|pair| UVec2::from(pair.map(u32::from)));
         let places = (0..size.element_product()).map(move |nth| corner + UVec2::new(nth % size.x, nth / size.x));
         places.zip(kept[self.first as usize..].iter().copied())

@@ -10,8 +10,7 @@ use std::{f32::consts::TAU, sync::Arc};
 
 use glam::{Mat3, UVec2, Vec2, Vec3, Vec4};
 
-use self::crop::Crop;
-pub use self::texel::ImpostorTexel;
+pub use self::{crop::Crop, texel::ImpostorTexel};
 use crate::invalid::{InvalidData, require};
 
 /// Each texel of a level is four of the one before. Twin of `LEVELS` in `card.wgsl`.
@@ -25,13 +24,11 @@ const DIRECTIONS: usize = Impostor::AZIMUTHS as usize * Impostor::ELEVATIONS.len
 /// Pictures of a character's poses from all around. Clones share them.
 #[derive(Clone, Debug)]
 pub struct Impostor {
-    pub(crate) cell: UVec2,
-    pub(crate) cards: [Card; Self::ELEVATIONS.len()],
-    /// The pose that each frame of the bake shows.
-    pub(crate) poses: Vec<u8>,
-    /// For each level of each picture.
-    pub(crate) crops: Arc<[Crop]>,
-    pub(crate) texels: Arc<[u32]>,
+    cell: UVec2,
+    cards: [Card; Self::ELEVATIONS.len()],
+    poses: Vec<u8>,
+    crops: Arc<[Crop]>,
+    texels: Arc<[u32]>,
 }
 
 /// What a picture spans, in metres from the character's origin along the picture's axes.
@@ -45,9 +42,11 @@ pub struct Card {
 
 /// A character's look from one elevation, as if it were a single pixel.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct MeanLook {
+#[non_exhaustive]
+pub struct MeanLook {
     /// In square metres.
     pub area: f32,
+    /// The colour of what has no tint slot, times its share of the area.
     pub untinted: Vec3,
     /// How much of each tint shows.
     pub tints: Vec4,
@@ -101,13 +100,38 @@ impl Impostor {
             * Mat3::from_rotation_y(-TAU * azimuth as f32 / Self::AZIMUTHS as f32)
     }
 
+    /// The width and height of a picture, in texels.
+    pub fn cell(&self) -> UVec2 {
+        self.cell
+    }
+
+    /// What the pictures span, at each elevation.
+    pub fn cards(&self) -> [Card; Self::ELEVATIONS.len()] {
+        self.cards
+    }
+
+    /// The pose that each frame of the bake shows.
+    pub fn poses(&self) -> &[u8] {
+        &self.poses
+    }
+
+    /// The part of [`texels`](Self::texels) that holds each of three mip levels of each picture.
+    pub fn crops(&self) -> &[Crop] {
+        &self.crops
+    }
+
+    /// Every crop's rows, as packed [`ImpostorTexel`]s.
+    pub fn texels(&self) -> &[u32] {
+        &self.texels
+    }
+
     /// The size of its pictures on the GPU.
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.crops) + size_of_val(&*self.texels)
     }
 
     /// The height of the figure's middle, and the variance of its outline across over that upwards, in the first frame.
-    pub(crate) fn build(&self) -> Vec2 {
+    pub fn proportions(&self) -> Vec2 {
         let (mut area, mut sum, mut squares) = (f32::MIN_POSITIVE, Vec2::ZERO, Vec2::splat(f32::EPSILON));
         for (at, ImpostorTexel { coverage, .. }) in self.first_pose(0) {
             let texel = UVec2::new(at.x, self.cell.y - 1 - at.y).as_vec2() + 0.5;
@@ -126,7 +150,7 @@ impl Impostor {
     }
 
     /// Over every azimuth, in the pose of the bake's first frame.
-    pub(crate) fn mean_look(&self, elevation: usize) -> MeanLook {
+    pub fn mean_look(&self, elevation: usize) -> MeanLook {
         let (mut look, mut covered) = (MeanLook::default(), f32::MIN_POSITIVE);
         for (_, texel) in self.first_pose(elevation) {
             covered += texel.coverage;

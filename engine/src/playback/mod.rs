@@ -9,10 +9,9 @@ mod state;
 mod tests;
 mod track;
 
-pub(crate) use self::state::PlaybackState;
-use self::state::Transition;
 pub use self::{
     events::{EventKind, Listener},
+    state::{PlaybackState, Transition},
     track::Track,
 };
 use crate::{
@@ -160,7 +159,8 @@ impl Playback {
         self.state().blend(now)
     }
 
-    pub(crate) fn state(&self) -> PlaybackState {
+    /// Every track and transition, for a renderer to upload.
+    pub fn state(&self) -> PlaybackState {
         match self.0 {
             Stored::Plain { current, changed_at } => PlaybackState { current, changed_at, ..PlaybackState::default() },
             Stored::Whole(ref state) => **state,
@@ -168,7 +168,7 @@ impl Playback {
     }
 
     /// What a follower plays: the same, `offset` seconds further into the clips that `own_clip` gives.
-    pub(crate) fn for_follower(&self, offset: f32, own_clip: impl Fn(usize) -> usize) -> Self {
+    pub fn for_follower(&self, offset: f32, own_clip: impl Fn(usize) -> usize) -> Self {
         let mut playback = Self::default();
         playback.store(self.state().with_tracks(|track| track.with_offset(offset).in_clip(own_clip(track.clip()))));
         playback
@@ -201,7 +201,7 @@ fn ticks_of(seconds: f32) -> u16 {
 }
 
 /// WGSL's `smoothstep(0, 1, x)`.
-pub(crate) fn ease(x: f32) -> f32 {
+fn ease(x: f32) -> f32 {
     let x = x.clamp(0.0, 1.0);
     x * x * (3.0 - 2.0 * x)
 }

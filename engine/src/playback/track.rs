@@ -180,7 +180,7 @@ impl Track {
     }
 
     /// Its position at `anchor` and its rate: 32-bit fractions of its period or, if it stops, floats in passes.
-    pub(crate) fn for_gpu(&self, anchor: Tick) -> [u32; 2] {
+    pub fn for_gpu(&self, anchor: Tick) -> [u32; 2] {
         let (position, rate) = (self.position(anchor), self.rate());
         match self.repeat.period() {
             Some(period) => [position.div_euclid(period) as u32, (rate as i128 / period) as u32],

@@ -16,13 +16,13 @@ pub const CARD_INDICES: [u32; 6] = [0, 1, 2, 2, 1, 3];
 const ROW: usize = 2048;
 
 pub fn upload(context: &Context, layouts: &Layouts, impostor: &Impostor) -> wgpu::BindGroup {
-    let spans = impostor.cards.map(|card| Vec4::from((card.min, card.max)));
-    let uniform = [&spans[..], &[Vec4::from((impostor.cell.as_vec2(), impostor.build()))]].concat();
+    let spans = impostor.cards().map(|card| Vec4::from((card.min, card.max)));
+    let uniform = [&spans[..], &[Vec4::from((impostor.cell().as_vec2(), impostor.proportions()))]].concat();
     let uniform = context.buffer_of("cards", &uniform, BufferUsages::UNIFORM);
     let tables = [
-        table(context, TextureFormat::R8Uint, &impostor.poses),
-        table(context, TextureFormat::Rg32Uint, &impostor.crops),
-        table(context, TextureFormat::R32Uint, &impostor.texels),
+        table(context, TextureFormat::R8Uint, impostor.poses()),
+        table(context, TextureFormat::Rg32Uint, impostor.crops()),
+        table(context, TextureFormat::R32Uint, impostor.texels()),
     ];
     let [poses, crops, texels] = tables.each_ref().map(BindingResource::TextureView);
     context.bind(&layouts.impostor, [uniform.as_entire_binding(), poses, crops, texels])

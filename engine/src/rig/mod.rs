@@ -6,7 +6,7 @@ mod skin;
 
 use glam::{Affine3A, Mat3A, Quat};
 
-pub(crate) use self::skin::{add_weighted, validate_skin};
+pub(crate) use self::skin::validate_skin;
 pub use self::{
     animation::{Animation, Channel, Transform},
     curve::{Curve, Interpolation, Keyable},
@@ -81,7 +81,8 @@ impl Pose {
         self.matrices_with_gaze(rig, Quat::IDENTITY)
     }
 
-    pub(crate) fn matrices_with_gaze(&mut self, rig: &Rig, gaze: Quat) -> &[Affine3A] {
+    /// As [`skinning_matrices`](Self::skinning_matrices), with the rig's [gaze nodes](Rig::gaze_nodes) turned by `gaze` between them.
+    pub fn matrices_with_gaze(&mut self, rig: &Rig, gaze: Quat) -> &[Affine3A] {
         self.model_from_node.clear();
         let gaze_nodes = if gaze == Quat::IDENTITY { &[] } else { &rig.gaze_nodes[..] };
         for (index, (node, transform)) in rig.nodes.iter().zip(&self.local).enumerate() {

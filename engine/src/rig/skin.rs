@@ -68,7 +68,7 @@ impl SkinVertex {
     }
 }
 
-pub(crate) fn add_weighted(sum: &mut Affine3A, matrix: &Affine3A, weight: f32) {
+fn add_weighted(sum: &mut Affine3A, matrix: &Affine3A, weight: f32) {
     sum.matrix3 += matrix.matrix3 * weight;
     sum.translation += matrix.translation * weight;
 }

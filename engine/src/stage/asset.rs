@@ -96,7 +96,7 @@ impl Asset {
             Self::Baked(_) => Ok(()),
             Self::Character { bake, rig, impostor } => {
                 require!(
-                    impostor.iter().all(|impostor| impostor.poses.len() == bake.frame_count() as usize),
+                    impostor.iter().all(|impostor| impostor.poses().len() == bake.frame_count() as usize),
                     "the impostor and the bake have different frames"
                 );
                 require!(

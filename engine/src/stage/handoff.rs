@@ -6,7 +6,7 @@ use glam::Vec3;
 use hecs::{Entity, Without, World};
 
 use super::{Stage, asset::AssetId, followers::Follower, slots::Slot};
-use crate::{clock::Tick, placement::Placement, playback::ease};
+use crate::{clock::Tick, placement::Placement};
 
 /// The most characters that can be skinned at once: one row each of the largest default texture.
 pub const MAX_SKINNED: u32 = 8192;
@@ -88,7 +88,8 @@ pub fn update_handoff(world: &mut World, stage: &mut Stage, handoff: &Handoff, e
     let reach = choose(world, stage, handoff, eye, now, &mut winners);
     demote_all_but(world, stage, &winners);
     for Candidate { entity, distance, .. } in winners.drain(..) {
-        let detail = ease((reach - distance) / (FADE_SHARE * reach).max(f32::EPSILON));
+        let depth = ((reach - distance) / (FADE_SHARE * reach).max(f32::EPSILON)).clamp(0.0, 1.0);
+        let detail = depth * depth * (3.0 - 2.0 * depth);
         match world.query_one_mut::<(&Slot, Option<&mut Skinned>)>(entity) {
             Ok((_, Some(skinned))) => skinned.detail = detail,
             Ok((&slot, None)) => {

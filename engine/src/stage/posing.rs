@@ -13,7 +13,7 @@ use crate::{
     clip::Clip,
     clock::Tick,
     playback::{Playback, Sample},
-    rig::{Pose, Rig, add_weighted},
+    rig::{Pose, Rig},
 };
 
 /// This frame's skinning matrices, laid out as the joint texture is.
@@ -95,7 +95,8 @@ impl Poser {
 
     fn add_pose(&mut self, rig: &Rig, weight: f32) {
         for (sum, matrix) in self.sum.iter_mut().zip(self.pose.matrices_with_gaze(rig, self.gaze)) {
-            add_weighted(sum, matrix, weight);
+            sum.matrix3 += matrix.matrix3 * weight;
+            sum.translation += matrix.translation * weight;
         }
     }
 }

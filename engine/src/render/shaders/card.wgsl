@@ -15,7 +15,7 @@ struct Cards {
     // For each elevation, its least x and y, then its greatest.
     spans: array<vec4f, 3>,
     cell: vec2f,
-    // From `Impostor::build`.
+    // From `Impostor::proportions`.
     middle: f32,
     girth: f32,
 }
