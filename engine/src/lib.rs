@@ -35,52 +35,23 @@
 //! ```
 #![warn(missing_docs)]
 
-mod atomic_write;
-mod bake;
-mod bounds;
-mod clip;
-mod clock;
-mod glb;
 mod gpu;
-mod image_decoder;
-mod impostor;
 mod invalid;
-mod material;
-mod mesh;
 mod placement;
-mod playback;
 pub mod profiling;
 mod render;
-mod rig;
 mod schedule;
 mod stage;
 
 pub use glam;
 pub use hecs;
+pub use ovation_format::*;
 pub use wgpu;
 
 pub use self::{
-    atomic_write::{PendingFile, create_atomically, write_atomically},
-    bake::{
-        Bake, BakeFileError, BakeParts, Binding, ClipChoice, Encoding, FORMAT_VERSION, Layout, Look, Lookup,
-        MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES, MAX_PLANES, MeasuredError, MissingClip, Mode, Normals, PiecePose, STILL,
-        Space, Sprite, TEXTURE_LIMITS, TexelRange, Texels, pack_normal,
-    },
-    bounds::Bounds,
-    clip::{Clip, ClipEvent, FramePair, Repeat},
-    clock::{TICKS_PER_SECOND, Tick},
     gpu::{Gpu, GpuError},
-    image_decoder::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
-    impostor::{Card, Crop, Impostor, ImpostorTexel, MeanLook},
-    invalid::InvalidData,
-    material::{Dissolve, Glow, Material, NormalMap, TINT_SLOTS, Texture, Wrap},
-    mesh::{Lod, MAX_LODS, Mesh, PosedVertex, Vertex},
     placement::{Placement, Stride},
-    playback::{EventKind, Listener, Playback, PlaybackState, Sample, Track, Transition},
     render::{Camera, DrawOverlay, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
-    rig::{
-        Animation, Channel, Curve, Interpolation, Joint, Keyable, MAX_WEIGHTS, Node, Pose, Rig, SkinVertex, Transform,
-    },
     schedule::Schedule,
     stage::{
         Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, PlaybackEvent,

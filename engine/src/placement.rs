@@ -3,8 +3,7 @@
 use std::num::NonZeroU16;
 
 use glam::{Quat, Vec3};
-
-use crate::clock::{TICKS_PER_SECOND, Tick};
+use ovation_format::{TICKS_PER_SECOND, Tick};
 
 /// Speeds and turn rates are whole multiples of one over this, to fit 16 bits on the GPU.
 const RATE_STEPS: f32 = 4096.0;

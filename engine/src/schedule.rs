@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use crate::clock::Tick;
+use ovation_format::Tick;
 
 /// A queue of things to do, ordered by when they fall due.
 #[derive(Debug)]

@@ -2,13 +2,13 @@
 
 use bytemuck::Pod;
 use glam::Vec4;
+use ovation_format::Impostor;
 use wgpu::{BindingResource, BufferUsages, TextureFormat};
 
 use super::{
     context::{Context, UPLOADED, describe_texture, plain_view},
     layouts::Layouts,
 };
-use crate::impostor::Impostor;
 
 /// Two triangles over a card's four corners.
 pub const CARD_INDICES: [u32; 6] = [0, 1, 2, 2, 1, 3];

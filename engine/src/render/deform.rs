@@ -2,14 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
+use ovation_format::{Bake, Binding, Encoding, Mesh, Normals, STILL, SkinVertex};
 use wgpu::{BufferUsages, vertex_attr_array};
 
 use super::{RenderError, context::Context, layouts::Layouts, shaders, vat_textures};
-use crate::{
-    bake::{Bake, Binding, Encoding, Normals, STILL},
-    mesh::Mesh,
-    rig::SkinVertex,
-};
 
 /// Which `deform_*.wgsl` a draw uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -127,6 +123,7 @@ impl DeformData {
             Binding::Sprite { particles } => {
                 (Deform::Sprite, column_stream(context, bake.mesh(), |vertex| (Vec3::ZERO, locate(particles[vertex]))))
             }
+            other => unreachable!("the engine lacks the mode {}", other.mode().name()),
         };
         let decoding = Decoding {
             encoding: vat_textures::encoding_on(context, bake.texels()),

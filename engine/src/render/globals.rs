@@ -3,6 +3,7 @@
 use std::{mem::offset_of, num::NonZeroU64};
 
 use glam::Vec3;
+use ovation_format::Bounds;
 use wgpu::{BindingResource, TextureFormat, TextureUsages};
 
 use super::{
@@ -13,10 +14,7 @@ use super::{
     skyline::{Skyline, skyline},
     uniforms::{Frame, MAX_VIEWS, Uniforms, View},
 };
-use crate::{
-    bounds::Bounds,
-    stage::{Poses, Stage},
-};
+use crate::stage::{Poses, Stage};
 
 pub struct Globals {
     uniforms: wgpu::Buffer,

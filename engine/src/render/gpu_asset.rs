@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ovation_format::{Bake, Bounds, Mesh, Normals, SkinVertex};
+
 use super::{
     RenderError,
     cards::{self, CARD_INDICES},
@@ -12,13 +14,7 @@ use super::{
     pipelines::Shading,
     surface::{can_share_draw, material_bindings, surface_stream},
 };
-use crate::{
-    bake::{Bake, Normals},
-    bounds::Bounds,
-    mesh::Mesh,
-    rig::SkinVertex,
-    stage::{Asset, AssetId},
-};
+use crate::stage::{Asset, AssetId};
 
 /// How an instance is drawn, and counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

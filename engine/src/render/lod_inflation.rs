@@ -6,8 +6,7 @@
 
 use foldhash::HashMap;
 use glam::Vec3;
-
-use crate::mesh::{MAX_LODS, Mesh};
+use ovation_format::{MAX_LODS, Mesh};
 
 /// A mesh with more of its vertices on hard edges is left alone, since they would open into cracks.
 const MOST_CREASED_SHARE: f32 = 0.15;

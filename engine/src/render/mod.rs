@@ -29,6 +29,7 @@ mod vat_textures;
 
 use glam::UVec2;
 use hecs::World;
+use ovation_format::InvalidData;
 
 use self::{
     context::{Context, cleared, describe_texture, plain_view},
@@ -45,7 +46,7 @@ pub use self::{
     reports::{FrameReport, PassTime},
     shot::{Camera, Lighting, Quality, Shot},
 };
-use crate::{invalid::InvalidData, stage::Stage};
+use crate::stage::Stage;
 
 /// Why a frame could not be drawn or read.
 #[derive(Debug, thiserror::Error)]

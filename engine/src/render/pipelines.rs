@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use ovation_format::Material;
 use wgpu::{BlendComponent, BlendFactor, BlendState, CompareFunction, TextureFormat};
 
 use super::{
@@ -13,7 +14,6 @@ use super::{
     shot::Quality,
     surface::SURFACE_STREAM,
 };
-use crate::material::Material;
 
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 pub const PROBE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;

@@ -4,6 +4,7 @@
 //! through everything that the picture has: the record, the cull pass, the texture and `deform`.
 
 use glam::Vec4;
+use ovation_format::{Look, PosedVertex};
 use wgpu::TextureUsages;
 
 use super::{
@@ -14,7 +15,7 @@ use super::{
     pipelines::{PROBE_FORMAT, Pass, PipelineKey, Shading},
     readback::{read_buffer, read_texture},
 };
-use crate::{bake::Look, mesh::PosedVertex, stage::AssetId};
+use crate::stage::AssetId;
 
 /// Twin of `PROBE_SIDE` in `probe.wgsl`.
 const PROBE_SIDE: u32 = 256;
@@ -30,10 +31,12 @@ impl Renderer {
 
     /// As [`probe`](Self::probe), but for each vertex's look.
     pub fn probe_looks(&mut self, asset: AssetId) -> Result<Option<Vec<Look>>, RenderError> {
-        let look = |([color, channels], [tangent, _]): ([Vec4; 2], [Vec4; 2])| Look {
-            color,
-            channels,
-            tangent: tangent.truncate(),
+        let look = |([color, channels], [tangent, _]): ([Vec4; 2], [Vec4; 2])| {
+            let mut look = Look::default();
+            look.color = color;
+            look.channels = channels;
+            look.tangent = tangent.truncate();
+            look
         };
         let both = self.probe_pairs(asset, 1)?.zip(self.probe_pairs(asset, 2)?);
         Ok(both.map(|(first, second)| first.into_iter().zip(second).map(look).collect()))

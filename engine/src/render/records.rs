@@ -6,6 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec3};
 use hecs::World;
+use ovation_format::{Playback, PlaybackState, Tick, Track};
 use wgpu::BufferUsages;
 
 use super::{
@@ -14,9 +15,7 @@ use super::{
     shaders,
 };
 use crate::{
-    clock::Tick,
     placement::Placement,
-    playback::{Playback, PlaybackState, Track},
     schedule::Schedule,
     stage::{AssetId, Skinned, Slot, Slots, Tints},
 };

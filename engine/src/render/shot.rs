@@ -1,8 +1,7 @@
 //! What the caller decides: the camera, the light, the moment and the quality.
 
 use glam::{Mat4, Vec2, Vec3, camera::rh};
-
-use crate::clock::Tick;
+use ovation_format::Tick;
 
 /// A perspective camera with no far plane.
 #[derive(Clone, Copy, Debug, PartialEq)]

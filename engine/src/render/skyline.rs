@@ -6,8 +6,7 @@
 use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
-
-use crate::bounds::Bounds;
+use ovation_format::Bounds;
 
 /// Twin of `BEARINGS` in `locate.wgsl`.
 pub const BEARINGS: usize = 512;

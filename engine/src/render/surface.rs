@@ -3,15 +3,12 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage, imageops};
+use ovation_format::{Material, Mesh, TINT_SLOTS, Texture, Wrap};
 use wgpu::{BindingResource, TextureFormat};
 
 use super::{
     context::{Context, UPLOADED, describe_texture, plain_view},
     layouts::Layouts,
-};
-use crate::{
-    material::{Material, TINT_SLOTS, Texture, Wrap},
-    mesh::Mesh,
 };
 
 /// Twin of `Surface` in `mesh.wgsl`.

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
+use ovation_format::{Bake, Encoding, Layout, Lookup, MAX_PLANES, Texels};
 use wgpu::{BindingResource, BufferUsages, TextureFormat};
 
 use super::{
@@ -9,7 +10,6 @@ use super::{
     context::{Context, UPLOADED, array_view, describe_texture},
     layouts::Layouts,
 };
-use crate::bake::{Bake, Encoding, Layout, Lookup, MAX_PLANES, Texels};
 
 /// Twin of `Vat` in `vat.wgsl`.
 #[repr(C)]
@@ -70,7 +70,8 @@ pub fn upload(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<wgpu:
     let (blocks, main) =
         if encoding == Encoding::Bc6h { (main, None) } else { (blank(TextureFormat::Rgba8Unorm), Some(main)) };
     let low_bytes = (encoding == Encoding::Split8).then(|| texture(context, texels, &layout, 1));
-    let side_layout = Layout { width: layout.width / texels.ranges().len() as u32, ..layout };
+    let mut side_layout = layout;
+    side_layout.width /= texels.ranges().len() as u32;
     let [normals, colors, channels] =
         bake.side_texels().map(|side| side.map(|side| texture(context, side, &side_layout, 0)));
     let table = lookup.map(|(table, layout)| texture(context, table, &layout, 0));
@@ -89,6 +90,7 @@ fn texture(context: &Context, texels: &Texels, layout: &Layout, half: usize) -> 
         Encoding::U16 | Encoding::F16 => (TextureFormat::Rgba16Uint, texels.decompressed_bytes()),
         Encoding::F32 => (TextureFormat::Rgba32Uint, texels.bytes()),
         Encoding::Bc6h => (TextureFormat::Bc6hRgbUfloat, texels.bytes()),
+        other => unreachable!("the engine lacks the encoding {}", other.name()),
     };
     // Mesa's software adapter compiles a shader afresh, for a third of a second, whenever a texture's sides
     // change between being powers of two and not. So they are not, where there is room.

@@ -1,14 +1,8 @@
 //! The things that entities can be instances of.
 
-use crate::{
-    bake::{Bake, Mode, Space},
-    bounds::Bounds,
-    clip::Clip,
-    impostor::Impostor,
-    invalid::{InvalidData, require},
-    mesh::Mesh,
-    rig::Rig,
-};
+use ovation_format::{Bake, Bounds, Clip, Impostor, InvalidData, Mesh, Mode, Rig, Space};
+
+use crate::invalid::require;
 
 /// The most joints in a character: three texels each must fit a row of the narrowest texture.
 pub const MAX_JOINTS: usize = 2048 / 3;

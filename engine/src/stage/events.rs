@@ -1,12 +1,9 @@
 //! Reports what the entities that have a [`Listener`] have passed. Those without one are never visited.
 
 use hecs::{Entity, World};
+use ovation_format::{EventKind, Listener, Playback, Tick};
 
 use super::{Stage, asset::AssetId};
-use crate::{
-    clock::Tick,
-    playback::{EventKind, Listener, Playback},
-};
 
 /// Something that an entity's playback has passed.
 #[derive(Clone, Debug, PartialEq)]

@@ -4,9 +4,9 @@
 //! costs the CPU nothing, and it cannot lag, in whichever tier each of them is drawn.
 
 use hecs::{Entity, World};
+use ovation_format::ClipChoice;
 
 use super::{Instance, Stage, asset::Asset};
-use crate::bake::ClipChoice;
 
 /// Component: the entity has its leader's placement and playback. [`Stage::follow`] gives it.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,9 +4,10 @@ use std::{cmp::Reverse, collections::BinaryHeap};
 
 use glam::Vec3;
 use hecs::{Entity, Without, World};
+use ovation_format::Tick;
 
 use super::{Stage, asset::AssetId, followers::Follower, slots::Slot};
-use crate::{clock::Tick, placement::Placement};
+use crate::placement::Placement;
 
 /// The most characters that can be skinned at once: one row each of the largest default texture.
 pub const MAX_SKINNED: u32 = 8192;

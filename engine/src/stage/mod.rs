@@ -15,6 +15,7 @@ mod slots;
 use foldhash::HashMap;
 use glam::Vec3;
 use hecs::{DynamicBundle, Entity, EntityBuilder, NoSuchEntity, World};
+use ovation_format::{Bounds, InvalidData, Playback, TINT_SLOTS};
 
 pub use self::{
     asset::{Asset, AssetId, MAX_JOINTS},
@@ -28,13 +29,7 @@ pub(crate) use self::{
     posing::Poses,
     slots::{Slot, Slots},
 };
-use crate::{
-    bounds::Bounds,
-    invalid::{InvalidData, require},
-    material::TINT_SLOTS,
-    placement::Placement,
-    playback::Playback,
-};
+use crate::{invalid::require, placement::Placement};
 
 /// Component: for each [tint slot](crate::Material::tint_slot), an index into the stage's palette.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

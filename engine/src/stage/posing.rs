@@ -7,14 +7,9 @@
 
 use glam::{Affine3A, Mat4, Quat, Vec4};
 use hecs::World;
+use ovation_format::{Clip, Playback, Pose, Rig, Sample, Tick};
 
 use super::{Stage, asset::AssetId, find_asset, followers::Follower, handoff::Skinned};
-use crate::{
-    clip::Clip,
-    clock::Tick,
-    playback::{Playback, Sample},
-    rig::{Pose, Rig},
-};
 
 /// This frame's skinning matrices, laid out as the joint texture is.
 #[derive(Default)]

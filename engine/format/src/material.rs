@@ -29,7 +29,7 @@ pub struct Material {
     pub double_sided: bool,
     /// Whether the surface is drawn into the shadow maps. Ground need not be.
     pub casts_shadow: bool,
-    /// Which of the instance's [`Tints`](crate::Tints) multiplies the colour.
+    /// Which of the instance's tints multiplies the colour.
     pub tint_slot: Option<u8>,
     /// Light that it gives off.
     pub glow: Option<Glow>,

@@ -29,7 +29,7 @@ pub struct MeasuredError {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Space {
-    /// Each instance's [`Placement`](crate::Placement).
+    /// Each instance's placement.
     #[default]
     Local,
     /// The world. It plays where it was recorded, wherever its instance is placed.

@@ -46,7 +46,7 @@ pub struct Rig {
     pub skin: Vec<SkinVertex>,
     /// The animations.
     pub animations: Vec<Animation>,
-    /// The nodes that a [`Gaze`](crate::Gaze) turns, such as the neck and the head, each with its share of the turn.
+    /// The nodes that a character's gaze turns, such as the neck and the head, each with its share of the turn.
     pub gaze_nodes: Vec<(usize, f32)>,
 }
 
