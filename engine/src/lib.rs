@@ -35,12 +35,10 @@
 //! ```
 #![warn(missing_docs)]
 
-mod gpu;
+mod device;
 mod invalid;
-mod placement;
 pub mod profiling;
 mod render;
-mod schedule;
 mod stage;
 
 pub use glam;
@@ -49,12 +47,10 @@ pub use ovation_format::*;
 pub use wgpu;
 
 pub use self::{
-    gpu::{Gpu, GpuError},
-    placement::{Placement, Stride},
+    device::{Gpu, GpuError},
     render::{Camera, DrawOverlay, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
-    schedule::Schedule,
     stage::{
-        Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, PlaybackEvent,
-        Skinned, Stage, Tints, collect_events, update_handoff, update_poses,
+        Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Placement,
+        PlaybackEvent, Schedule, Skinned, Stage, Stride, Tints, collect_events, update_handoff, update_poses,
     },
 };

@@ -6,13 +6,15 @@ use wgpu::util::{DrawIndexedIndirectArgs, RenderEncoder};
 
 use super::{
     RenderError,
-    buckets::{Bucket, Plan, Subject},
     context::Context,
-    cull::{CullPipelines, Culler},
+    cull::{
+        CullPipelines, Culler,
+        buckets::{Bucket, Plan, Subject},
+        page::Page,
+    },
     globals::Globals,
     gpu_asset::GpuAsset,
     layouts::Layouts,
-    page::Page,
     pipelines::{DEPTH_FORMAT, Pass, PipelineKey, Pipelines},
 };
 use crate::stage::Stage;
@@ -54,7 +56,7 @@ impl DrawLists {
                 if uploaded.as_ref().is_some_and(|asset| asset.impostor.is_some()) {
                     // Otherwise a whole cast would wait in staging buffers, and take its memory twice.
                     context.queue.submit([]);
-                    super::readback::wait(&context.device)?;
+                    crate::render::readback::wait(&context.device)?;
                 }
             }
         }

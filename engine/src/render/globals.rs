@@ -8,10 +8,10 @@ use wgpu::{BindingResource, TextureFormat, TextureUsages};
 
 use super::{
     context::{Context, UPLOADED, array_view, describe_texture, plain_view},
+    cull::skyline::{Skyline, skyline},
     layouts::Layouts,
     pipelines::DEPTH_FORMAT,
     shot::Quality,
-    skyline::{Skyline, skyline},
     uniforms::{Frame, MAX_VIEWS, Uniforms, View},
 };
 use crate::stage::{Poses, Stage};

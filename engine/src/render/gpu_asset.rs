@@ -6,13 +6,15 @@ use ovation_format::{Bake, Bounds, Mesh, Normals, SkinVertex};
 
 use super::{
     RenderError,
-    cards::{self, CARD_INDICES},
     context::Context,
-    deform::DeformData,
+    impostor::{self, CARD_INDICES},
     layouts::Layouts,
-    lod_inflation::LodInflation,
+    mesh::{
+        deform::DeformData,
+        lod_inflation::LodInflation,
+        material::{can_share_draw, material_bindings, surface_stream},
+    },
     pipelines::Shading,
-    surface::{can_share_draw, material_bindings, surface_stream},
 };
 use crate::stage::{Asset, AssetId};
 
@@ -83,7 +85,7 @@ impl GpuAsset {
             surface: surface_stream(context, mesh),
             parts,
             deformers,
-            impostor: asset.impostor().map(|impostor| cards::upload(context, layouts, impostor)),
+            impostor: asset.impostor().map(|impostor| impostor::upload(context, layouts, impostor)),
         })
     }
 

@@ -1,31 +1,24 @@
 //! The renderer. [`Renderer::render_under`] lists the steps of a frame.
 
-mod buckets;
-mod cards;
 mod context;
 mod cull;
-mod deform;
 mod draw_lists;
 mod globals;
 mod gpu_asset;
+mod impostor;
 mod layouts;
-mod lod_inflation;
+mod mesh;
 mod offscreen;
-mod page;
 mod pipelines;
 mod probe;
 mod readback;
-mod records;
 mod reports;
 mod shaders;
 mod shot;
-mod skyline;
 mod splat;
-mod surface;
 #[cfg(feature = "tracy")]
 mod tracy;
 mod uniforms;
-mod vat_textures;
 
 use glam::UVec2;
 use hecs::World;
@@ -33,10 +26,10 @@ use ovation_format::InvalidData;
 
 use self::{
     context::{Context, cleared, describe_texture, plain_view},
+    cull::records::Records,
     draw_lists::DrawLists,
     globals::Globals,
     pipelines::{DEPTH_FORMAT, Pipelines},
-    records::Records,
     reports::Reports,
     splat::Splats,
     uniforms::{MAX_CASCADES, Uniforms},

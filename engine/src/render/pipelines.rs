@@ -6,13 +6,15 @@ use ovation_format::Material;
 use wgpu::{BlendComponent, BlendFactor, BlendState, CompareFunction, TextureFormat};
 
 use super::{
-    buckets::VISIBLE_BYTES,
     context::Context,
-    deform::{Decoding, Deform, DeformData},
+    cull::buckets::VISIBLE_BYTES,
     layouts::Layouts,
+    mesh::{
+        deform::{Decoding, Deform, DeformData},
+        material::SURFACE_STREAM,
+    },
     shaders,
     shot::Quality,
-    surface::SURFACE_STREAM,
 };
 
 pub const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;

@@ -9,8 +9,8 @@ use wgpu::TextureUsages;
 
 use super::{
     RenderError, Renderer,
-    buckets::Bucket,
     context::{cleared, describe_texture, plain_view},
+    cull::buckets::Bucket,
     gpu_asset::Tier,
     pipelines::{PROBE_FORMAT, Pass, PipelineKey, Shading},
     readback::{read_buffer, read_texture},

@@ -7,7 +7,12 @@ use std::{
 
 use wgpu::BufferUsages;
 
-use super::{buckets::Plan, context::Context, cull::Culler, gpu_asset::Tier, splat::Splats};
+use super::{
+    context::Context,
+    cull::{Culler, buckets::Plan},
+    gpu_asset::Tier,
+    splat::Splats,
+};
 
 const MAX_PASSES: u32 = 8;
 /// A readback holds each pass's two timestamps, then the count of splats, then the bucket counts.

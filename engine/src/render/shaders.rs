@@ -2,7 +2,7 @@
 
 macro_rules! wgsl {
     ($($name:literal),+) => {
-        &[$(include_str!(concat!("shaders/", $name, ".wgsl"))),+]
+        &[$(include_str!(concat!($name, ".wgsl"))),+]
     };
 }
 
@@ -11,22 +11,57 @@ type Sources = &'static [&'static str];
 /// The `@workgroup_size` of every compute shader.
 pub const WORKGROUP_SIZE: u32 = 64;
 
-pub const SCATTER: Sources = wgsl!("record", "cell", "scatter");
-pub const CULL_CELLS: Sources = wgsl!("uniforms", "quaternion", "record", "cell", "locate", "cull_cells");
-pub const CULL: Sources = wgsl!("uniforms", "quaternion", "record", "cell", "locate", "playback", "bucket", "cull");
-pub const SPLAT: Sources =
-    wgsl!("uniforms", "quaternion", "record", "cell", "locate", "lighting", "tints", "splat_sums", "splat");
-pub const RESOLVE: Sources = wgsl!("uniforms", "splat_sums", "resolve");
-pub const CARD: Sources = wgsl!("uniforms", "quaternion", "lighting", "tints", "instance", "card");
-pub const FILL_DRAWS: Sources = wgsl!("bucket", "fill_draws");
-pub const SKY: Sources = wgsl!("uniforms", "lighting", "sky");
+pub const SCATTER: Sources = wgsl!("cull/record", "cull/cell", "cull/scatter");
+pub const CULL_CELLS: Sources =
+    wgsl!("shaders/uniforms", "shaders/quaternion", "cull/record", "cull/cell", "cull/locate", "cull/cull_cells");
+pub const CULL: Sources = wgsl!(
+    "shaders/uniforms",
+    "shaders/quaternion",
+    "cull/record",
+    "cull/cell",
+    "cull/locate",
+    "cull/playback",
+    "cull/bucket",
+    "cull/cull"
+);
+pub const SPLAT: Sources = wgsl!(
+    "shaders/uniforms",
+    "shaders/quaternion",
+    "cull/record",
+    "cull/cell",
+    "cull/locate",
+    "shaders/lighting",
+    "shaders/tints",
+    "splat/splat_sums",
+    "splat/splat"
+);
+pub const RESOLVE: Sources = wgsl!("shaders/uniforms", "splat/splat_sums", "splat/resolve");
+pub const CARD: Sources = wgsl!(
+    "shaders/uniforms",
+    "shaders/quaternion",
+    "shaders/lighting",
+    "shaders/tints",
+    "shaders/instance",
+    "impostor/card"
+);
+pub const FILL_DRAWS: Sources = wgsl!("cull/bucket", "cull/fill_draws");
+pub const SKY: Sources = wgsl!("shaders/uniforms", "shaders/lighting", "sky/sky");
 
 /// Every pass over a mesh. It needs one of the `deform`s below.
-pub const MESH: Sources = wgsl!("uniforms", "quaternion", "lighting", "tints", "instance", "material", "mesh", "probe");
-pub const DEFORM_STILL: Sources = wgsl!("deform_still");
-pub const DEFORM_SOFT: Sources = wgsl!("vat", "points", "deform_soft");
-pub const DEFORM_FLUID: Sources = wgsl!("vat", "points", "deform_fluid");
-pub const DEFORM_SPRITE: Sources = wgsl!("vat", "deform_sprite");
-pub const DEFORM_RIGID: Sources = wgsl!("vat", "deform_rigid");
-pub const DEFORM_BONE: Sources = wgsl!("vat", "skinning", "deform_bone");
-pub const DEFORM_SKINNED: Sources = wgsl!("skinning", "deform_skinned");
+pub const MESH: Sources = wgsl!(
+    "shaders/uniforms",
+    "shaders/quaternion",
+    "shaders/lighting",
+    "shaders/tints",
+    "shaders/instance",
+    "mesh/material",
+    "mesh/mesh",
+    "mesh/probe"
+);
+pub const DEFORM_STILL: Sources = wgsl!("mesh/deform_still");
+pub const DEFORM_SOFT: Sources = wgsl!("mesh/vat", "mesh/points", "mesh/deform_soft");
+pub const DEFORM_FLUID: Sources = wgsl!("mesh/vat", "mesh/points", "mesh/deform_fluid");
+pub const DEFORM_SPRITE: Sources = wgsl!("mesh/vat", "mesh/deform_sprite");
+pub const DEFORM_RIGID: Sources = wgsl!("mesh/vat", "mesh/deform_rigid");
+pub const DEFORM_BONE: Sources = wgsl!("mesh/vat", "mesh/skinning", "mesh/deform_bone");
+pub const DEFORM_SKINNED: Sources = wgsl!("mesh/skinning", "mesh/deform_skinned");

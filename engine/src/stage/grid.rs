@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 use hecs::Entity;
 
-use crate::placement::Placement;
+use super::placement::Placement;
 
 /// The lengths that a cell may have along each axis, in metres.
 const CELL_METRES: [f32; 3] = [8.0, 64.0, 256.0];

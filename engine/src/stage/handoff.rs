@@ -6,8 +6,7 @@ use glam::Vec3;
 use hecs::{Entity, Without, World};
 use ovation_format::Tick;
 
-use super::{Stage, asset::AssetId, followers::Follower, slots::Slot};
-use crate::placement::Placement;
+use super::{Stage, asset::AssetId, followers::Follower, placement::Placement, slots::Slot};
 
 /// The most characters that can be skinned at once: one row each of the largest default texture.
 pub const MAX_SKINNED: u32 = 8192;

@@ -9,7 +9,9 @@ mod events;
 mod followers;
 mod grid;
 mod handoff;
+mod placement;
 mod posing;
+mod schedule;
 mod slots;
 
 use foldhash::HashMap;
@@ -22,14 +24,16 @@ pub use self::{
     events::{PlaybackEvent, collect_events},
     followers::{FollowError, Follower},
     handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
+    placement::{Placement, Stride},
     posing::{Gaze, update_poses},
+    schedule::Schedule,
 };
 use self::{grid::Grid, handoff::JointRows};
 pub(crate) use self::{
     posing::Poses,
     slots::{Slot, Slots},
 };
-use crate::{invalid::require, placement::Placement};
+use crate::invalid::require;
 
 /// Component: for each [tint slot](crate::Material::tint_slot), an index into the stage's palette.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use wgpu::BufferUsages;
 
-use super::context::Context;
+use crate::render::context::Context;
 
 /// Twins of the constants in `cell.wgsl`.
 pub const CELL_RECORDS: u32 = 64;

@@ -9,9 +9,11 @@ use wgpu::{BindingResource, BindingType, BufferUsages, ShaderStages};
 use super::{
     RenderError,
     context::Context,
-    cull::Culler,
+    cull::{
+        Culler,
+        page::{CellList, Page},
+    },
     layouts::{READ, WRITE},
-    page::{CellList, Page},
     pipelines::{PipelineSpec, Pipelines},
     shaders,
 };

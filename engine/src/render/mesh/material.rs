@@ -6,7 +6,7 @@ use image::{Rgba, RgbaImage, imageops};
 use ovation_format::{Material, Mesh, TINT_SLOTS, Texture, Wrap};
 use wgpu::{BindingResource, TextureFormat};
 
-use super::{
+use crate::render::{
     context::{Context, UPLOADED, describe_texture, plain_view},
     layouts::Layouts,
 };

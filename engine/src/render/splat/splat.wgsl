@@ -1,5 +1,5 @@
 // One thread for each record of each listed cell: if it is a splat, adds it to the pixels that it covers.
-// `splat.rs` declares `depth`, whose type depends on the multisampling.
+// `mod.rs` declares `depth`, whose type depends on the multisampling.
 
 struct Summary {
     count: atomic<u32>,

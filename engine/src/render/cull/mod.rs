@@ -1,15 +1,22 @@
 //! The compute pass that turns records into indirect draws: by the cell, and then by the record.
 
+pub mod buckets;
+pub mod page;
+pub mod records;
+pub mod skyline;
+
 use std::sync::Arc;
 
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
+use self::{
+    buckets::{Plan, VISIBLE_BYTES},
+    page::{CELL_RECORDS, CellList, PAGE_RECORDS, Page},
+};
 use super::{
     RenderError,
-    buckets::{Plan, VISIBLE_BYTES},
     context::Context,
     layouts::Layouts,
-    page::{CELL_RECORDS, CellList, PAGE_RECORDS, Page},
     shaders::{self, WORKGROUP_SIZE},
 };
 

@@ -1,4 +1,4 @@
-// What `splat` leaves for `resolve`; `splat.rs` explains the technique.
+// What `splat` leaves for `resolve`; `mod.rs` explains the technique.
 
 // A sum of 1 is stored as this.
 const FULL_COVER: f32 = 65536.0;

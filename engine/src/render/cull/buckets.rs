@@ -10,11 +10,13 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use ovation_format::{Clip, Impostor, MAX_LODS, Space};
 
-use super::{
-    cards::CARD_INDICES,
-    gpu_asset::{GpuAsset, Tier},
+use crate::{
+    render::{
+        gpu_asset::{GpuAsset, Tier},
+        impostor::CARD_INDICES,
+    },
+    stage::{MAX_SKINNED, StagedAsset},
 };
-use crate::stage::{MAX_SKINNED, StagedAsset};
 
 /// The size of `Visible` in `cull.wgsl`.
 pub const VISIBLE_BYTES: u64 = 48;

@@ -1,6 +1,6 @@
 // A character as one picture that faces the eye, and its shadow as the picture that faces the sun.
 
-// Twins of the constants in `impostor/mod.rs` and `cards.rs`. Angles are in radians.
+// Twins of the constants in `impostor/mod.rs` and `render/impostor/mod.rs`. Angles are in radians.
 const LEVELS: u32 = 3u;
 const ROW: u32 = 2048u;
 const AZIMUTHS: f32 = 12.0;

@@ -5,7 +5,8 @@ use glam::Vec3;
 use ovation_format::{Bake, Binding, Encoding, Mesh, Normals, STILL, SkinVertex};
 use wgpu::{BufferUsages, vertex_attr_array};
 
-use super::{RenderError, context::Context, layouts::Layouts, shaders, vat_textures};
+use super::vat_textures;
+use crate::render::{RenderError, context::Context, layouts::Layouts, shaders};
 
 /// Which `deform_*.wgsl` a draw uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

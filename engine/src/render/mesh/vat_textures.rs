@@ -5,7 +5,7 @@ use glam::Vec4;
 use ovation_format::{Bake, Encoding, Layout, Lookup, MAX_PLANES, Texels};
 use wgpu::{BindingResource, BufferUsages, TextureFormat};
 
-use super::{
+use crate::render::{
     RenderError,
     context::{Context, UPLOADED, array_view, describe_texture},
     layouts::Layouts,

@@ -6,7 +6,7 @@ override DOUBLE_SIDED: bool = false;
 override NORMAL_MAPPED: bool = false;
 override DISSOLVES: bool = false;
 
-// Twin of `MaterialUniform` in `surface.rs`.
+// Twin of `MaterialUniform` in `material.rs`.
 struct Material {
     // Each picks one custom channel, or none.
     glow_channel: vec4f,

@@ -9,15 +9,10 @@ use hecs::World;
 use ovation_format::{Playback, PlaybackState, Tick, Track};
 use wgpu::BufferUsages;
 
-use super::{
-    context::Context,
-    page::{PAGE_RECORDS, Page},
-    shaders,
-};
+use super::page::{PAGE_RECORDS, Page};
 use crate::{
-    placement::Placement,
-    schedule::Schedule,
-    stage::{AssetId, Skinned, Slot, Slots, Tints},
+    render::{context::Context, shaders},
+    stage::{AssetId, Placement, Schedule, Skinned, Slot, Slots, Tints},
 };
 
 /// The most records that one dispatch scatters.
@@ -186,7 +181,7 @@ impl Records {
                 self.scatter(context, &mut encoder.begin_compute_pass(&Default::default()));
                 context.queue.submit([encoder.finish()]);
                 // Otherwise a whole crowd would wait in staging buffers, and take its memory twice.
-                _ = super::readback::wait(&context.device);
+                _ = crate::render::readback::wait(&context.device);
             }
             let components = owner.and_then(|entity| entities.get(entity));
             self.batch.push(components.map_or(Record::zeroed(), |components| Record::new(components, now)));

@@ -1,0 +1,5 @@
+//! The graphics device.
+
+mod gpu;
+
+pub use self::gpu::{Gpu, GpuError};

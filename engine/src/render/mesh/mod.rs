@@ -1,0 +1,6 @@
+//! Meshes: still, baked or skinned. One shader serves every pass, joined to the `deform` of the mode.
+
+pub mod deform;
+pub mod lod_inflation;
+pub mod material;
+mod vat_textures;
