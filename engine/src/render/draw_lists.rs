@@ -15,7 +15,9 @@ use super::{
     globals::Globals,
     gpu_asset::GpuAsset,
     layouts::Layouts,
-    pipelines::{DEPTH_FORMAT, Pass, PipelineKey, Pipelines},
+    mesh::pipelines::{Pass, PipelineKey},
+    pass_format::PassFormat,
+    pipelines::Pipelines,
 };
 use crate::stage::Stage;
 
@@ -44,6 +46,7 @@ impl DrawLists {
         globals: &Globals,
         pages: &[Page],
         stage: &Stage,
+        format: PassFormat,
     ) -> Result<(), RenderError> {
         self.assets.resize_with(stage.assets.len(), || None);
         for (uploaded, staged) in self.assets.iter_mut().zip(&stage.assets) {
@@ -71,7 +74,11 @@ impl DrawLists {
             self.culler = Culler::new(context, &pipelines.layouts, &self.cull_pipelines, pages, plan)?;
         }
         if self.recorded_with.as_ref() != Some(&globals.joint_bindings) {
-            self.bundles = (0..views).map(|view| self.record(context, pipelines, globals, view)).collect();
+            self.bundles = (0..views)
+                .map(|view| {
+                    self.record(context, pipelines, globals, view, if view == 0 { format } else { PassFormat::CASCADE })
+                })
+                .collect();
             self.recorded_with = Some(globals.joint_bindings.clone());
         }
         Ok(())
@@ -83,9 +90,10 @@ impl DrawLists {
         pipelines: &mut Pipelines,
         globals: &Globals,
         view: usize,
+        format: PassFormat,
     ) -> wgpu::RenderBundle {
         crate::zone!("record draws");
-        let (plan, pass) = (&self.culler.plan, if view == 0 { Pass::Color } else { Pass::Shadow });
+        let (plan, pass) = (&self.culler.plan, if view == 0 { Pass::Color(format) } else { Pass::Shadow(format) });
         let draws = plan
             .draws
             .iter()
@@ -96,22 +104,21 @@ impl DrawLists {
             let pipeline = match subject {
                 Subject::Part(part) => pipelines
                     .mesh(context, PipelineKey::new(pass, asset.deform_data(bucket.tier), asset.parts[part].shading)),
-                Subject::Card | Subject::CardShadow => {
-                    pipelines.cards(context)[usize::from(subject == Subject::CardShadow)].clone()
-                }
+                Subject::Card => &pipelines.cards(context, format).card,
+                Subject::CardShadow => &pipelines.cards(context, format).shadow,
             };
-            (index, subject, bucket, pipeline)
+            (index, subject, bucket, pipeline.clone())
         });
         let draws: Vec<(usize, Subject, &Bucket, wgpu::RenderPipeline)> = draws.collect();
 
         let mut bundle = context.device.create_render_bundle_encoder(&wgpu::RenderBundleEncoderDescriptor {
-            color_formats: &[Some(pipelines.format)][..usize::from(view == 0)],
+            color_formats: &[format.color][..usize::from(view == 0)],
             depth_stencil: Some(wgpu::RenderBundleDepthStencil {
-                format: DEPTH_FORMAT,
+                format: format.depth,
                 depth_read_only: false,
                 stencil_read_only: true,
             }),
-            sample_count: if view == 0 { pipelines.quality.multisample_state().count } else { 1 },
+            sample_count: format.samples,
             ..Default::default()
         });
         bundle.set_bind_group(

@@ -10,7 +10,7 @@ use super::{
     context::{Context, UPLOADED, array_view, describe_texture, plain_view},
     cull::skyline::{Skyline, skyline},
     layouts::Layouts,
-    pipelines::DEPTH_FORMAT,
+    pass_format::DEPTH_FORMAT,
     shot::Quality,
     uniforms::{Frame, MAX_VIEWS, Uniforms, View},
 };

@@ -13,8 +13,8 @@ use super::{
         deform::DeformData,
         lod_inflation::LodInflation,
         material::{can_share_draw, material_bindings, surface_stream},
+        shading::Shading,
     },
-    pipelines::Shading,
 };
 use crate::stage::{Asset, AssetId};
 

@@ -6,15 +6,19 @@ mod draw_lists;
 mod globals;
 mod gpu_asset;
 mod impostor;
+mod instance;
 mod layouts;
 mod mesh;
 mod offscreen;
+mod pass_format;
+mod pipeline_spec;
 mod pipelines;
 mod probe;
 mod readback;
 mod reports;
 mod shaders;
 mod shot;
+mod sky;
 mod splat;
 #[cfg(feature = "tracy")]
 mod tracy;
@@ -29,7 +33,8 @@ use self::{
     cull::records::Records,
     draw_lists::DrawLists,
     globals::Globals,
-    pipelines::{DEPTH_FORMAT, Pipelines},
+    pass_format::{DEPTH_FORMAT, PassFormat},
+    pipelines::Pipelines,
     reports::Reports,
     splat::Splats,
     uniforms::{MAX_CASCADES, Uniforms},
@@ -78,6 +83,7 @@ pub type DrawOverlay<'a> = dyn Fn(&mut wgpu::RenderPass<'static>) + 'a;
 /// [`std::panic::catch_unwind`], and give the same stage to a new renderer.
 pub struct Renderer {
     context: Context,
+    format: PassFormat,
     pipelines: Pipelines,
     globals: Globals,
     records: Records,
@@ -102,12 +108,18 @@ impl Renderer {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, format: wgpu::TextureFormat, quality: Quality) -> Self {
         assert!(quality.shadow_reaches.len() <= MAX_CASCADES, "there can be {MAX_CASCADES} cascades at most");
         let context = Context::new(device, queue);
-        let pipelines = Pipelines::new(&context, format, quality);
+        let pipelines = Pipelines::new(&context, quality);
+        let format = PassFormat {
+            color: Some(format),
+            depth: DEPTH_FORMAT,
+            samples: quality.samples(),
+            is_depth_reversed: true,
+        };
         let globals = Globals::new(&context, &pipelines.layouts, &quality);
         let records = Records::new(&context);
         let draw_lists = DrawLists::new(&context, &pipelines.layouts);
         let reports = Reports::new(&context);
-        Self { context, pipelines, globals, records, draw_lists, reports, attachments: None }
+        Self { context, format, pipelines, globals, records, draw_lists, reports, attachments: None }
     }
 
     /// Draws a frame into `target` and submits it, without waiting for the GPU.
@@ -173,7 +185,7 @@ impl Renderer {
         let uniforms = Uniforms::new(shot, &pipelines.quality, UVec2::new(target.width(), target.height()));
         globals.upload(context, &pipelines.layouts, stage, uniforms);
         globals.update_skyline(context, shot.camera.eye, &stage.occluders);
-        draw_lists.update(context, pipelines, globals, &records.pages, stage)
+        draw_lists.update(context, pipelines, globals, &records.pages, stage, self.format)
     }
 
     fn take_attachments(&mut self, target: &wgpu::Texture) -> Result<Attachments, RenderError> {
@@ -182,8 +194,9 @@ impl Renderer {
             fitting.unwrap_or_else(|| Attachments::new(&self.context, target, &self.pipelines.quality));
         let has_impostors = self.draw_lists.culler.plan.has_impostors;
         if has_impostors != attachments.splats.is_some() {
-            attachments.splats =
-                has_impostors.then(|| Splats::new(&self.context, &self.pipelines, &attachments.depth)).transpose()?;
+            attachments.splats = has_impostors
+                .then(|| Splats::new(&self.context, &self.pipelines, self.format, &attachments.depth))
+                .transpose()?;
         }
         Ok(attachments)
     }
@@ -229,10 +242,7 @@ impl Renderer {
             ..self.reports.render_pass("colour")
         });
         pass.execute_bundles([&self.draw_lists.bundles[0]]);
-        // Last, so that it is shaded only where nothing hides it.
-        pass.set_pipeline(&self.pipelines.sky);
-        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
-        pass.draw(0..3, 0..1);
+        self.pipelines.sky(&self.context, self.format).draw(&mut pass, &self.globals.camera_bindings);
     }
 
     fn draw_splats(&mut self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView, splats: &Splats) {
@@ -265,7 +275,7 @@ impl Attachments {
     fn new(context: &Context, target: &wgpu::Texture, quality: &Quality) -> Self {
         let create = |label: &str, format: wgpu::TextureFormat, usage: wgpu::TextureUsages| {
             let (size, usage) = ([target.width(), target.height(), 1], usage | wgpu::TextureUsages::RENDER_ATTACHMENT);
-            let sample_count = quality.multisample_state().count;
+            let sample_count = quality.samples();
             plain_view(&context.device.create_texture(&wgpu::TextureDescriptor {
                 sample_count,
                 ..describe_texture(label, size, format, usage)

@@ -12,7 +12,10 @@ use super::{
     context::{cleared, describe_texture, plain_view},
     cull::buckets::Bucket,
     gpu_asset::Tier,
-    pipelines::{PROBE_FORMAT, Pass, PipelineKey, Shading},
+    mesh::{
+        pipelines::{PROBE_FORMAT, Pass, PipelineKey},
+        shading::Shading,
+    },
     readback::{read_buffer, read_texture},
 };
 use crate::stage::AssetId;
@@ -76,7 +79,7 @@ impl Renderer {
         let color_attachments = &targets.each_ref().map(|target| Some(cleared(target)));
         let mut pass =
             encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
-        pass.set_pipeline(&pipelines.mesh(context, PipelineKey::new(Pass::Probe(pair), deform, Shading::default())));
+        pass.set_pipeline(pipelines.mesh(context, PipelineKey::new(Pass::Probe(pair), deform, Shading::default())));
         pass.set_bind_group(0, &globals.camera_bindings, &[]);
         draw_lists.bind_mesh(&mut pass, globals, bucket);
         draw_lists.bind_instances(&mut pass, bucket, 0);

@@ -142,8 +142,8 @@ impl Quality {
         lod_pixel_error: 2.0,
     };
 
-    pub(super) fn multisample_state(&self) -> wgpu::MultisampleState {
-        wgpu::MultisampleState { count: if self.multisample { 4 } else { 1 }, ..Default::default() }
+    pub(super) fn samples(&self) -> u32 {
+        if self.multisample { 4 } else { 1 }
     }
 
     /// The overrides in `lighting.wgsl`.

@@ -6,10 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4, camera::rh};
 
-use super::{
-    shot::{Quality, Shot},
-    splat,
-};
+use super::shot::{Quality, Shot};
 
 pub const MAX_CASCADES: usize = 3;
 /// The camera, then the cascades.
@@ -21,6 +18,14 @@ const CASTER_METRES: f32 = 200.0;
 const CARD_ERROR_SHARE: f32 = 1.0 / 8.0;
 /// A character that is fewer pixels tall is about one wide, and a card of it would flicker.
 const SPLAT_PIXELS: f32 = 5.0;
+
+/// A picture with more pixels than this is summed more coarsely.
+const MOST_SUMS: u32 = 1920 * 1200;
+
+/// How many pixels each way share a sum of splats.
+pub fn splat_step(size: UVec2) -> u32 {
+    (size.element_product() as f32 / MOST_SUMS as f32).sqrt().ceil() as u32
+}
 
 /// Twin of `View` in `uniforms.wgsl`. Padded to 256 bytes so that each can also be bound alone.
 #[repr(C)]
@@ -103,7 +108,7 @@ impl Uniforms {
             to_sun: lighting.to_sun.normalize_or(Vec3::Y),
             view_count: 1 + quality.shadow_reaches.len() as u32,
             sun: lighting.sun,
-            splat_step: splat::step_for(pixels),
+            splat_step: splat_step(pixels),
             size: pixels,
             card_pixels,
             splat_pixels: SPLAT_PIXELS.min(card_pixels / 2.0),

@@ -4,6 +4,7 @@
 //! needs no `first_instance`. Packing buckets with a prefix sum would save memory, but costs two more
 //! passes and a storage read for every vertex.
 
+use crate::render::instance::VISIBLE_BYTES;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
@@ -18,8 +19,6 @@ use crate::{
     stage::{MAX_SKINNED, StagedAsset},
 };
 
-/// The size of `Visible` in `cull.wgsl`.
-pub const VISIBLE_BYTES: u64 = 48;
 /// The room at each level, which assets share by their numbers. When a level is full, instances spill into the
 /// next coarser one, and from the last into cards. Cards and shadows drop what does not fit.
 const CAMERA_FINE_CAPACITY: u32 = 16_384;

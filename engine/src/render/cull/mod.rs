@@ -10,12 +10,13 @@ use std::sync::Arc;
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
 use self::{
-    buckets::{Plan, VISIBLE_BYTES},
+    buckets::Plan,
     page::{CELL_RECORDS, CellList, PAGE_RECORDS, Page},
 };
 use super::{
     RenderError,
     context::Context,
+    instance::VISIBLE_BYTES,
     layouts::Layouts,
     shaders::{self, WORKGROUP_SIZE},
 };

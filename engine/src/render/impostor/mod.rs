@@ -1,5 +1,7 @@
 //! An impostor's pictures on the GPU, for `card.wgsl`.
 
+pub mod pipelines;
+
 use bytemuck::Pod;
 use glam::Vec4;
 use ovation_format::Impostor;

@@ -3,4 +3,6 @@
 pub mod deform;
 pub mod lod_inflation;
 pub mod material;
+pub mod pipelines;
+pub mod shading;
 mod vat_textures;

@@ -1,5 +1,7 @@
 // One triangle over the whole picture, infinitely far away.
 
+override FAR_DEPTH: f32 = 0.0;
+
 struct SkyVaryings {
     @builtin(position) clip_position: vec4f,
     @location(0) ray: vec3f,
@@ -9,7 +11,7 @@ struct SkyVaryings {
 fn sky_vertex(@builtin(vertex_index) index: u32) -> SkyVaryings {
     let corner: vec2f = vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
     let ray: vec4f = frame.ray_forward + corner.x * frame.ray_right + corner.y * frame.ray_up;
-    return SkyVaryings(vec4f(corner, 0.0, 1.0), ray.xyz);
+    return SkyVaryings(vec4f(corner, FAR_DEPTH, 1.0), ray.xyz);
 }
 
 @fragment

@@ -14,20 +14,16 @@ use super::{
         page::{CellList, Page},
     },
     layouts::{READ, WRITE},
-    pipelines::{PipelineSpec, Pipelines},
+    pass_format::PassFormat,
+    pipeline_spec::PipelineSpec,
+    pipelines::Pipelines,
     shaders,
+    uniforms::splat_step,
 };
 
-/// A picture with more pixels than this is summed more coarsely.
-const MOST_SUMS: u32 = 1920 * 1200;
 const SUM_BYTES: u64 = 16;
 /// The size of `Summary` in `splat.wgsl`, which starts with the count.
 const SUMMARY_BYTES: u64 = 20;
-
-/// How many pixels each way share a sum.
-pub fn step_for(size: UVec2) -> u32 {
-    (size.element_product() as f32 / MOST_SUMS as f32).sqrt().ceil() as u32
-}
 
 /// For one depth texture.
 pub struct Splats {
@@ -38,23 +34,28 @@ pub struct Splats {
 }
 
 impl Splats {
-    pub fn new(context: &Context, pipelines: &Pipelines, depth: &wgpu::TextureView) -> Result<Self, RenderError> {
-        let Pipelines { layouts, quality, format, .. } = pipelines;
+    pub fn new(
+        context: &Context,
+        pipelines: &Pipelines,
+        format: PassFormat,
+        depth: &wgpu::TextureView,
+    ) -> Result<Self, RenderError> {
+        let Pipelines { layouts, quality, .. } = pipelines;
         let size = UVec2::new(depth.texture().width(), depth.texture().height());
-        let grid = size.map(|side| side.div_ceil(step_for(size)));
+        let grid = size.map(|side| side.div_ceil(splat_step(size)));
         let sums =
             context.storage("splat sums", u64::from(grid.element_product()) * SUM_BYTES, BufferUsages::COPY_DST)?;
         let summary =
             context.storage("splat summary", SUMMARY_BYTES, BufferUsages::COPY_DST | BufferUsages::COPY_SRC)?;
 
-        let declaration = match quality.multisample {
+        let declaration = match format.samples > 1 {
             true => "@group(2) @binding(0) var depth: texture_depth_multisampled_2d;",
             false => "@group(2) @binding(0) var depth: texture_depth_2d;",
         };
         let texture = BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Depth,
             view_dimension: wgpu::TextureViewDimension::D2,
-            multisampled: quality.multisample,
+            multisampled: format.samples > 1,
         };
         let writing = context.layout("splat", &[texture, WRITE, WRITE].map(|ty| (ShaderStages::COMPUTE, ty)));
         let sources = [shaders::SPLAT, &[declaration]].concat();
@@ -77,7 +78,7 @@ impl Splats {
             groups: &[&layouts.camera, &reading],
             vertex: "resolve_vertex",
             fragment: Some("resolve_fragment"),
-            targets: &[Some(wgpu::ColorTargetState { blend, ..(*format).into() })],
+            targets: &[format.color_target(blend)],
             primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
             ..PipelineSpec::default()
         }

@@ -1,0 +1,11 @@
+//! What the cull pass writes for each instance that is to be drawn, and vertex shaders read.
+
+/// The size of `Visible` in `cull.wgsl`.
+pub const VISIBLE_BYTES: u64 = 48;
+
+/// `Visible` in `cull.wgsl`, read as `Instance` in `instance.wgsl`.
+pub const INSTANCE_STREAM: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: VISIBLE_BYTES,
+    step_mode: wgpu::VertexStepMode::Instance,
+    attributes: &wgpu::vertex_attr_array![7 => Float32x4, 8 => Snorm16x4, 9 => Uint16x4, 10 => Unorm16x4, 11 => Uint32x2],
+};

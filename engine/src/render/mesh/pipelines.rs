@@ -1,0 +1,125 @@
+//! The mesh shader's pipelines, each built the first time that a draw needs it.
+
+use std::collections::HashMap;
+
+use wgpu::TextureFormat;
+
+use super::{
+    deform::{Decoding, Deform, DeformData},
+    material::SURFACE_STREAM,
+    shading::Shading,
+};
+use crate::render::{
+    context::Context, instance::INSTANCE_STREAM, layouts::Layouts, pass_format::PassFormat,
+    pipeline_spec::PipelineSpec, shaders, shot::Quality,
+};
+
+pub const PROBE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Pass {
+    Shadow(PassFormat),
+    Color(PassFormat),
+    /// With the `PROBED_PAIR` of `probe.wgsl`.
+    Probe(u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PipelineKey {
+    pass: Pass,
+    deform: Deform,
+    decoding: Decoding,
+    shading: Shading,
+}
+
+impl PipelineKey {
+    pub fn new(pass: Pass, data: &DeformData, shading: Shading) -> Self {
+        let shading = if matches!(pass, Pass::Color(_)) { shading } else { shading.for_shadow() };
+        Self { pass, deform: data.deform, decoding: data.decoding, shading }
+    }
+}
+
+#[derive(Default)]
+pub struct MeshPipelines {
+    modules: HashMap<Deform, wgpu::ShaderModule>,
+    built: HashMap<PipelineKey, wgpu::RenderPipeline>,
+}
+
+impl MeshPipelines {
+    pub fn get(
+        &mut self,
+        context: &Context,
+        layouts: &Layouts,
+        quality: &Quality,
+        key: PipelineKey,
+    ) -> &wgpu::RenderPipeline {
+        self.built.entry(key).or_insert_with(|| {
+            let compile = || context.shader("mesh", &[shaders::MESH, key.deform.sources()].concat());
+            build(context, layouts, quality, self.modules.entry(key.deform).or_insert_with(compile), key)
+        })
+    }
+}
+
+fn build(
+    context: &Context,
+    layouts: &Layouts,
+    quality: &Quality,
+    module: &wgpu::ShaderModule,
+    key: PipelineKey,
+) -> wgpu::RenderPipeline {
+    let PipelineKey { pass, deform, decoding, shading } = key;
+    let constants = [
+        ("TEXTURED", shading.textured),
+        ("CUTOUT", shading.cutout),
+        ("DOUBLE_SIDED", shading.double_sided),
+        ("NORMAL_MAPPED", shading.normal_mapped),
+        ("DISSOLVES", shading.dissolves),
+        ("HAS_COLORS", decoding.has_colors),
+        ("HAS_CHANNELS", decoding.has_channels),
+        ("IS_FLUID", deform == Deform::Fluid),
+        ("IS_SPRITE", deform == Deform::Sprite),
+    ];
+    let probed = if let Pass::Probe(pair) = pass { Some(pair) } else { None };
+    let choices = [
+        ("PROBED_PAIR", probed.unwrap_or(0)),
+        ("ENCODING", decoding.encoding as u8),
+        ("NORMALS", decoding.normals as u8),
+    ];
+    let constants = constants.into_iter().map(|(name, on)| (name, u8::from(on))).chain(choices);
+    let constants: Vec<(&str, f64)> =
+        constants.map(|(name, value)| (name, value.into())).chain(quality.lighting_constants()).collect();
+    let (vertex, fragment, targets, format) = match pass {
+        Pass::Shadow(format) => {
+            ("shadow_vertex", shading.has_holes().then_some("shadow_fragment"), vec![], Some(format))
+        }
+        Pass::Color(format) => (
+            if shading.is_rich() { "rich_vertex" } else { "color_vertex" },
+            Some(if shading.is_rich() { "rich_fragment" } else { "color_fragment" }),
+            vec![format.color_target(None)],
+            Some(format),
+        ),
+        Pass::Probe(_) => ("probe_vertex", Some("probe_fragment"), vec![Some(PROBE_FORMAT.into()); 2], None),
+    };
+    let view_layout = if matches!(pass, Pass::Shadow(_)) { &layouts.cascade } else { &layouts.camera };
+    let deform_layout = if matches!(deform, Deform::Still | Deform::Skinned) { &layouts.joints } else { &layouts.vat };
+    PipelineSpec {
+        groups: &[view_layout, deform_layout, &layouts.material],
+        vertex,
+        fragment,
+        constants: &constants,
+        streams: &[deform.stream_layout(), SURFACE_STREAM, INSTANCE_STREAM].map(Some),
+        targets: &targets,
+        primitive: wgpu::PrimitiveState {
+            topology: if probed.is_some() {
+                wgpu::PrimitiveTopology::PointList
+            } else {
+                wgpu::PrimitiveTopology::TriangleList
+            },
+            cull_mode: (!shading.double_sided).then_some(wgpu::Face::Back),
+            ..Default::default()
+        },
+        depth: format.map(|format| format.depth_test()),
+        multisample: format.map(|format| format.multisample()).unwrap_or_default(),
+    }
+    .build(context, module)
+}
