@@ -24,14 +24,12 @@ mod fracture;
 mod geometry;
 mod lenient;
 mod limits;
+mod linked_files;
 mod model;
-mod obj;
-mod people;
-mod pigeon;
 mod recipe;
 mod recording;
-mod referenced;
 mod rigid_recorder;
+mod samples;
 pub mod settings;
 mod sim;
 mod text;
@@ -42,18 +40,20 @@ pub use self::{
     error::{Error, Result},
     exchange::{
         Axes, ColorUse, Export, ExportFormat, ExportOptions, ImageKind, Import, ImportOptions, Inference, MeshFormat,
-        Positions, RangeDirection, Rows, SourceFormat, SourceNormals, UpAxis, Values, export, import,
-        is_foreign_export,
+        Positions, RangeDirection, Rows, SourceFormat, SourceNormals, UpAxis, Values, bake_to_obj, export, import,
+        is_foreign_export, to_obj,
     },
     fracture::{Fracture, FractureOptions, MAX_PIECES, Pattern, Piece, fracture},
-    geometry::{Hit, Shape, Sketch, Target},
+    geometry::{Hit, Sketch, Target},
     model::{Attachment, LoadOptions, Model, ModelRecordOptions, find_clip},
-    obj::{bake_to_obj, to_obj},
-    people::{Accessory, Figure, Palettes, PeopleSettings},
-    pigeon::pigeon,
     recipe::{EncodeSettings, Recipe, Simulation},
     recording::{CustomChannel, FluidFrame, Frames, Recording},
     rigid_recorder::RigidRecorder,
+    samples::{
+        people::{Accessory, Figure, Palettes, PeopleSettings},
+        pigeon::pigeon,
+        shapes::Shape,
+    },
     sim::{
         Cloth, Collapse, Confetti, Finish, Fountain, Jelly, Observer, Obstacle, ObstacleShape, Pins, Progress,
         STEPS_PER_SECOND, Shatter, Take, Weapon,

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     error::{Error, Result, unsuitable},
-    referenced::has_extension,
+    linked_files::has_extension,
 };
 
 const SUBFOLDERS: [&str; 7] = ["geo", "tex", "data", "unity", "meshes", "textures", "materials"];

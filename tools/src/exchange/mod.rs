@@ -5,6 +5,7 @@ mod folder;
 mod houdini;
 mod looping;
 mod notes;
+mod obj;
 mod openvat;
 mod options;
 mod picture;
@@ -16,7 +17,11 @@ use std::path::Path;
 use ovation_engine::{Bake, Bounds, Space};
 
 use self::{folder::Folder, notes::Notes, vat_mesh::VatMesh};
-pub use self::{notes::Inference, options::*};
+pub use self::{
+    notes::Inference,
+    obj::{bake_to_obj, to_obj},
+    options::*,
+};
 use crate::{
     error::{Error, Result, ensure},
     recording::Recording,

@@ -12,8 +12,8 @@ use super::{notes::Notes, options::ImportOptions};
 use crate::{
     error::{Error, Result, unsuitable},
     geometry::smooth_normals,
+    linked_files::has_extension,
     model::{LoadOptions, Model},
-    referenced::has_extension,
 };
 
 /// For a mesh with no material, which glTF would make a glaring white.

@@ -4,9 +4,9 @@
 //! concave the mesh. A simulation can start from them without blowing itself apart.
 
 mod cells;
-mod census;
 mod groups;
 mod patterns;
+mod piece_count;
 mod repair;
 mod solid;
 mod surface;
@@ -18,7 +18,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::groups::touching_pairs;
 pub use self::patterns::Pattern;
-use self::{census::Cluster, patterns::Subject, solid::Solid, surface::Surface};
+use self::{patterns::Subject, piece_count::Cluster, solid::Solid, surface::Surface};
 use crate::{
     error::{Result, ensure},
     geometry::{Hit, Target},
@@ -96,7 +96,7 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
     let subject = survey(&solids, options)?;
     let (count, mut random) = (options.pieces as usize, Random::seed_from_u64(options.seed));
     let lumps = cells::carve(&solids, &mut subject.cells(options.pattern, count, &mut random));
-    let clusters = census::exactly(count, lumps, &subject, &mut random);
+    let clusters = piece_count::exactly(count, lumps, &subject, &mut random);
     ensure!(clusters.len() == count, "it broke into only {} of {count} pieces", clusters.len());
 
     let materials = [&mesh.materials[..], std::slice::from_ref(&options.inside)].concat();

@@ -2,7 +2,6 @@
 
 mod normals;
 mod polygon;
-mod shapes;
 mod sketch;
 mod tangents;
 mod target;
@@ -10,11 +9,9 @@ mod target;
 pub(crate) use self::{
     normals::{creased_normals, smooth_normals},
     polygon::{Edge, chain_loops, sides, triangulate, unmatched_edges},
-    shapes::{brick_texture, glass_texture},
     tangents::tangent_frames,
 };
 pub use self::{
-    shapes::Shape,
     sketch::Sketch,
     target::{Hit, Target},
 };

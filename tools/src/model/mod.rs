@@ -4,6 +4,7 @@ mod attachment;
 mod clips;
 mod fbx;
 mod gltf;
+mod obj;
 mod record;
 mod root_motion;
 
@@ -15,8 +16,7 @@ use ovation_engine::{Curve, Joint, MAX_WEIGHTS, Mesh, Node, Pose, PosedVertex, R
 pub use self::{attachment::Attachment, record::ModelRecordOptions};
 use crate::{
     error::{Error, Result, ensure, unsuitable},
-    obj,
-    referenced::has_extension,
+    linked_files::has_extension,
 };
 
 /// A mesh and what animates it. A part that only follows a node is skinned to that node alone.

@@ -17,9 +17,9 @@ use super::{
 use crate::{
     error::{Result, ensure},
     fracture::{Fracture, Piece},
-    geometry::Shape,
     recording::Recording,
     rigid_recorder::RigidRecorder,
+    samples::shapes::Shape,
 };
 
 /// An object is simulated at its own size if that is within these many metres. Anything else is

@@ -10,8 +10,8 @@ use super::{Observer, Take, collapse::Collapse, scenery::Obstacle};
 use crate::{
     error::{Error, Result, ensure},
     fracture::{FractureOptions, MAX_PIECES, Pattern, fracture},
-    geometry::{Shape, brick_texture, glass_texture},
     model::Model,
+    samples::shapes::{Shape, brick_texture, glass_texture},
     settings::{self, Color},
 };
 

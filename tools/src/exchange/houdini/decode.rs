@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use ovation_engine::{Bounds, Mode, PosedVertex, Sprite};
 
-use super::{pieces, reading::Reading, survey::Source};
+use super::{pieces, reading::Reading, source::Source};
 use crate::{
     error::Result,
     exchange::{

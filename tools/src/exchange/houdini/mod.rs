@@ -1,6 +1,6 @@
 //! Houdini Labs VAT. The mesh is in Houdini's axes, and the textures are in the target's.
 //!
-//! An import [surveys](survey) the files for facts, [chooses](reading) among the readings that those
+//! An import [gathers](source) the files' facts, [chooses](reading) among the readings that those
 //! leave open by trying each on a few frames, and then [decodes](decode) every frame.
 
 mod decode;
@@ -10,13 +10,13 @@ mod markers;
 mod pieces;
 mod reading;
 mod sidecar;
+mod source;
 mod surface;
-mod survey;
 
 use ovation_engine::{Mode, Space};
 
 pub use self::export::export;
-use self::{reading::Reading, survey::Source};
+use self::{reading::Reading, source::Source};
 use super::{folder::Folder, looping, notes::Notes, options::ImportOptions, vat_mesh::VatMesh};
 use crate::{error::Result, recording::Recording};
 

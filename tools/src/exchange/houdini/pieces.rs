@@ -3,7 +3,7 @@
 use glam::{Quat, UVec2, Vec3, Vec4};
 use ovation_engine::{Bounds, PiecePose};
 
-use super::{reading::Reading, survey::Source};
+use super::{reading::Reading, source::Source};
 use crate::{
     error::{Result, unsuitable},
     exchange::{notes::Reasoned, options::Positions},

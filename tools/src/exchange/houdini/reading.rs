@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3};
 use ovation_engine::Mode;
 
-use super::{pieces, survey::Source};
+use super::{pieces, source::Source};
 use crate::{
     error::{Result, ensure, unsuitable},
     exchange::{

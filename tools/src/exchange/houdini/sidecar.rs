@@ -10,7 +10,7 @@ use crate::{
     error::{Result, ensure, unsuitable},
     exchange::options::Axes,
     lenient::{number, read_json},
-    referenced::has_extension,
+    linked_files::has_extension,
     text,
 };
 

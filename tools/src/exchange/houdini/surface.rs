@@ -3,7 +3,7 @@
 use glam::{UVec2, Vec4};
 use ovation_engine::{MAX_CHANNELS, Mode};
 
-use super::{reading::Reading, survey::Source};
+use super::{reading::Reading, source::Source};
 use crate::{
     error::Result,
     exchange::{

@@ -6,7 +6,7 @@ use glam::{Affine3A, DVec4, Vec2, Vec4};
 use ovation_engine::{ImageDecoder, Material, NormalMap, Texture, Wrap};
 
 use super::{geometry::flipped, matrix};
-use crate::{error::Result, referenced};
+use crate::{error::Result, linked_files};
 
 const UNPAINTED: Vec4 = Vec4::new(0.6, 0.6, 0.6, 1.0);
 
@@ -93,7 +93,7 @@ impl<'a> Materials<'a> {
         let bytes = if source.content.is_empty() { self.fetch(name)? } else { source.content.to_vec() };
         let wrap = [source.wrap_u, source.wrap_v]
             .map(|mode| if mode == ufbx::WrapMode::Clamp { Wrap::Clamp } else { Wrap::Repeat });
-        let texture = Texture::new(referenced::decode_image(&bytes, name, &mut self.decoder)?.into(), wrap);
+        let texture = Texture::new(linked_files::decode_image(&bytes, name, &mut self.decoder)?.into(), wrap);
         self.textures.insert(source.element.element_id, texture.clone());
         Ok(texture)
     }
@@ -103,9 +103,9 @@ impl<'a> Materials<'a> {
         let (folder, bare) =
             (self.path.parent().unwrap_or(Path::new("")), name.rsplit(['/', '\\']).next().unwrap_or(name));
         let others = [self.path.with_extension("fbm"), folder.join("textures"), folder.join("Textures")];
-        let found = referenced::read(folder, name)
+        let found = linked_files::read(folder, name)
             .ok()
-            .or_else(|| others.iter().find_map(|other| referenced::read(other, bare).ok()));
-        found.map_or_else(|| referenced::read(folder, bare), Ok)
+            .or_else(|| others.iter().find_map(|other| linked_files::read(other, bare).ok()));
+        found.map_or_else(|| linked_files::read(folder, bare), Ok)
     }
 }

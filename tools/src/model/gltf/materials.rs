@@ -15,7 +15,7 @@ use ovation_engine::{ImageDecoder, Material, NormalMap, Texture, Wrap};
 use super::{Document, valid};
 use crate::{
     error::{Result, unsuitable},
-    referenced,
+    linked_files,
 };
 
 /// A material, and how its texture wants its coordinates.
@@ -133,5 +133,5 @@ fn decode_image(document: &Document, index: Index<json::Image>, decoder: &mut Im
         (None, None) => return Err(unsuitable!("image {index} has no data")),
     };
     let name = source.uri.clone().filter(|uri| !uri.starts_with("data:")).unwrap_or_else(|| index.to_string());
-    referenced::decode_image(&bytes, &name, decoder)
+    linked_files::decode_image(&bytes, &name, decoder)
 }

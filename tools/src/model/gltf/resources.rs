@@ -11,7 +11,7 @@ use super::items;
 use crate::{
     error::{Result, unsuitable},
     limits::Allowance,
-    referenced,
+    linked_files,
 };
 
 pub struct Resources {
@@ -59,7 +59,7 @@ impl Resources {
     /// Reads a data URI or a local file, and nothing else.
     pub fn fetch(&self, uri: &str) -> Result<Vec<u8>> {
         let Some(data) = uri.strip_prefix("data:") else {
-            return referenced::read(&self.folder, &percent_decode_str(uri).decode_utf8_lossy());
+            return linked_files::read(&self.folder, &percent_decode_str(uri).decode_utf8_lossy());
         };
         let (_, encoded) =
             data.split_once(";base64,").ok_or_else(|| unsuitable!("an embedded buffer is not base64"))?;

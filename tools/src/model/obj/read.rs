@@ -9,7 +9,7 @@ use super::library::diffuse_statements;
 use crate::{
     error::{Result, ensure, unsuitable},
     geometry::{Edge, creased_normals, sides, triangulate},
-    limits, referenced, text,
+    limits, linked_files, text,
 };
 
 const UNPAINTED: Vec4 = Vec4::new(0.55, 0.53, 0.5, 1.0);
@@ -23,12 +23,13 @@ pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
     let warnings = RefCell::new(Vec::new());
     let options = tobj::LoadOptions { ignore_points: true, ignore_lines: true, ..Default::default() };
     let loaded = tobj::load_obj_buf(&mut source.as_bytes(), &options, |name| {
-        let library =
-            referenced::find(folder, &name.to_string_lossy()).and_then(|path| text::read(&path)).and_then(|library| {
+        let library = linked_files::find(folder, &name.to_string_lossy()).and_then(|path| text::read(&path)).and_then(
+            |library| {
                 let in_file = |error: &dyn Display| unsuitable!("{}: {error}", name.display());
                 let statements = diffuse_statements(&library).map_err(|error| in_file(&error))?;
                 tobj::load_mtl_buf(&mut statements.as_bytes()).map_err(|error| in_file(&error))
-            });
+            },
+        );
         Ok(library.unwrap_or_else(|error| {
             warnings.borrow_mut().push(format!("its materials are left plain, because {error}"));
             Default::default()
@@ -66,7 +67,7 @@ fn material(source: &tobj::Material, folder: &Path, decoder: Option<&mut ImageDe
     let texture = source.diffuse_texture.as_ref().zip(decoder).map(|(name, decoder)| {
         // Options such as `-s 1 1 1` come before the name.
         let name = if name.starts_with('-') { name.rsplit(' ').next().unwrap_or(name) } else { name };
-        referenced::decode_image(&referenced::read(folder, name)?, name, decoder)
+        linked_files::decode_image(&linked_files::read(folder, name)?, name, decoder)
     });
     let texture = texture.transpose()?.map(Texture::tiling);
     let plain = if texture.is_some() { Vec4::ONE } else { UNPAINTED };

@@ -2,7 +2,5 @@
 
 mod library;
 mod read;
-mod write;
 
 pub(crate) use self::read::load;
-pub use self::write::{bake_to_obj, to_obj};

@@ -7,8 +7,8 @@ use image::{Rgba, RgbaImage};
 use ovation_engine::{Material, Mesh, Texture, Vertex};
 use serde::{Deserialize, Serialize};
 
-use super::sketch::Sketch;
-use crate::{character::Role, people::PeopleSettings, settings::Color};
+use super::people::PeopleSettings;
+use crate::{character::Role, geometry::Sketch, settings::Color};
 
 const ROUND_SIDES: u32 = 32;
 
