@@ -26,6 +26,7 @@ mod lenient;
 mod limits;
 mod linked_files;
 mod model;
+mod random;
 mod recipe;
 mod recording;
 mod rigid_recorder;

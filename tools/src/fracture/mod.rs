@@ -22,7 +22,7 @@ use self::{patterns::Subject, piece_count::Cluster, solid::Solid, surface::Surfa
 use crate::{
     error::{Result, ensure},
     geometry::{Hit, Target},
-    sim::Random,
+    random::Random,
 };
 
 /// The most pieces that a mesh can be broken into.

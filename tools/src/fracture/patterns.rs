@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::cells::{Cell, voronoi};
 use crate::{
     geometry::{Hit, Target},
-    sim::Random,
+    random::Random,
 };
 
 /// How a material breaks.

@@ -14,7 +14,7 @@ use super::{
     patterns::Subject,
     solid::{Plane, Solid},
 };
-use crate::sim::Random;
+use crate::random::Random;
 
 /// One or more lumps that stay together.
 pub struct Cluster {

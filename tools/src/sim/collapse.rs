@@ -7,7 +7,7 @@ use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBody, RigidBodyBuild
 use rayon::prelude::*;
 
 use super::{
-    Observer, Random, STEP_SECONDS,
+    Observer, STEP_SECONDS, Take,
     embers::Embers,
     hulls, report,
     scenery::{self, FRICTION, Space},
@@ -15,8 +15,9 @@ use super::{
     support::{self, Block},
 };
 use crate::{
-    error::{Result, ensure},
-    fracture::{Fracture, Piece},
+    error::{Error, Result, ensure},
+    fracture::{Fracture, Piece, fracture},
+    random::Random,
     recording::Recording,
     rigid_recorder::RigidRecorder,
     samples::shapes::Shape,
@@ -272,5 +273,16 @@ impl Blow {
                     * (-1.5 * distance * distance).exp()
             }
         }
+    }
+}
+
+impl Shatter {
+    pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
+        let (mesh, mut warnings) = self.object()?;
+        let broken = fracture(&mesh, &self.fracture_options());
+        let mut broken =
+            broken.map_err(|cause| if let Some(file) = &self.file { Error::file(file, cause) } else { cause })?;
+        warnings.append(&mut broken.warnings);
+        Ok(Take { recording: Collapse::new(broken, self).record(fps, observer)?, warnings })
     }
 }

@@ -7,10 +7,11 @@ use ovation_engine::{Clip, ClipEvent, Material, Repeat, Sprite};
 use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
-use super::{Observer, Random, STEP_SECONDS, Take, report};
+use super::{Observer, STEP_SECONDS, Take, report};
 use crate::{
     error::Result,
     limits::check_recording,
+    random::Random,
     recording::Recording,
     settings::{self, Color},
 };

@@ -16,12 +16,13 @@ use salva3d::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Observer, Random, STEP_SECONDS, Take,
+    Observer, STEP_SECONDS, Take,
     isosurface::{Droplet, wrap},
     report,
 };
 use crate::{
     error::{Result, ensure},
+    random::Random,
     recording::{FluidFrame, Recording},
     settings::{self, Color},
 };

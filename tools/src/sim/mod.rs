@@ -34,9 +34,6 @@ use crate::{
 pub const STEPS_PER_SECOND: f32 = 60.0;
 const STEP_SECONDS: f64 = 1.0 / STEPS_PER_SECOND as f64;
 
-/// Named, rather than rand's default, so that a seed means the same in every release.
-pub(crate) type Random = rand::rngs::Xoshiro256PlusPlus;
-
 /// How far a simulation has got.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

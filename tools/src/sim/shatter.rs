@@ -6,10 +6,10 @@ use glam::Vec3;
 use ovation_engine::{Material, Mesh};
 use serde::{Deserialize, Serialize};
 
-use super::{Observer, Take, collapse::Collapse, scenery::Obstacle};
+use super::scenery::Obstacle;
 use crate::{
-    error::{Error, Result, ensure},
-    fracture::{FractureOptions, MAX_PIECES, Pattern, fracture},
+    error::{Result, ensure},
+    fracture::{FractureOptions, MAX_PIECES, Pattern},
     model::Model,
     samples::shapes::{Shape, brick_texture, glass_texture},
     settings::{self, Color},
@@ -169,14 +169,5 @@ impl Shatter {
             None => ensure!(self.height.is_none(), "`height` goes with `file`; `size` scales a shape"),
         }
         Ok(())
-    }
-
-    pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
-        let (mesh, mut warnings) = self.object()?;
-        let broken = fracture(&mesh, &self.fracture_options());
-        let mut broken =
-            broken.map_err(|cause| if let Some(file) = &self.file { Error::file(file, cause) } else { cause })?;
-        warnings.append(&mut broken.warnings);
-        Ok(Take { recording: Collapse::new(broken, self).record(fps, observer)?, warnings })
     }
 }

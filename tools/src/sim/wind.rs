@@ -6,8 +6,8 @@ use glam::Vec3;
 use rand::{RngExt, SeedableRng};
 use rapier3d::prelude::SoftBody;
 
-use super::{Random, STEP_SECONDS};
-use crate::geometry::smooth_normals;
+use super::STEP_SECONDS;
+use crate::{geometry::smooth_normals, random::Random};
 
 /// Kilograms a cubic metre.
 const AIR_DENSITY: f32 = 1.2;

@@ -1,11 +1,12 @@
 //! Houdini Labs VAT. The mesh is in Houdini's axes, and the textures are in the target's.
 //!
-//! An import [gathers](source) the files' facts, [chooses](reading) among the readings that those
+//! An import [gathers](source) the files' facts, [chooses](inference) among the readings that those
 //! leave open by trying each on a few frames, and then [decodes](decode) every frame.
 
 mod decode;
 mod export;
 mod fbx;
+mod inference;
 mod markers;
 mod pieces;
 mod reading;

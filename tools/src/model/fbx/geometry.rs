@@ -1,8 +1,9 @@
 //! Gathers every mesh into one, with one skin.
 
+use super::uv::flipped;
 use std::{collections::HashMap, path::Path};
 
-use glam::{DVec2, DVec4, Vec2, Vec3, Vec4};
+use glam::{DVec4, Vec3, Vec4};
 use ovation_engine::{Joint, Vertex};
 
 use super::{animations::Shape, materials::Materials, matrix, vector};
@@ -146,11 +147,6 @@ fn identity(mesh: &ufbx::Mesh, corner: usize) -> (u32, Vec<u32>) {
     let uvs = sets.flat_map(|set| flipped(set.vertex_uv[corner]).to_array());
     let numbers = uvs.chain(normal(mesh, corner).to_array()).chain(color(mesh, corner).to_array());
     (mesh.vertex_indices[corner], numbers.map(f32::to_bits).collect())
-}
-
-/// V runs up the picture in FBX. It is turned over while it is still a double, since VATs keep data in it.
-pub fn flipped(uv: ufbx::Vec2) -> Vec2 {
-    DVec2::new(uv.x, 1.0 - uv.y).as_vec2()
 }
 
 fn normal(mesh: &ufbx::Mesh, corner: usize) -> Vec3 {

@@ -5,7 +5,7 @@ use std::{collections::HashMap, path::Path};
 use glam::{Affine3A, DVec4, Vec2, Vec4};
 use ovation_engine::{ImageDecoder, Material, NormalMap, Texture, Wrap};
 
-use super::{geometry::flipped, matrix};
+use super::{matrix, uv::flipped};
 use crate::{error::Result, linked_files};
 
 const UNPAINTED: Vec4 = Vec4::new(0.6, 0.6, 0.6, 1.0);

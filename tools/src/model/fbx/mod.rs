@@ -3,6 +3,7 @@
 mod animations;
 mod geometry;
 mod materials;
+mod uv;
 
 use std::{fs, path::Path};
 
