@@ -7,21 +7,17 @@
 // `println!` panics on a closed pipe, so everything is printed through `output`.
 #![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
 
-mod city;
+mod app;
+mod bake_player;
 mod cli;
 mod config;
-mod crowd;
 mod demo;
-mod exhibit;
-mod opening;
+mod load_bake;
 mod output;
-mod play;
 #[doc(hidden)]
 pub mod plot;
 mod process;
-mod props;
-mod random;
-mod set;
+mod scene;
 mod stats;
 mod values;
 mod viewer;

@@ -10,8 +10,8 @@ use super::{
     sources::{LoadArgs, Source},
 };
 use crate::{
+    app::{PictureArgs, ViewArgs},
     config::MAX_PEOPLE,
-    play::{PictureArgs, ViewArgs},
     values::{MAX_SECONDS, named, within},
     viewer::Programme,
 };

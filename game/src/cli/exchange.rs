@@ -12,7 +12,7 @@ use ovation_tools::{
 
 use super::{refuse_to_overwrite, sources::EncodeArgs};
 use crate::{
-    opening::encode_import,
+    load_bake::encode_import,
     output::{describe_size, say, warn},
     values::{self, named, within},
 };

@@ -15,10 +15,10 @@ use ovation_engine::Tick;
 
 use self::args::{Args, CityArgs, Command, PlayArgs};
 use crate::{
+    app::{self, ViewArgs},
     config::{self, Config},
     demo::{Cue, Demo},
     output::{check_printed, complain, say},
-    play::{self, ViewArgs},
     viewer::Viewer,
 };
 
@@ -54,7 +54,7 @@ fn carry_out(args: Args) -> Result<()> {
             say(String::from_utf8_lossy(&script))
         }
         Some(Command::View(args)) => {
-            Viewer::open(&args.programme()).and_then(|mut viewer| play::run(&mut viewer, &args.view))
+            Viewer::open(&args.programme()).and_then(|mut viewer| app::run(&mut viewer, &args.view))
         }
         Some(Command::Bake(source)) => bake::run(&source),
         Some(Command::Import(args)) => exchange::import(&args),
@@ -91,7 +91,7 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
     demo.tuning.tints_tiers = play.tint_lod;
     play.load.iter().for_each(|path| demo.load(path.clone()));
     cues.into_iter().for_each(|(seconds, cue)| demo.cue(seconds, cue));
-    play::run(&mut demo, view)
+    app::run(&mut demo, view)
 }
 
 fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {

@@ -8,9 +8,9 @@ use ovation_engine::{Camera, Gpu, MAX_SKINNED, Offscreen, Skinned, TICKS_PER_SEC
 
 use super::{args::TuneArgs, configure};
 use crate::{
+    app::{Projector, Show, ViewArgs, Watch},
     demo::{Cue, Demo},
     output::{check_ending, say, unused_name, write_file},
-    play::{Projector, Show, ViewArgs, Watch},
     plot::{self, Chart, Line},
     stats::FrameStats,
 };

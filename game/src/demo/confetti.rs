@@ -6,11 +6,8 @@ use hecs::Entity;
 use ovation_engine::{Asset, AssetId, Instance, Placement, Playback, Repeat, Tick, Track, zone};
 use ovation_tools::Recipe;
 
-use crate::{
-    output::complain,
-    props::{Baked, Delivery, Job, record},
-    set::Set,
-};
+use super::props::{Baked, Delivery, Job, record};
+use crate::{output::complain, scene::Set};
 
 const CANNONS: [[f32; 2]; 5] = [[-4.5, 14.0], [5.0, 14.0], [-13.0, 7.0], [13.0, 7.0], [0.0, -12.0]];
 

@@ -9,11 +9,11 @@ use ovation_engine::{Asset, Instance, Placement, Playback, Repeat, Stride, Tick,
 use ovation_tools::{EncodeOptions, encode, pigeon};
 use rand::RngExt;
 
-use crate::{
+use super::{
     city::plaza,
     random::{Purpose, random_for},
-    set::Set,
 };
+use crate::scene::Set;
 
 const FLIERS: usize = 44;
 /// They all go round in the same time, so the flock keeps together and is sent on once a lap.

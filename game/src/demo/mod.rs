@@ -1,10 +1,14 @@
 //! The city demo: its systems, in order, and what the player can do.
 
+mod city;
 mod confetti;
+mod crowd;
 mod flock;
-mod footing;
 mod governor;
 mod panels;
+mod player_collision;
+mod props;
+mod random;
 mod rings;
 mod scores;
 #[cfg(test)]
@@ -20,20 +24,20 @@ use ovation_engine::{Schedule, Shot, Tick, update_handoff, update_poses, zone};
 use winit::keyboard::KeyCode;
 
 use self::{
+    city::{City, layout::PLAZA_KERB},
     confetti::Confetti,
+    crowd::{Crowd, Troupe, Wave},
     flock::Flock,
     panels::{Files, Graph},
+    props::{Happening, Props, WALL},
     rings::Rings,
     tour::Act,
 };
 pub use self::{scores::Scores, tuning::Tuning};
 use crate::{
-    city::{City, layout::PLAZA_KERB},
+    app::{Input, Show, Steering, Viewpoint},
     config::Config,
-    crowd::{Crowd, Troupe, Wave},
-    play::{Input, Show, Steering, Viewpoint},
-    props::{Happening, Props, WALL},
-    set::Set,
+    scene::Set,
     stats::FrameStats,
     widgets,
 };
@@ -196,7 +200,7 @@ impl Show for Demo {
     }
 
     fn footing(&self, eye: Vec3, now: Tick) -> Vec3 {
-        footing::nearest_free(&self.set, &self.city, &self.props, eye, now)
+        player_collision::nearest_free(&self.set, &self.city, &self.props, eye, now)
     }
 
     fn finish_background_work(&mut self, now: Tick) -> Result<()> {

@@ -6,7 +6,7 @@ use hecs::Entity;
 use ovation_engine::{Asset, AssetId, Handoff, Instance, Material, Placement, Tints, zone};
 use ovation_tools::Sketch;
 
-use crate::set::Set;
+use crate::scene::Set;
 
 /// The last entries of the palette, which the cast leaves free.
 const COLORS: [(u8, [u8; 3]); 2] = [(254, [255, 50, 30]), (255, [255, 190, 20])];

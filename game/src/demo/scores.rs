@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use ovation_engine::zone;
 
-use crate::crowd::Wave;
+use super::crowd::Wave;
 
 /// So many of the latest scores may still be climbing.
 const MOST_OPEN: usize = 16;

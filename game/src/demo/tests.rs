@@ -2,7 +2,7 @@ use image::RgbaImage;
 use ovation_engine::{Camera, Gpu, Offscreen};
 
 use super::*;
-use crate::play::{PictureArgs, Projector, ViewArgs};
+use crate::app::{PictureArgs, Projector, ViewArgs};
 
 fn demo_of(people: u32) -> Demo {
     let mut config = Config::load(None).unwrap();
@@ -52,7 +52,7 @@ fn the_city_looks_the_same_with_only_webgpus_default_limits_and_no_optional_feat
 
 #[test]
 fn a_player_on_foot_is_kept_out_of_trees_and_lamps_but_not_off_the_pavement() {
-    use crate::city::layout::{FURNITURE_LINE, PLAZA_FLOOR, WALKING_LINE, block_center};
+    use crate::demo::city::layout::{FURNITURE_LINE, PLAZA_FLOOR, WALKING_LINE, block_center};
     let demo = demo_of(0);
     let is_free = |point: Vec3| demo.footing(point, Tick(0)).distance(point) < 0.01;
     for center in [0, 5, 17, 60].map(block_center) {
@@ -77,7 +77,7 @@ fn memory_stays_flat_through_an_hour_of_demolitions_loads_and_resizing() {
     let files = ["pyramid.obj", "jelly.toml", "flag.vat.glb"].map(|name| folder.path().join(name));
     std::fs::write(&files[0], "v 0 0 0\nv 1 0 0\nv 0 0 1\nv 0 1 0\nf 1 2 3\nf 1 4 2\nf 2 4 3\nf 3 4 1").unwrap();
     std::fs::write(&files[1], "[jelly]\nresolution = 3").unwrap();
-    let flag = crate::props::record(ovation_tools::Recipe::built_in("flag").unwrap());
+    let flag = crate::demo::props::record(ovation_tools::Recipe::built_in("flag").unwrap());
     flag.wait().unwrap().into_inner().bake.save(&files[2]).unwrap();
 
     let (gpu, mut demo, args) = (Gpu::headless().unwrap(), demo_of(10_000), view("low", [160, 90]));

@@ -17,10 +17,10 @@ use ovation_tools::{ImportOptions, Role, Sketch, find_clip};
 use winit::keyboard::KeyCode;
 
 use crate::{
-    exhibit::{Exhibit, Transport},
-    opening::open_bake,
-    play::{Input, Show, Steering, Viewpoint},
-    set::Set,
+    app::{Input, Show, Steering, Viewpoint},
+    bake_player::{Exhibit, Transport},
+    load_bake::open_bake,
+    scene::Set,
     stats::FrameStats,
     widgets,
 };

@@ -4,9 +4,9 @@ use egui::{Align2, Color32, ColorImage, Context, Image, ScrollArea, Stroke, Text
 use ovation_engine::{Bake, Tick};
 
 use crate::{
-    exhibit::{Exhibit, Transport},
+    bake_player::{Exhibit, Transport},
     output::describe_size,
-    set::Set,
+    scene::Set,
     stats::FrameStats,
     widgets::{panel, timeline},
 };

@@ -3,7 +3,7 @@
 use egui::{DragValue, Slider, SliderClamping, Ui};
 use ovation_engine::{Repeat, Tick};
 
-use crate::{exhibit::Exhibit, set::Set};
+use crate::{bake_player::Exhibit, scene::Set};
 
 pub fn timeline(ui: &mut Ui, set: &mut Set, exhibit: &mut Exhibit, now: Tick) {
     let before = exhibit.transport(&set.stage, now);

@@ -9,7 +9,7 @@ use anyhow::Result;
 use egui::{Button, TextEdit, Ui};
 use ovation_engine::{Stage, create_atomically, write_atomically};
 
-use crate::props::{Prop, Props};
+use crate::demo::props::{Prop, Props};
 
 #[derive(Default)]
 pub struct Files {

@@ -5,10 +5,12 @@ use ovation_engine::Tick;
 
 use super::{files::Files, recipe::recipe};
 use crate::{
-    city::layout::road_spots,
+    demo::{
+        city::layout::road_spots,
+        props::{Prop, Props},
+    },
     output::describe_size,
-    props::{Prop, Props},
-    set::Set,
+    scene::Set,
     widgets::{choice, panel, timeline},
 };
 

@@ -1,0 +1,277 @@
+//! The window's event loop.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, Result, ensure};
+use glam::Vec2;
+use ovation_engine::{Shot, Tick};
+use winit::{
+    application::ApplicationHandler,
+    dpi::{LogicalSize, PhysicalSize, Size},
+    event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent},
+    event_loop::{ActiveEventLoop, EventLoop},
+    keyboard::{KeyCode, PhysicalKey},
+    window::{Window, WindowId},
+};
+
+use super::{
+    Input, Show,
+    args::{ViewArgs, Viewpoint},
+    clock::Pace,
+    controls::Controls,
+    device_guard::DeviceLost,
+    frame_runner::Projector,
+    overlay::Overlay,
+    screen::Screen,
+};
+use crate::{output::complain, widgets};
+
+/// A device that is lost again within so many frames, so many times in a row, is given up on.
+const FRAMES_TO_RECOVER: u32 = 2;
+const MOST_RELAPSES: u32 = 3;
+/// A driver that is resetting offers no device for a few seconds.
+const REOPENING_TRIES: u32 = 20;
+const REOPENING_PAUSE: Duration = Duration::from_millis(500);
+/// A press that moves no further than this, in points, is a click.
+const CLICK_SLOP: f32 = 4.0;
+const POINTS_PER_NOTCH: f32 = 40.0;
+
+pub fn run(events: EventLoop<()>, show: &mut dyn Show, args: &ViewArgs) -> Result<()> {
+    let mut app = App { show, args, running: None, outcome: Ok(()) };
+    events.run_app(&mut app).context("the window failed")?;
+    app.outcome
+}
+
+struct App<'a> {
+    show: &'a mut dyn Show,
+    args: &'a ViewArgs,
+    running: Option<Running<'a>>,
+    outcome: Result<()>,
+}
+
+struct Running<'a> {
+    projector: Projector<'a>,
+    overlay: Overlay,
+    screen: Screen,
+    controls: Controls,
+    shows_panels: bool,
+    pace: Pace,
+    /// When the tour began, until the user takes over.
+    tour: Option<Tick>,
+    /// The frame at which the device was last lost, and how often in a row that came at once.
+    last_loss: Option<(u32, u32)>,
+    /// Whether to lose the device in the middle of the next frame.
+    rehearses_loss: bool,
+    pointer: Vec2,
+    /// How far the pointer has moved since a button went down on the scene.
+    dragged: Option<f32>,
+}
+
+impl ApplicationHandler for App<'_> {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        if self.running.is_none() {
+            match Running::open(events, self.show, self.args) {
+                Ok(running) => self.running = Some(running),
+                Err(error) => self.stop(events, Err(error)),
+            }
+        }
+    }
+
+    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(running) = &mut self.running else { return };
+        running.overlay.observe(&running.screen.window, &event);
+        let goes_on = match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => Ok(false),
+            WindowEvent::RedrawRequested => self.redraw(),
+            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => Ok(running.key(self.show, &event)),
+            other => {
+                running.pointer_event(self.show, other);
+                Ok(true)
+            }
+        };
+        if !matches!(goes_on, Ok(true)) {
+            self.stop(events, goes_on.map(drop));
+        }
+    }
+
+    fn about_to_wait(&mut self, _: &ActiveEventLoop) {
+        if let Some(running) = &self.running {
+            running.screen.window.request_redraw();
+        }
+    }
+}
+
+impl App<'_> {
+    /// Returns whether to go on.
+    fn redraw(&mut self) -> Result<bool> {
+        let Some(mut running) = self.running.take() else { return Ok(false) };
+        let outcome = running.screen.watch.clone().guard(|| running.redraw(self.show));
+        if let Err(error) = outcome {
+            running = running.recover(self.show, &error.downcast()?)?;
+        }
+        Ok(self.running.insert(running).projector.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
+    }
+
+    fn stop(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
+        self.outcome = outcome.and_then(|()| match self.running.take() {
+            Some(Running { projector, screen, .. }) => {
+                screen.watch.guard(|| projector.finish(self.args.screenshot.as_deref().zip(screen.picture())))
+            }
+            None => Ok(()),
+        });
+        self.running = None;
+        events.exit();
+    }
+}
+
+fn reopen(window: &Arc<Window>, captures: bool) -> Result<Screen> {
+    let open = || Screen::new(Arc::clone(window), captures);
+    let early = (1..REOPENING_TRIES).find_map(|_| open().inspect_err(|_| std::thread::sleep(REOPENING_PAUSE)).ok());
+    early.map_or_else(open, Ok)
+}
+
+impl<'a> Running<'a> {
+    fn open(events: &ActiveEventLoop, show: &dyn Show, args: &'a ViewArgs) -> Result<Self> {
+        let size: Size = match args.picture.size {
+            Some(pixels) => PhysicalSize::<u32>::from(pixels).into(),
+            None => LogicalSize::<u32>::from(args.picture.size()).into(),
+        };
+        let attributes = Window::default_attributes().with_title("Ovation").with_inner_size(size);
+        let window = events.create_window(attributes).context("cannot open a window")?;
+        let screen = Screen::new(Arc::new(window), args.screenshot.is_some() || args.film.is_some())?;
+        Ok(Self {
+            projector: Projector::new(&screen.gpu, screen.format(), args),
+            overlay: Overlay::new(&screen.gpu, &screen.window, screen.format()),
+            screen,
+            controls: Controls::new(show.steering(), show.frame(args.picture.viewpoint())),
+            shows_panels: true,
+            pace: Pace::new(args.start()),
+            tour: args.picture.camera.is_none().then(|| args.start()),
+            last_loss: None,
+            rehearses_loss: false,
+            pointer: Vec2::ZERO,
+            dragged: None,
+        })
+    }
+
+    /// Opens a new device for the same window, and carries on.
+    fn recover(self, show: &mut dyn Show, loss: &DeviceLost) -> Result<Self> {
+        let frame = self.projector.frames_drawn();
+        let relapses =
+            self.last_loss.filter(|(last, _)| frame < last + FRAMES_TO_RECOVER).map_or(0, |(_, relapses)| relapses + 1);
+        ensure!(relapses < MOST_RELAPSES, "{loss}, again and again");
+        complain(format_args!("warning: {loss}; opening it again"));
+        let (window, captures) = (Arc::clone(&self.screen.window), self.screen.picture().is_some());
+        // A window can have only one surface, and DirectX gives no new device while anything holds the old one.
+        drop((self.overlay, self.screen));
+        show.forget_panels();
+        let (projector, screen) = self.projector.move_to(|| reopen(&window, captures))?;
+        let overlay = Overlay::new(&screen.gpu, &screen.window, screen.format());
+        Ok(Self { projector, overlay, screen, last_loss: Some((frame, relapses)), ..self })
+    }
+
+    fn redraw(&mut self, show: &mut dyn Show) -> Result<()> {
+        let started = Instant::now();
+        let Some((frame, target)) = self.screen.acquire()? else {
+            // Nothing paces the loop while the window is hidden.
+            std::thread::sleep(Duration::from_millis(15));
+            return Ok(());
+        };
+        let (seconds, now) = (self.pace.advance(started), self.pace.now);
+        let toured = self.tour.and_then(|start| show.tour(now.seconds_since(start), now));
+        if let Some(view) = toured.or_else(|| show.take_new_subject().then(|| show.frame(Viewpoint::Plaza))) {
+            self.controls = Controls::new(show.steering(), view);
+        }
+        self.controls.advance(seconds, |eye| show.footing(eye, now));
+        if std::mem::take(&mut self.rehearses_loss) {
+            self.screen.watch.rehearse_loss();
+        }
+        let panels = self.overlay.lay_out(&self.screen.gpu, &self.screen.window, &target, &mut |ui| {
+            if self.shows_panels && toured.is_some() {
+                show.tour_panels(ui, &self.projector.latest);
+                widgets::caption(ui, "Press any key to take over, and to see the panels");
+            } else if self.shows_panels {
+                show.panels(ui, &self.projector.latest, now);
+                self.pace.caption().into_iter().for_each(|text| widgets::caption(ui, text));
+            }
+        });
+        self.projector.draw_under(show, self.controls.camera(), now, &target, Some(&panels))?;
+        self.screen.present(frame);
+        self.projector.end_frame(show, started, self.screen.picture())
+    }
+
+    /// Returns whether to go on.
+    fn key(&mut self, show: &mut dyn Show, event: &KeyEvent) -> bool {
+        let PhysicalKey::Code(key) = event.physical_key else { return true };
+        let is_pressed = event.state.is_pressed() && !self.overlay.context().text_edit_focused();
+        self.controls.set_held(key, is_pressed);
+        self.tour = self.tour.filter(|_| !is_pressed || key == KeyCode::KeyH);
+        let mut go_to = |viewpoint: Viewpoint| self.controls = Controls::new(show.steering(), show.frame(viewpoint));
+        match key {
+            _ if !is_pressed || event.repeat => {}
+            KeyCode::Escape => return false,
+            KeyCode::Digit1 => go_to(Viewpoint::Street),
+            KeyCode::Digit2 => go_to(Viewpoint::Plaza),
+            KeyCode::Digit3 => go_to(Viewpoint::Aerial),
+            KeyCode::KeyH => self.shows_panels = !self.shows_panels,
+            KeyCode::KeyG => self.controls.toggle_walking(),
+            KeyCode::KeyP => self.pace.is_paused = !self.pace.is_paused,
+            KeyCode::KeyM => self.pace.is_slow = !self.pace.is_slow,
+            KeyCode::F8 => self.screen.rehearse_mishaps(),
+            KeyCode::F9 => self.rehearses_loss = true,
+            _ => show.input(Input::Key(key), &self.shot()),
+        }
+        true
+    }
+
+    fn pointer_event(&mut self, show: &mut dyn Show, event: WindowEvent) {
+        let points_per_pixel = self.overlay.context().pixels_per_point().recip();
+        self.tour = self.tour.filter(|_| {
+            !matches!(
+                event,
+                WindowEvent::MouseInput { .. } | WindowEvent::MouseWheel { .. } | WindowEvent::DroppedFile(_)
+            )
+        });
+        match event {
+            WindowEvent::CursorMoved { position, .. } => {
+                let pointer = Vec2::new(position.x as f32, position.y as f32);
+                let moved = (pointer - std::mem::replace(&mut self.pointer, pointer)) * points_per_pixel;
+                if let Some(dragged) = &mut self.dragged {
+                    *dragged += moved.length();
+                    self.controls.drag(moved);
+                }
+            }
+            WindowEvent::MouseInput { state, .. } if state.is_pressed() => {
+                self.dragged = self.points_at_scene().then_some(0.0)
+            }
+            WindowEvent::MouseInput { button, .. } => {
+                let is_click = self.dragged.take().is_some_and(|dragged| dragged <= CLICK_SLOP);
+                if is_click && button == MouseButton::Left {
+                    let size = Vec2::from(<[f32; 2]>::from(self.screen.window.inner_size()));
+                    show.input(Input::Click(self.controls.camera().ray_through(self.pointer, size)), &self.shot());
+                }
+            }
+            WindowEvent::MouseWheel { delta, .. } if self.points_at_scene() => self.controls.scroll(match delta {
+                MouseScrollDelta::LineDelta(_, notches) => notches,
+                MouseScrollDelta::PixelDelta(pixels) => pixels.y as f32 * points_per_pixel / POINTS_PER_NOTCH,
+            }),
+            WindowEvent::DroppedFile(path) => show.input(Input::Drop(path), &self.shot()),
+            WindowEvent::Focused(false) => self.controls.release_all(),
+            _ => {}
+        }
+    }
+
+    /// Asked of the panels' outlines, because egui hears of a move only at the next frame.
+    fn points_at_scene(&self) -> bool {
+        let ui = self.overlay.context();
+        let layer = ui.layer_id_at(egui::Pos2::from(self.pointer.to_array()) / ui.pixels_per_point());
+        layer.is_none_or(|layer| layer.order == egui::Order::Background)
+    }
+
+    fn shot(&self) -> Shot {
+        Shot::new(self.controls.camera(), self.pace.now)
+    }
+}

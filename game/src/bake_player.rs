@@ -1,0 +1,181 @@
+//! One bake on show in one or more places, with a tape recorder's controls.
+
+use anyhow::Result;
+use hecs::Entity;
+use ovation_engine::{Asset, AssetId, Bake, Clip, Instance, Listener, Placement, Playback, Repeat, Stage, Tick, Track};
+
+use crate::scene::Set;
+
+/// Each copy is this share of the clip ahead of the one before, which spreads any number evenly.
+const GOLDEN_SHARE: f32 = 0.618_034;
+const CROSSFADE_SECONDS: f32 = 0.3;
+
+/// What is playing, and how.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Transport {
+    pub clip: usize,
+    /// How far into the clip the first copy is.
+    pub seconds: f32,
+    /// Negative to play backwards.
+    pub speed: f32,
+    pub is_paused: bool,
+    pub is_stepped: bool,
+    /// For the first copy. The others never stop: they loop instead.
+    pub repeat: Repeat,
+}
+
+impl Transport {
+    pub fn from_start(repeat: Repeat) -> Self {
+        Self { clip: 0, seconds: 0.0, speed: 1.0, is_paused: false, is_stepped: false, repeat }
+    }
+
+    /// One of a bake's clips, as it is meant to be played.
+    pub fn of_clip(bake: &Bake, clip: usize) -> Self {
+        Self { clip, ..Self::from_start(bake.clips()[clip].repeat) }
+    }
+
+    /// Plays forwards for 1 or backwards for -1, from the far end if there is nowhere to go. 0 pauses.
+    pub fn run(&mut self, direction: f32, duration: f32) {
+        self.is_paused = direction == 0.0;
+        if !self.is_paused {
+            self.speed = self.speed.copysign(direction);
+            let (start, end) = if direction > 0.0 { (0.0, duration) } else { (duration, 0.0) };
+            self.seconds = if self.seconds == end { start } else { self.seconds };
+        }
+    }
+
+    /// What the `nth` copy does: as the first, but further in, and for ever.
+    fn for_copy(self, nth: usize, clips: &[Clip]) -> Self {
+        let duration = clips[self.clip].duration;
+        match nth {
+            0 => self,
+            _ => Self {
+                seconds: (self.seconds + (nth as f32 * GOLDEN_SHARE).fract() * duration)
+                    % duration.max(f32::MIN_POSITIVE),
+                repeat: if self.repeat == Repeat::PingPong { self.repeat } else { Repeat::Loop },
+                ..self
+            },
+        }
+    }
+
+    fn track(&self, clips: &[Clip], now: Tick) -> Track {
+        Track::new(clips, self.clip, self.repeat, now).with_speed(self.speed).with_offset(self.seconds)
+    }
+
+    fn start(&self, clips: &[Clip], now: Tick) -> Playback {
+        let mut playback = Playback::new(self.track(clips, now));
+        playback.seek(self.seconds, now);
+        self.steer(&mut playback, now);
+        playback
+    }
+
+    /// Sets everything but the clip and the place in it.
+    fn steer(&self, playback: &mut Playback, now: Tick) {
+        playback.set_repeat(self.repeat, now);
+        playback.set_speed(self.speed, now);
+        playback.set_stepped(self.is_stepped, now);
+        if self.is_paused { playback.pause(now) } else { playback.resume(now) }
+    }
+}
+
+pub struct Exhibit {
+    asset: AssetId,
+    copies: Vec<(Entity, Placement)>,
+    /// The first copy's.
+    playback: Playback,
+}
+
+impl Exhibit {
+    pub fn new(set: &mut Set, bake: Bake, places: &[Placement], transport: Transport, now: Tick) -> Result<Self> {
+        let playback = transport.start(bake.clips(), now);
+        let mut exhibit = Self { asset: set.stage.add_asset(Asset::Baked(bake))?, copies: Vec::new(), playback };
+        exhibit.add_copies(set, places, now);
+        Ok(exhibit)
+    }
+
+    /// Gives each copy an instance of `part` as a follower.
+    pub fn add_part(&self, set: &mut Set, part: Bake) -> Result<()> {
+        let asset = set.stage.add_asset(Asset::Baked(part))?;
+        for &(leader, place) in &self.copies {
+            let follower = set.stage.spawn(&mut set.world, Instance::new(asset, place), ());
+            set.stage.follow(&mut set.world, follower, leader, 0.0)?;
+        }
+        Ok(())
+    }
+
+    /// Has the first copy's events reported from `now` on.
+    pub fn listen(&self, set: &mut Set, now: Tick) {
+        self.copies.iter().take(1).for_each(|&(first, _)| _ = set.world.insert_one(first, Listener::new(now)));
+    }
+
+    /// Takes it off the stage, with its bake.
+    pub fn remove(mut self, set: &mut Set) {
+        self.keep_copies(set, 0);
+        set.stage.remove_asset(self.asset);
+    }
+
+    pub fn bake<'a>(&self, stage: &'a Stage) -> &'a Bake {
+        stage.asset(self.asset).bake().expect("added as a bake")
+    }
+
+    pub fn places(&self) -> Vec<Placement> {
+        self.copies.iter().map(|(_, place)| *place).collect()
+    }
+
+    pub fn add_copies(&mut self, set: &mut Set, places: &[Placement], now: Tick) {
+        let transport = self.transport(&set.stage, now);
+        for &place in places {
+            let playback = match (self.copies.len(), self.bake(&set.stage).clips()) {
+                (0, _) => self.playback.clone(),
+                (nth, clips) => transport.for_copy(nth, clips).start(clips, now),
+            };
+            let instance = Instance::new(self.asset, place).playing(playback);
+            self.copies.push((set.stage.spawn(&mut set.world, instance, ()), place));
+        }
+    }
+
+    pub fn keep_copies(&mut self, set: &mut Set, count: usize) {
+        for (entity, _) in self.copies.drain(count.min(self.copies.len())..) {
+            _ = set.stage.despawn(&mut set.world, entity);
+        }
+    }
+
+    pub fn transport(&self, stage: &Stage, now: Tick) -> Transport {
+        let track = self.playback.active(now);
+        Transport {
+            clip: track.clip(),
+            seconds: self.playback.phase(now) * self.bake(stage).clips()[track.clip()].duration,
+            speed: track.speed(),
+            is_paused: self.playback.is_paused(),
+            is_stepped: self.playback.is_stepped(),
+            repeat: track.repeat(),
+        }
+    }
+
+    /// Plays as `transport` says from `now` on. Another clip fades in, unless it is paused.
+    pub fn set_transport(&mut self, set: &mut Set, transport: Transport, now: Tick) {
+        let (clips, before) = (self.bake(&set.stage).clips().to_vec(), self.transport(&set.stage, now));
+
+        // Having played once, it shows its start already, but must be sent there to play again.
+        let is_replay = transport.repeat == Repeat::Once && before.is_paused && !transport.is_paused;
+        for (nth, &(entity, _)) in self.copies.iter().enumerate() {
+            let own = transport.for_copy(nth, &clips);
+            _ = set.stage.edit(&mut set.world, entity, |Instance { playback, .. }| {
+                if transport.clip != before.clip {
+                    match transport.is_paused {
+                        true => *playback = own.start(&clips, now),
+                        false => playback.chain(own.track(&clips, now), CROSSFADE_SECONDS, now),
+                    }
+                } else {
+                    own.steer(playback, now);
+                    if transport.seconds != before.seconds || is_replay {
+                        playback.seek(own.seconds, now);
+                    }
+                }
+                if nth == 0 {
+                    self.playback.clone_from(playback);
+                }
+            });
+        }
+    }
+}

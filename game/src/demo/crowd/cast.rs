@@ -1,0 +1,126 @@
+//! The characters that people are instances of, and the colours and accessories that they wear.
+
+use std::ops::Range;
+
+use anyhow::{Context, Result, ensure};
+use ovation_engine::{Asset, AssetId, Bake, Mode, Stage, TINT_SLOTS, Tints};
+use ovation_tools::{Accessory, Character, CharacterOptions, Figure, LoadOptions, Model, PeopleSettings, Traits};
+use rand::RngExt;
+use rayon::prelude::*;
+
+use crate::{
+    config::{CharacterConfig, Config},
+    demo::random::Random,
+    output::warn,
+};
+
+const TOP_SLOT: usize = 2;
+/// For the generated people. Soft bakes of them all draw a tenth faster on a software adapter, but take 200 MB more.
+const USUAL_MODE: Mode = Mode::Bone;
+
+/// A cast that has been baked, but is on no stage yet.
+#[derive(Clone)]
+pub struct Troupe {
+    /// Each with its usual scale, and the indices of the accessories that suit it.
+    characters: Vec<(Character, f32, Vec<usize>)>,
+    accessories: Vec<Asset>,
+}
+
+pub struct Member {
+    pub asset: AssetId,
+    pub traits: Traits,
+    pub scale: f32,
+    pub accessories: Vec<AssetId>,
+}
+
+pub struct Cast {
+    pub members: Vec<Member>,
+    /// Those of `members` that have a walk.
+    pub walkers: Vec<usize>,
+    /// Each tint slot's part of the stage's palette.
+    palettes: [Range<u8>; TINT_SLOTS],
+}
+
+impl Troupe {
+    /// The config's characters or, if it names none, the generated people.
+    pub fn bake(config: &Config) -> Result<Self> {
+        if !config.characters.is_empty() {
+            let characters = config.characters.iter().map(|character| Ok((load(character, config)?, 1.0, Vec::new())));
+            return Ok(Self { characters: characters.collect::<Result<_>>()?, accessories: Vec::new() });
+        }
+        let figures = PeopleSettings::built_in().figures;
+        let characters = figures.par_iter().with_min_len(figures.len().div_ceil(2)).map(|figure| {
+            let suitable = (0..Accessory::ALL.len()).filter(|&nth| Accessory::ALL[nth].suits(figure)).collect();
+            Ok((figure.character(config.crowd.mode.or(Some(USUAL_MODE)))?, figure.height / Figure::HEIGHT, suitable))
+        });
+        let file = config.file.as_ref().map_or(String::new(), |file| format!("{}: ", file.display()));
+        let characters: Vec<(Character, f32, Vec<usize>)> = characters
+            .collect::<Result<_>>()
+            .context(format!("{file}crowd.mode does not suit the generated people"))?;
+        let accessories = Accessory::ALL
+            .par_iter()
+            .map(|accessory| accessory.attachment(&figures[0]).for_character(&characters[0].0.asset));
+        Ok(Self { accessories: accessories.collect::<Result<_, _>>()?, characters })
+    }
+}
+
+impl Cast {
+    pub fn new(stage: &mut Stage, troupe: Troupe) -> Result<Self> {
+        let accessories: Vec<AssetId> =
+            troupe.accessories.into_iter().map(|asset| stage.add_asset(asset)).collect::<Result<_, _>>()?;
+        let members = troupe.characters.into_iter().map(|(Character { asset, traits, .. }, scale, suitable)| {
+            Ok(Member {
+                asset: stage.add_asset(asset)?,
+                traits,
+                scale,
+                accessories: suitable.iter().map(|&nth| accessories[nth]).collect(),
+            })
+        });
+        let members: Vec<Member> = members.collect::<Result<_>>()?;
+
+        let mut used = 0;
+        let palettes = PeopleSettings::built_in().palettes.by_slot().map(|colors| {
+            let entries = used..used + colors.len() as u8;
+            entries.clone().zip(colors).for_each(|(entry, color)| stage.palette[usize::from(entry)] = color.0);
+            used = entries.end;
+            entries
+        });
+        let walkers = (0..members.len()).filter(|&member| members[member].traits.walking_speed.is_some()).collect();
+        Ok(Self { members, walkers, palettes })
+    }
+
+    /// How many colours a top can have. Looks that differ by less than this have different ones.
+    pub fn tops(&self) -> u32 {
+        self.palettes[TOP_SLOT].len() as u32
+    }
+
+    pub fn tints(&self, look: u32, random: &mut Random) -> Tints {
+        let mut tints = self.palettes.clone().map(|entries| random.random_range(entries));
+        tints[TOP_SLOT] = self.palettes[TOP_SLOT].start + (look % self.tops()) as u8;
+        Tints(tints)
+    }
+
+    pub fn widest(&self) -> f32 {
+        self.members.iter().map(|member| member.traits.width * member.scale).fold(0.0, f32::max)
+    }
+}
+
+fn load(settings: &CharacterConfig, config: &Config) -> Result<Character> {
+    ensure!(
+        !Bake::is_at(&settings.file),
+        "{}: it is a bake, and a character needs the rigged model",
+        settings.file.display()
+    );
+    let mut options = CharacterOptions::default();
+    (options.clips, options.mode) = (config.clips.clone(), config.crowd.mode);
+    options.clips.extend(settings.clips.clone());
+    options.height = settings.height.unwrap_or(options.height);
+    options.yaw = settings.turn.to_radians();
+    let mut loading = LoadOptions::default();
+    (loading.hidden, loading.clip_files) = (settings.hide.clone(), settings.clip_files.clone());
+    loading.skips_textures = settings.no_textures;
+    let model = Model::load_with(&settings.file, &loading)?;
+    let character = Character::new(model, &options).with_context(|| settings.file.display().to_string())?;
+    warn(&settings.file, &character.warnings);
+    Ok(character)
+}

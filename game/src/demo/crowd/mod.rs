@@ -1,0 +1,181 @@
+//! The people. Away from the eye, no one is touched until a scheduled change of theirs falls due.
+
+mod cast;
+mod director;
+mod gaze;
+mod person;
+mod route;
+mod seating;
+mod spectators;
+mod steering;
+#[cfg(test)]
+mod tests;
+mod wardrobe;
+mod waves;
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use glam::Vec3;
+use hecs::Entity;
+use ovation_engine::{Instance, Placement, Playback, Stage, Tick, zone};
+use ovation_tools::Role;
+use rand::RngExt;
+
+use self::{
+    cast::Cast,
+    director::Director,
+    person::Person,
+    seating::{Seat, Seating, Spot},
+    steering::Steering,
+    wardrobe::Wardrobe,
+};
+pub use self::{cast::Troupe, waves::Wave};
+use super::random::{Purpose, random_for};
+use crate::scene::Set;
+
+/// An eye that moves further than this in a frame has cut to another shot, where nothing need ease in.
+const CUT_METRES: f32 = 25.0;
+
+pub struct Crowd {
+    seed: u64,
+    cast: Cast,
+    seating: Seating,
+    /// The people of the plaza, and then of each block.
+    districts: Vec<Vec<Entity>>,
+    size: u32,
+    director: Director,
+    steering: Steering,
+    wardrobe: Wardrobe,
+    last_seen: Option<(Vec3, Tick)>,
+}
+
+/// Where the crowd is seen from in this frame.
+#[derive(Clone, Copy)]
+struct Sight {
+    eye: Vec3,
+    now: Tick,
+    /// Since the frame before; `None` after a cut.
+    seconds: Option<f32>,
+}
+
+impl Crowd {
+    /// A crowd with no one in it yet.
+    pub fn new(stage: &mut Stage, troupe: Troupe, seed: u64) -> Result<Self> {
+        let cast = Cast::new(stage, troupe)?;
+        Ok(Self {
+            seed,
+            seating: Seating::new(seed, &cast),
+            districts: Vec::new(),
+            size: 0,
+            director: Director::new(seed),
+            steering: Steering::new(cast.widest()),
+            wardrobe: Wardrobe::new(seed),
+            last_seen: None,
+            cast,
+        })
+    }
+
+    pub fn size(&self) -> u32 {
+        self.size
+    }
+
+    pub fn inhabited_blocks(&self) -> u32 {
+        self.districts.len().saturating_sub(1) as u32
+    }
+
+    /// How many are doing each thing. Two ways of doing one count together.
+    pub fn census(&self) -> BTreeMap<&'static str, u32> {
+        let mut census = BTreeMap::new();
+        for (&role, count) in Role::ALL.iter().zip(&self.director.playing) {
+            *census.entry(role.name().trim_end_matches('2')).or_default() += count;
+        }
+        census
+    }
+
+    pub fn resize(&mut self, set: &mut Set, size: u32, now: Tick) {
+        zone!("resize the crowd");
+        for index in (size..self.size).rev() {
+            let entity = self.districts[self.seating.address(index).0].pop().expect("they were spawned into it");
+            self.director.playing[set.world.query_one_mut::<&Person>(entity).expect("in the crowd").role.clip()] -= 1;
+            _ = set.stage.despawn(&mut set.world, entity);
+        }
+        if size < self.size {
+            self.director.forget_the_departed(&set.world);
+            self.districts
+                .truncate(self.districts.iter().rposition(|people| !people.is_empty()).map_or(0, |last| last + 1));
+        }
+        (self.size..size).for_each(|index| self.spawn(set, index, now));
+        self.size = size;
+        self.wardrobe.reconsider();
+    }
+
+    /// Has a bang or applause spread outwards, and returns a number to [ask](Self::wave) about it by.
+    pub fn send(&mut self, wave: Wave) -> u32 {
+        self.director.send(wave, self.districts.len())
+    }
+
+    pub fn wave(&self, number: u32) -> Option<&Wave> {
+        self.director.waves.get(number)
+    }
+
+    /// System: makes the changes that have fallen due, each as of its own moment, and then steers those near `eye`.
+    pub fn update(&mut self, set: &mut Set, eye: Vec3, now: Tick) -> Option<f32> {
+        let last = self.last_seen.replace((eye, now)).filter(|(last, _)| last.distance(eye) < CUT_METRES);
+        let sight = Sight { eye, now, seconds: last.map(|(_, last)| now.seconds_since(last)) };
+        self.director.update(set, &self.cast, &self.districts, now);
+        self.steering.update(set, &mut self.director, sight);
+        self.wardrobe.update(set, &self.cast, &self.districts, sight);
+        sight.seconds
+    }
+
+    /// System: turns the heads of those who are skinned. `seconds` is what [`update`](Self::update) returned.
+    pub fn turn_heads(&self, set: &mut Set, eye: Vec3, now: Tick, seconds: Option<f32>) {
+        gaze::update(&mut set.world, self.seed, self.director.waves.last_bang(now), Sight { eye, now, seconds });
+    }
+
+    /// Where everyone who stands within `radius` of `center` is, and some who are further.
+    pub fn standing_near(set: &Set, center: Vec3, radius: f32) -> Vec<Vec3> {
+        let (people, mut found) = (set.world.view::<(&Person, &Placement)>(), Vec::new());
+        set.stage.visit_characters_near(center, radius, |entity| {
+            found.extend(
+                people.get(entity).filter(|(person, _)| person.role != Role::Walk).map(|(_, place)| place.position),
+            );
+        });
+        found
+    }
+
+    fn spawn(&mut self, set: &mut Set, index: u32, now: Tick) {
+        let (address, random) = (self.seating.address(index), &mut random_for(self.seed, Purpose::Person, index));
+        let Seat { spot, look } = self.seating.seat(address);
+        let any_member = look as usize % self.cast.members.len();
+        let walker = self.cast.walkers.get(look as usize % self.cast.walkers.len().max(1));
+        let (number, home, mut placement, mut route) = match (spot, walker) {
+            (Spot::Standing(placement, role), _) => (any_member, role, placement, None),
+            (Spot::Walking(route), Some(&walker)) => (walker, Role::Walk, Placement::default(), Some(route)),
+            (Spot::Walking(mut route), None) => (any_member, Role::Idle, route.set_out(now, None).evaluate(now), None),
+        };
+        let member = &self.cast.members[number];
+        let (person, scale) = (
+            Person::new(number as u16, home, random.random_range(0.88..1.2)),
+            member.scale * random.random_range(0.95..1.05),
+        );
+        if let Some((route, speed)) = route.as_mut().zip(member.traits.walking_speed) {
+            route.pace = (speed * scale * person.tempo).clamp(0.3, 7.0);
+            route.distance += (now.seconds() * f64::from(route.pace) % f64::from(route.lap())) as f32;
+            placement = route.set_out(now, None);
+        }
+        let track = person.track(set.stage.asset(member.asset).clips(), home, Tick(0)).with_phase(random.random());
+        let instance = Instance::new(member.asset, Placement { scale, ..placement })
+            .playing(Playback::new(track))
+            .tinted(self.cast.tints(look, random));
+        let entity = match route {
+            Some(route) => set.stage.spawn(&mut set.world, instance, (person, route)),
+            None => set.stage.spawn(&mut set.world, instance, (person,)),
+        };
+        self.director.await_leg(entity, &placement);
+        self.director.playing[home.clip()] += 1;
+        self.districts.resize_with(self.districts.len().max(address.0 + 1), Vec::new);
+        self.districts[address.0].push(entity);
+    }
+}

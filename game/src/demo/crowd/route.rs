@@ -1,0 +1,133 @@
+//! A walker's circuit: round a rectangle of blocks, crossing each street at its corner.
+
+use std::f32::consts::FRAC_PI_2;
+
+use glam::{IVec2, Quat, Vec2, Vec3, Vec3Swizzles};
+use ovation_engine::{Placement, Stride, Tick};
+use rand::RngExt;
+
+use crate::demo::{
+    city::layout::{BLOCK_PITCH, WALKING_LINE, WALKING_SLACK, on_ground, ring_at, square_center},
+    random::{Random, pick},
+};
+
+const CORNER_RADIUS: f32 = 1.5;
+const CORNER_LENGTH: f32 = FRAC_PI_2 * CORNER_RADIUS;
+/// The most blocks along a side.
+const LONGEST_SIDE: i32 = 3;
+/// No walker gets further than this from the middle of their own block.
+pub const FURTHEST_FROM_HOME: f32 = 1.42 * ((LONGEST_SIDE - 1) as f32 * BLOCK_PITCH + WALKING_LINE + WALKING_SLACK);
+/// The share of those who live beside the plaza who walk round it.
+const STROLLERS: f64 = 0.14;
+
+/// Component.
+#[derive(Clone, Copy, Debug)]
+pub struct Route {
+    center: Vec2,
+    /// From the middle to the pavements' walking lines.
+    half: Vec2,
+    /// How far to the right of those lines they keep.
+    offset: f32,
+    /// 1 to turn left at each corner, or -1 to turn right.
+    turn: f32,
+    /// Metres a second.
+    pub pace: f32,
+    /// How far round the lap they are once their stride has ended.
+    pub distance: f32,
+}
+
+/// The rest of a side or of a corner.
+struct Leg {
+    start: Placement,
+    length: f32,
+    angle: f32,
+}
+
+impl Route {
+    /// A circuit that takes in the block in `home`, and never cuts through the plaza.
+    pub fn new(home: IVec2, random: &mut Random) -> Self {
+        let plaza = (IVec2::NEG_ONE, IVec2::ZERO);
+        let mut candidates = std::iter::repeat_with(|| {
+            let extra = IVec2::ZERO.map(|_| random.random_range(0..LONGEST_SIDE));
+            let low = home - extra.map(|extra| random.random_range(0..=extra));
+            if ring_at(home) == 1 && random.random_bool(STROLLERS) { plaza } else { (low, low + extra) }
+        });
+        let is_fit = |&(low, high): &(IVec2, IVec2)| {
+            let misses_plaza = low.cmpgt(plaza.1).any() || high.cmplt(plaza.0).any();
+            low != high && (misses_plaza || low.cmple(plaza.0).all() && high.cmpge(plaza.1).all())
+        };
+        let (low, high) = candidates.find(is_fit).expect("the candidates never run out");
+        let (low, high) = (square_center(low), square_center(high));
+        let turn: f32 = pick(random, &[1.0, -1.0]);
+        // A corner cuts inwards, so those who keep to the inside need more room.
+        let offset = random.random_range(0.2..WALKING_SLACK - if turn < 0.0 { 0.3 * CORNER_RADIUS } else { 0.2 });
+        let route = Self {
+            center: low.midpoint(high),
+            half: (high - low) / 2.0 + WALKING_LINE,
+            offset,
+            turn,
+            pace: 1.0,
+            distance: 0.0,
+        };
+        Self { distance: random.random_range(0.0..route.lap()), ..route }
+    }
+
+    pub fn lap(&self) -> f32 {
+        4.0 * (self.lane().element_sum() - 2.0 * CORNER_RADIUS + CORNER_LENGTH)
+    }
+
+    /// Sets out from `distance` at `now`, to the end of that side or corner, or until `stop` if that is sooner.
+    pub fn set_out(&mut self, now: Tick, stop: Option<Tick>) -> Placement {
+        let Leg { start, length, angle } = self.leg_from(self.distance);
+        let share = stop.map_or(1.0, |stop| (stop.seconds_since(now) * self.pace / length).min(1.0));
+        self.distance = (self.distance + share * length) % self.lap();
+        Placement { stride: Some(Stride::new(now, share * length, share * angle, share * length / self.pace)), ..start }
+    }
+
+    /// Takes back the part of `stride` that has not been walked by `now`.
+    pub fn break_off(&mut self, stride: Option<Stride>, now: Tick) {
+        self.distance -= stride.map_or(0.0, |stride| stride.length_after(now));
+    }
+
+    /// The point that is `ahead` metres further round, and the way on from there.
+    pub fn point(&self, ahead: f32) -> (Vec2, Vec2) {
+        let Placement { position, rotation, .. } = self.leg_from(self.distance + ahead).start;
+        (position.xz(), (rotation * Vec3::Z).xz())
+    }
+
+    /// The nearest place to `point` on its pavements and crossings.
+    pub fn confine(&self, point: Vec2) -> Vec2 {
+        let own = (point - self.center).clamp(-self.half - WALKING_SLACK, self.half + WALKING_SLACK);
+        let trespass = (self.half - WALKING_SLACK - own.abs()).max(Vec2::ZERO);
+        self.center
+            + own
+            + own.signum() * if trespass.x < trespass.y { trespass.with_y(0.0) } else { trespass.with_x(0.0) }
+    }
+
+    /// From the middle to the line that they walk.
+    fn lane(&self) -> Vec2 {
+        self.half + self.turn * self.offset
+    }
+
+    fn leg_from(&self, distance: f32) -> Leg {
+        // Rounding must not leave a sliver of the leg before.
+        const SLIVER: f32 = 0.01;
+        let (mut into, mut half) = (distance.rem_euclid(self.lap()), self.lane());
+        for side in 0_u8.. {
+            let (yaw, straight) = (f32::from(side) * FRAC_PI_2 * self.turn, 2.0 * (half.y - CORNER_RADIUS));
+            if into < straight + CORNER_LENGTH - SLIVER {
+                let bend = (into - straight).max(0.0) / CORNER_RADIUS;
+                let across = -self.turn * (half.x - CORNER_RADIUS * (1.0 - bend.cos()));
+                let along = into.min(straight) - straight / 2.0 + CORNER_RADIUS * bend.sin();
+                let position = on_ground(self.center) + Quat::from_rotation_y(yaw) * Vec3::new(across, 0.0, along);
+                let (length, angle) = match into < straight - SLIVER {
+                    true => (straight - into, 0.0),
+                    false => (straight + CORNER_LENGTH - into, (FRAC_PI_2 - bend) * self.turn),
+                };
+                return Leg { start: Placement::at(position, yaw + bend * self.turn), length, angle };
+            }
+            (into, half) = (into - straight - CORNER_LENGTH, Vec2::new(half.y, half.x));
+        }
+        unreachable!("a lap has four sides")
+    }
+}

@@ -1,0 +1,79 @@
+//! Hats and bags, as followers of those who wear them.
+//!
+//! They are too small to see from far off, so only the districts around the eye have theirs on. A
+//! million people then cost no more entities for them than ten thousand do.
+
+use std::collections::BTreeMap;
+
+use glam::Vec3;
+use hecs::Entity;
+use ovation_engine::{Instance, zone};
+use rand::RngExt;
+
+use super::{Sight, cast::Cast, person::Person, seating::district_center};
+use crate::{
+    demo::random::{Purpose, pick, random_for},
+    scene::Set,
+};
+
+const WEARERS: f64 = 0.3;
+/// A district puts them on within the first distance of the eye, and takes them off beyond the second.
+const REACH: [f32; 2] = [280.0, 340.0];
+/// The eye moves this far before the districts are looked over again.
+const RECONSIDER_METRES: f32 = 16.0;
+
+pub struct Wardrobe {
+    seed: u64,
+    /// For each district that wears any: how many of its people have been dressed, and in what.
+    dressed: BTreeMap<usize, (usize, Vec<Entity>)>,
+    /// The districts to dress, with the nearest last.
+    waiting: Vec<usize>,
+    considered_from: Option<Vec3>,
+}
+
+impl Wardrobe {
+    pub fn new(seed: u64) -> Self {
+        Self { seed, dressed: BTreeMap::new(), waiting: Vec::new(), considered_from: None }
+    }
+
+    pub fn reconsider(&mut self) {
+        self.considered_from = None;
+    }
+
+    pub fn update(&mut self, set: &mut Set, cast: &Cast, districts: &[Vec<Entity>], sight: Sight) {
+        zone!("wardrobe");
+        let away = |district: usize| district_center(district).distance(sight.eye);
+        if self.considered_from.is_none_or(|from| from.distance(sight.eye) > RECONSIDER_METRES) {
+            self.considered_from = Some(sight.eye);
+            let is_stale = |&district: &usize, (count, _): &mut (usize, Vec<Entity>)| {
+                away(district) > REACH[1] || districts.get(district).is_none_or(|people| people.len() != *count)
+            };
+            for accessory in self.dressed.extract_if(.., is_stale).flat_map(|(_, (_, accessories))| accessories) {
+                _ = set.stage.despawn(&mut set.world, accessory);
+            }
+            self.waiting = (0..districts.len())
+                .filter(|&district| away(district) < REACH[0] && !self.dressed.contains_key(&district))
+                .collect();
+            self.waiting.sort_by(|&a, &b| away(b).total_cmp(&away(a)));
+        }
+        let left = if sight.seconds.is_some() { self.waiting.len().saturating_sub(1) } else { 0 };
+        for district in self.waiting.split_off(left) {
+            let accessories = self.dress(set, cast, district, &districts[district]);
+            self.dressed.insert(district, (districts[district].len(), accessories));
+        }
+    }
+
+    fn dress(&self, set: &mut Set, cast: &Cast, district: usize, people: &[Entity]) -> Vec<Entity> {
+        let random = &mut random_for(self.seed, Purpose::Accessory, district as u32);
+        let accessories = people.iter().filter_map(|&wearer| {
+            let choices =
+                &cast.members[usize::from(set.world.query_one_mut::<&Person>(wearer).ok()?.member)].accessories;
+            let asset = (!choices.is_empty() && random.random_bool(WEARERS)).then(|| pick(random, choices))?;
+            let instance = Instance::new(asset, Instance::of(&set.world, wearer)?.placement)
+                .tinted(cast.tints(random.random(), random));
+            let accessory = set.stage.spawn(&mut set.world, instance, ());
+            set.stage.follow(&mut set.world, accessory, wearer, 0.0).ok().map(|()| accessory)
+        });
+        accessories.collect()
+    }
+}
