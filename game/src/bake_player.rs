@@ -4,7 +4,7 @@ use anyhow::Result;
 use hecs::Entity;
 use ovation_engine::{Asset, AssetId, Bake, Clip, Instance, Listener, Placement, Playback, Repeat, Stage, Tick, Track};
 
-use crate::scene::Set;
+use crate::scene::Scene;
 
 /// Each copy is this share of the clip ahead of the one before, which spreads any number evenly.
 const GOLDEN_SHARE: f32 = 0.618_034;
@@ -78,40 +78,40 @@ impl Transport {
     }
 }
 
-pub struct Exhibit {
+pub struct BakePlayer {
     asset: AssetId,
     copies: Vec<(Entity, Placement)>,
     /// The first copy's.
     playback: Playback,
 }
 
-impl Exhibit {
-    pub fn new(set: &mut Set, bake: Bake, places: &[Placement], transport: Transport, now: Tick) -> Result<Self> {
+impl BakePlayer {
+    pub fn new(scene: &mut Scene, bake: Bake, places: &[Placement], transport: Transport, now: Tick) -> Result<Self> {
         let playback = transport.start(bake.clips(), now);
-        let mut exhibit = Self { asset: set.stage.add_asset(Asset::Baked(bake))?, copies: Vec::new(), playback };
-        exhibit.add_copies(set, places, now);
-        Ok(exhibit)
+        let mut player = Self { asset: scene.stage.add_asset(Asset::Baked(bake))?, copies: Vec::new(), playback };
+        player.add_copies(scene, places, now);
+        Ok(player)
     }
 
     /// Gives each copy an instance of `part` as a follower.
-    pub fn add_part(&self, set: &mut Set, part: Bake) -> Result<()> {
-        let asset = set.stage.add_asset(Asset::Baked(part))?;
+    pub fn add_part(&self, scene: &mut Scene, part: Bake) -> Result<()> {
+        let asset = scene.stage.add_asset(Asset::Baked(part))?;
         for &(leader, place) in &self.copies {
-            let follower = set.stage.spawn(&mut set.world, Instance::new(asset, place), ());
-            set.stage.follow(&mut set.world, follower, leader, 0.0)?;
+            let follower = scene.stage.spawn(&mut scene.world, Instance::new(asset, place), ());
+            scene.stage.follow(&mut scene.world, follower, leader, 0.0)?;
         }
         Ok(())
     }
 
     /// Has the first copy's events reported from `now` on.
-    pub fn listen(&self, set: &mut Set, now: Tick) {
-        self.copies.iter().take(1).for_each(|&(first, _)| _ = set.world.insert_one(first, Listener::new(now)));
+    pub fn listen(&self, scene: &mut Scene, now: Tick) {
+        self.copies.iter().take(1).for_each(|&(first, _)| _ = scene.world.insert_one(first, Listener::new(now)));
     }
 
     /// Takes it off the stage, with its bake.
-    pub fn remove(mut self, set: &mut Set) {
-        self.keep_copies(set, 0);
-        set.stage.remove_asset(self.asset);
+    pub fn remove(mut self, scene: &mut Scene) {
+        self.keep_copies(scene, 0);
+        scene.stage.remove_asset(self.asset);
     }
 
     pub fn bake<'a>(&self, stage: &'a Stage) -> &'a Bake {
@@ -122,21 +122,21 @@ impl Exhibit {
         self.copies.iter().map(|(_, place)| *place).collect()
     }
 
-    pub fn add_copies(&mut self, set: &mut Set, places: &[Placement], now: Tick) {
-        let transport = self.transport(&set.stage, now);
+    pub fn add_copies(&mut self, scene: &mut Scene, places: &[Placement], now: Tick) {
+        let transport = self.transport(&scene.stage, now);
         for &place in places {
-            let playback = match (self.copies.len(), self.bake(&set.stage).clips()) {
+            let playback = match (self.copies.len(), self.bake(&scene.stage).clips()) {
                 (0, _) => self.playback.clone(),
                 (nth, clips) => transport.for_copy(nth, clips).start(clips, now),
             };
             let instance = Instance::new(self.asset, place).playing(playback);
-            self.copies.push((set.stage.spawn(&mut set.world, instance, ()), place));
+            self.copies.push((scene.stage.spawn(&mut scene.world, instance, ()), place));
         }
     }
 
-    pub fn keep_copies(&mut self, set: &mut Set, count: usize) {
+    pub fn keep_copies(&mut self, scene: &mut Scene, count: usize) {
         for (entity, _) in self.copies.drain(count.min(self.copies.len())..) {
-            _ = set.stage.despawn(&mut set.world, entity);
+            _ = scene.stage.despawn(&mut scene.world, entity);
         }
     }
 
@@ -153,14 +153,14 @@ impl Exhibit {
     }
 
     /// Plays as `transport` says from `now` on. Another clip fades in, unless it is paused.
-    pub fn set_transport(&mut self, set: &mut Set, transport: Transport, now: Tick) {
-        let (clips, before) = (self.bake(&set.stage).clips().to_vec(), self.transport(&set.stage, now));
+    pub fn set_transport(&mut self, scene: &mut Scene, transport: Transport, now: Tick) {
+        let (clips, before) = (self.bake(&scene.stage).clips().to_vec(), self.transport(&scene.stage, now));
 
         // Having played once, it shows its start already, but must be sent there to play again.
         let is_replay = transport.repeat == Repeat::Once && before.is_paused && !transport.is_paused;
         for (nth, &(entity, _)) in self.copies.iter().enumerate() {
             let own = transport.for_copy(nth, &clips);
-            _ = set.stage.edit(&mut set.world, entity, |Instance { playback, .. }| {
+            _ = scene.stage.edit(&mut scene.world, entity, |Instance { playback, .. }| {
                 if transport.clip != before.clip {
                     match transport.is_paused {
                         true => *playback = own.start(&clips, now),

@@ -9,7 +9,7 @@ use ovation_tools::{EncodeOptions, Import, ImportOptions, encode, is_foreign_exp
 use crate::output::{say, warn};
 
 /// A bake from its own file, or imported from another tool's.
-pub fn open_bake(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
+pub fn load_bake(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
     let is_export = is_foreign_export(path) || path.exists() && !Bake::is_at(path);
     if !is_export {
         return Ok(Bake::load(path)?);

@@ -4,12 +4,12 @@ use ovation_engine::{AssetId, Stage};
 
 /// The entities, and the stage that draws them.
 #[derive(Default)]
-pub struct Set {
+pub struct Scene {
     pub world: hecs::World,
     pub stage: Stage,
 }
 
-impl Set {
+impl Scene {
     /// Takes every instance and asset off the stage.
     pub fn clear(&mut self) {
         for entity in self.world.iter().map(|entity| entity.entity()).collect::<Vec<hecs::Entity>>() {

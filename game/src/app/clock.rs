@@ -8,14 +8,14 @@ use ovation_engine::Tick;
 const LONGEST_STEP_SECONDS: f32 = 0.5;
 const SLOW_MOTION: f32 = 0.2;
 
-pub struct Pace {
+pub struct GameClock {
     pub now: Tick,
     pub is_paused: bool,
     pub is_slow: bool,
     last_frame: Option<Instant>,
 }
 
-impl Pace {
+impl GameClock {
     pub fn new(now: Tick) -> Self {
         Self { now, is_paused: false, is_slow: false, last_frame: None }
     }

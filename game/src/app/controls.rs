@@ -81,8 +81,8 @@ impl Controls {
         }
     }
 
-    /// `footing` gives the nearest place to an eye that someone on foot can be.
-    pub fn advance(&mut self, seconds: f32, footing: impl Fn(Vec3) -> Vec3) {
+    /// `collide` gives the nearest place to an eye that someone on foot can be.
+    pub fn advance(&mut self, seconds: f32, collide: impl Fn(Vec3) -> Vec3) {
         if self.steering == Steering::Orbit {
             return;
         }
@@ -98,7 +98,7 @@ impl Controls {
             let walk = way.with_y(0.0).normalize_or_zero() * WALKING_METRES_PER_SECOND * f32::min(hurry, 3.0) * seconds;
             let paces = (walk.length() / LONGEST_PACE).ceil().max(1.0);
             self.eye.y += (EYE_ON_FOOT - self.eye.y) * (8.0 * seconds).min(1.0);
-            self.eye = (0..paces as u32).fold(self.eye, |eye, _| footing(eye + walk / paces));
+            self.eye = (0..paces as u32).fold(self.eye, |eye, _| collide(eye + walk / paces));
             return;
         }
         // Faster when high up, where the ground would otherwise seem to stand still.

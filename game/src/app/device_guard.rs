@@ -28,14 +28,14 @@ impl fmt::Display for DeviceLost {
 }
 
 #[derive(Clone)]
-pub struct Watch {
+pub struct DeviceGuard {
     device: wgpu::Device,
     loss: Arc<OnceLock<String>>,
     /// The first thing that wgpu refused to do.
     refusal: Arc<OnceLock<String>>,
 }
 
-impl Watch {
+impl DeviceGuard {
     pub fn new(device: &wgpu::Device) -> Self {
         static HOOK: Once = Once::new();
         HOOK.call_once(|| {
@@ -70,7 +70,7 @@ impl Watch {
     }
 
     /// Loses the device now, as a driver's reset would.
-    pub fn rehearse_loss(&self) {
+    pub fn simulate_loss(&self) {
         self.device.destroy();
         self.poll();
     }
@@ -89,12 +89,12 @@ mod tests {
     #[test]
     fn a_loss_in_mid_frame_is_an_error_but_a_bug_is_still_a_panic() {
         let Gpu { device, queue, .. } = Gpu::headless().unwrap();
-        let (watch, picture) = (Watch::new(&device), Offscreen::new(&device, &queue, [8, 8]));
+        let (device_guard, picture) = (DeviceGuard::new(&device), Offscreen::new(&device, &queue, [8, 8]));
         let mut renderer = Renderer::new(&device, &queue, Offscreen::FORMAT, Quality::LOW);
         let shot = Shot::new(Camera::looking(glam::Vec3::Y, glam::Vec3::X), Tick(0));
-        assert!(panic::catch_unwind(AssertUnwindSafe(|| watch.guard::<()>(|| panic!("a bug")))).is_err());
-        let outcome = watch.guard(|| {
-            watch.rehearse_loss();
+        assert!(panic::catch_unwind(AssertUnwindSafe(|| device_guard.guard::<()>(|| panic!("a bug")))).is_err());
+        let outcome = device_guard.guard(|| {
+            device_guard.simulate_loss();
             Ok(renderer.render(&World::new(), &mut Stage::default(), &shot, picture.view())?)
         });
         assert!(outcome.unwrap_err().is::<DeviceLost>());

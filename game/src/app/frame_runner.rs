@@ -8,13 +8,13 @@ use ovation_engine::{Camera, DrawOverlay, Gpu, Offscreen, Quality, Renderer, Sho
 use serde_json::json;
 
 use super::{
-    Show,
+    App,
     args::{QualityChoice, ViewArgs},
     screen::Screen,
 };
-use crate::{output::write_file, scene::Set, stats::FrameStats};
+use crate::{output::write_file, scene::Scene, stats::FrameStats};
 
-pub struct Projector<'a> {
+pub struct FrameRunner<'a> {
     args: &'a ViewArgs,
     renderer: Renderer,
     adapter: String,
@@ -30,7 +30,7 @@ pub struct Projector<'a> {
     pub latest: FrameStats,
 }
 
-impl<'a> Projector<'a> {
+impl<'a> FrameRunner<'a> {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat, args: &'a ViewArgs) -> Self {
         let (quality, name) = match (args.picture.quality, gpu.is_software()) {
             (QualityChoice::Low, _) | (QualityChoice::Auto, true) => (Quality::LOW, "low"),
@@ -63,13 +63,13 @@ impl<'a> Projector<'a> {
         self.frames_drawn
     }
 
-    pub fn draw(&mut self, show: &mut dyn Show, camera: Camera, now: Tick, target: &wgpu::TextureView) -> Result<()> {
-        self.draw_under(show, camera, now, target, None)
+    pub fn draw(&mut self, app: &mut dyn App, camera: Camera, now: Tick, target: &wgpu::TextureView) -> Result<()> {
+        self.draw_under(app, camera, now, target, None)
     }
 
     pub fn draw_under(
         &mut self,
-        show: &mut dyn Show,
+        app: &mut dyn App,
         camera: Camera,
         now: Tick,
         target: &wgpu::TextureView,
@@ -78,8 +78,8 @@ impl<'a> Projector<'a> {
         let started = Instant::now();
         let mut shot = Shot::new(camera, now);
         shot.lod_pixel_error = Some(self.quality.0.lod_pixel_error);
-        show.update(&mut shot);
-        let Set { world, stage } = show.set();
+        app.update(&mut shot);
+        let Scene { world, stage } = app.scene();
         self.renderer.render_under(world, stage, &shot, target, panels)?;
         let cpu_ms = milliseconds_since(started);
         if !self.has_timestamps {
@@ -90,7 +90,7 @@ impl<'a> Projector<'a> {
             time: now.seconds(),
             cpu_ms,
             busy_ms: milliseconds_since(started),
-            states: show.census(),
+            states: app.state_counts(),
             ..FrameStats::default()
         };
         self.awaited.push_back((self.frames_drawn.into(), stats));
@@ -102,7 +102,7 @@ impl<'a> Projector<'a> {
     }
 
     /// Ends the frame that began at `started`, and adds it to the film from `picture`.
-    pub fn end_frame(&mut self, show: &mut dyn Show, started: Instant, picture: Option<&Offscreen>) -> Result<()> {
+    pub fn end_frame(&mut self, app: &mut dyn App, started: Instant, picture: Option<&Offscreen>) -> Result<()> {
         if let Some((_, stats)) = self.awaited.back_mut() {
             stats.frame_ms = milliseconds_since(started);
         }
@@ -111,7 +111,7 @@ impl<'a> Projector<'a> {
             save_png(&folder.join(format!("{:05}.png", self.frames_drawn)), picture.read()?)?;
         }
         self.frames_drawn += 1;
-        self.collect_reports(|stats| show.observe(stats));
+        self.collect_reports(|stats| app.observe(stats));
         Ok(())
     }
 

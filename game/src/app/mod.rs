@@ -1,4 +1,4 @@
-//! Runs a [`Show`] in a window or without one.
+//! Runs an [`App`] in a window or without one.
 
 mod args;
 mod clock;
@@ -20,12 +20,12 @@ use winit::{event_loop::EventLoop, keyboard::KeyCode};
 pub use self::{
     args::{PictureArgs, ViewArgs, Viewpoint},
     controls::Steering,
-    device_guard::Watch,
-    frame_runner::Projector,
+    device_guard::DeviceGuard,
+    frame_runner::FrameRunner,
 };
 use crate::{
     output::{check_ending, complain, say, unused_name},
-    scene::Set,
+    scene::Scene,
     stats::FrameStats,
 };
 
@@ -38,8 +38,8 @@ pub enum Input {
 }
 
 /// Something to watch: the city, or one bake.
-pub trait Show {
-    fn set(&mut self) -> &mut Set;
+pub trait App {
+    fn scene(&mut self) -> &mut Scene;
 
     /// The eye, and what it looks at.
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2];
@@ -57,7 +57,7 @@ pub trait Show {
     fn steering(&self) -> Steering;
 
     /// The nearest place to `eye` that someone on foot can be.
-    fn footing(&self, eye: Vec3, _now: Tick) -> Vec3 {
+    fn collide(&self, eye: Vec3, _now: Tick) -> Vec3 {
         eye
     }
 
@@ -76,7 +76,7 @@ pub trait Show {
     fn forget_panels(&mut self) {}
 
     /// People, by the name of their state.
-    fn census(&self) -> BTreeMap<&'static str, u32>;
+    fn state_counts(&self) -> BTreeMap<&'static str, u32>;
 
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick);
 
@@ -86,16 +86,16 @@ pub trait Show {
     fn input(&mut self, input: Input, shot: &Shot);
 }
 
-pub fn run(show: &mut dyn Show, args: &ViewArgs) -> Result<()> {
+pub fn run(app: &mut dyn App, args: &ViewArgs) -> Result<()> {
     args.screenshot.iter().try_for_each(|path| check_ending(path, "png"))?;
     if args.headless {
-        return headless::run(show, args, args.screenshot.as_deref());
+        return headless::run(app, args, args.screenshot.as_deref());
     }
     if let Ok(events) = EventLoop::new() {
-        return window::run(events, show, args);
+        return window::run(events, app, args);
     }
     complain("There is no display to open a window on, so Ovation is rendering a picture instead.");
     let path = args.screenshot.clone().unwrap_or_else(|| unused_name("ovation", "png"));
-    headless::run(show, args, Some(&path))?;
+    headless::run(app, args, Some(&path))?;
     say(format_args!("The picture is {}", std::path::absolute(&path)?.display()))
 }

@@ -7,24 +7,24 @@ use ovation_engine::{Gpu, Offscreen};
 use wgpu::{CurrentSurfaceTexture, TextureFormat, util::TextureBlitter};
 use winit::window::Window;
 
-use super::device_guard::Watch;
+use super::device_guard::DeviceGuard;
 
 pub struct Screen {
     pub window: Arc<Window>,
     pub gpu: Gpu,
-    pub watch: Watch,
+    pub device_guard: DeviceGuard,
     instance: wgpu::Instance,
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
     /// What the coming frames are to find instead of the truth.
-    rehearsal: Vec<Mishap>,
+    simulated_faults: Vec<SurfaceFault>,
     /// A surface need not be readable, so a frame to be saved is drawn here and then copied to it.
     capture: Option<(Offscreen, TextureBlitter)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Mishap {
+enum SurfaceFault {
     NoSize,
     Outdated,
     Lost,
@@ -53,13 +53,23 @@ impl Screen {
                 TextureBlitter::new(&gpu.device, config.format),
             )
         });
-        let watch = Watch::new(&gpu.device);
-        Ok(Self { window, gpu, watch, instance, surface, config, is_configured: false, rehearsal: Vec::new(), capture })
+        let device_guard = DeviceGuard::new(&gpu.device);
+        Ok(Self {
+            window,
+            gpu,
+            device_guard,
+            instance,
+            surface,
+            config,
+            is_configured: false,
+            simulated_faults: Vec::new(),
+            capture,
+        })
     }
 
     /// Goes through what a window system can do to a surface, which few can be made to do on request.
-    pub fn rehearse_mishaps(&mut self) {
-        self.rehearsal = vec![Mishap::Lost, Mishap::Outdated, Mishap::NoSize];
+    pub fn simulate_surface_faults(&mut self) {
+        self.simulated_faults = vec![SurfaceFault::Lost, SurfaceFault::Outdated, SurfaceFault::NoSize];
     }
 
     pub fn format(&self) -> TextureFormat {
@@ -72,8 +82,9 @@ impl Screen {
 
     /// The next frame and what to draw it into, or `None` while the window cannot be drawn to.
     pub fn acquire(&mut self) -> Result<Option<(wgpu::SurfaceTexture, wgpu::TextureView)>> {
-        let mishap = self.rehearsal.pop();
-        let limit = if mishap == Some(Mishap::NoSize) { 0 } else { self.gpu.device.limits().max_texture_dimension_2d };
+        let fault = self.simulated_faults.pop();
+        let limit =
+            if fault == Some(SurfaceFault::NoSize) { 0 } else { self.gpu.device.limits().max_texture_dimension_2d };
         let size = <[u32; 2]>::from(self.window.inner_size()).map(|side| side.min(limit));
         if size.contains(&0) {
             return Ok(None);
@@ -81,9 +92,9 @@ impl Screen {
         if !self.is_configured || size != [self.config.width, self.config.height] {
             self.configure(size);
         }
-        let found = match mishap {
-            Some(Mishap::Outdated) => CurrentSurfaceTexture::Outdated,
-            Some(Mishap::Lost) => CurrentSurfaceTexture::Lost,
+        let found = match fault {
+            Some(SurfaceFault::Outdated) => CurrentSurfaceTexture::Outdated,
+            Some(SurfaceFault::Lost) => CurrentSurfaceTexture::Lost,
             _ => self.surface.get_current_texture(),
         };
         let (frame, is_current) = match found {

@@ -18,12 +18,12 @@ use winit::{
 };
 
 use super::{
-    Input, Show,
+    App, Input,
     args::{ViewArgs, Viewpoint},
-    clock::Pace,
+    clock::GameClock,
     controls::Controls,
     device_guard::DeviceLost,
-    frame_runner::Projector,
+    frame_runner::FrameRunner,
     overlay::Overlay,
     screen::Screen,
 };
@@ -39,41 +39,41 @@ const REOPENING_PAUSE: Duration = Duration::from_millis(500);
 const CLICK_SLOP: f32 = 4.0;
 const POINTS_PER_NOTCH: f32 = 40.0;
 
-pub fn run(events: EventLoop<()>, show: &mut dyn Show, args: &ViewArgs) -> Result<()> {
-    let mut app = App { show, args, running: None, outcome: Ok(()) };
+pub fn run(events: EventLoop<()>, app: &mut dyn App, args: &ViewArgs) -> Result<()> {
+    let mut app = WindowLoop { app, args, running: None, outcome: Ok(()) };
     events.run_app(&mut app).context("the window failed")?;
     app.outcome
 }
 
-struct App<'a> {
-    show: &'a mut dyn Show,
+struct WindowLoop<'a> {
+    app: &'a mut dyn App,
     args: &'a ViewArgs,
     running: Option<Running<'a>>,
     outcome: Result<()>,
 }
 
 struct Running<'a> {
-    projector: Projector<'a>,
+    runner: FrameRunner<'a>,
     overlay: Overlay,
     screen: Screen,
     controls: Controls,
     shows_panels: bool,
-    pace: Pace,
+    clock: GameClock,
     /// When the tour began, until the user takes over.
     tour: Option<Tick>,
     /// The frame at which the device was last lost, and how often in a row that came at once.
     last_loss: Option<(u32, u32)>,
     /// Whether to lose the device in the middle of the next frame.
-    rehearses_loss: bool,
+    simulates_loss: bool,
     pointer: Vec2,
     /// How far the pointer has moved since a button went down on the scene.
     dragged: Option<f32>,
 }
 
-impl ApplicationHandler for App<'_> {
+impl ApplicationHandler for WindowLoop<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         if self.running.is_none() {
-            match Running::open(events, self.show, self.args) {
+            match Running::open(events, self.app, self.args) {
                 Ok(running) => self.running = Some(running),
                 Err(error) => self.stop(events, Err(error)),
             }
@@ -86,9 +86,9 @@ impl ApplicationHandler for App<'_> {
         let goes_on = match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => Ok(false),
             WindowEvent::RedrawRequested => self.redraw(),
-            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => Ok(running.key(self.show, &event)),
+            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => Ok(running.key(self.app, &event)),
             other => {
-                running.pointer_event(self.show, other);
+                running.pointer_event(self.app, other);
                 Ok(true)
             }
         };
@@ -104,21 +104,21 @@ impl ApplicationHandler for App<'_> {
     }
 }
 
-impl App<'_> {
+impl WindowLoop<'_> {
     /// Returns whether to go on.
     fn redraw(&mut self) -> Result<bool> {
         let Some(mut running) = self.running.take() else { return Ok(false) };
-        let outcome = running.screen.watch.clone().guard(|| running.redraw(self.show));
+        let outcome = running.screen.device_guard.clone().guard(|| running.redraw(self.app));
         if let Err(error) = outcome {
-            running = running.recover(self.show, &error.downcast()?)?;
+            running = running.recover(self.app, &error.downcast()?)?;
         }
-        Ok(self.running.insert(running).projector.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
+        Ok(self.running.insert(running).runner.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
     }
 
     fn stop(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
         self.outcome = outcome.and_then(|()| match self.running.take() {
-            Some(Running { projector, screen, .. }) => {
-                screen.watch.guard(|| projector.finish(self.args.screenshot.as_deref().zip(screen.picture())))
+            Some(Running { runner, screen, .. }) => {
+                screen.device_guard.guard(|| runner.finish(self.args.screenshot.as_deref().zip(screen.picture())))
             }
             None => Ok(()),
         });
@@ -134,7 +134,7 @@ fn reopen(window: &Arc<Window>, captures: bool) -> Result<Screen> {
 }
 
 impl<'a> Running<'a> {
-    fn open(events: &ActiveEventLoop, show: &dyn Show, args: &'a ViewArgs) -> Result<Self> {
+    fn open(events: &ActiveEventLoop, app: &dyn App, args: &'a ViewArgs) -> Result<Self> {
         let size: Size = match args.picture.size {
             Some(pixels) => PhysicalSize::<u32>::from(pixels).into(),
             None => LogicalSize::<u32>::from(args.picture.size()).into(),
@@ -143,23 +143,23 @@ impl<'a> Running<'a> {
         let window = events.create_window(attributes).context("cannot open a window")?;
         let screen = Screen::new(Arc::new(window), args.screenshot.is_some() || args.film.is_some())?;
         Ok(Self {
-            projector: Projector::new(&screen.gpu, screen.format(), args),
+            runner: FrameRunner::new(&screen.gpu, screen.format(), args),
             overlay: Overlay::new(&screen.gpu, &screen.window, screen.format()),
             screen,
-            controls: Controls::new(show.steering(), show.frame(args.picture.viewpoint())),
+            controls: Controls::new(app.steering(), app.frame(args.picture.viewpoint())),
             shows_panels: true,
-            pace: Pace::new(args.start()),
+            clock: GameClock::new(args.start()),
             tour: args.picture.camera.is_none().then(|| args.start()),
             last_loss: None,
-            rehearses_loss: false,
+            simulates_loss: false,
             pointer: Vec2::ZERO,
             dragged: None,
         })
     }
 
     /// Opens a new device for the same window, and carries on.
-    fn recover(self, show: &mut dyn Show, loss: &DeviceLost) -> Result<Self> {
-        let frame = self.projector.frames_drawn();
+    fn recover(self, app: &mut dyn App, loss: &DeviceLost) -> Result<Self> {
+        let frame = self.runner.frames_drawn();
         let relapses =
             self.last_loss.filter(|(last, _)| frame < last + FRAMES_TO_RECOVER).map_or(0, |(_, relapses)| relapses + 1);
         ensure!(relapses < MOST_RELAPSES, "{loss}, again and again");
@@ -167,49 +167,49 @@ impl<'a> Running<'a> {
         let (window, captures) = (Arc::clone(&self.screen.window), self.screen.picture().is_some());
         // A window can have only one surface, and DirectX gives no new device while anything holds the old one.
         drop((self.overlay, self.screen));
-        show.forget_panels();
-        let (projector, screen) = self.projector.move_to(|| reopen(&window, captures))?;
+        app.forget_panels();
+        let (runner, screen) = self.runner.move_to(|| reopen(&window, captures))?;
         let overlay = Overlay::new(&screen.gpu, &screen.window, screen.format());
-        Ok(Self { projector, overlay, screen, last_loss: Some((frame, relapses)), ..self })
+        Ok(Self { runner, overlay, screen, last_loss: Some((frame, relapses)), ..self })
     }
 
-    fn redraw(&mut self, show: &mut dyn Show) -> Result<()> {
+    fn redraw(&mut self, app: &mut dyn App) -> Result<()> {
         let started = Instant::now();
         let Some((frame, target)) = self.screen.acquire()? else {
             // Nothing paces the loop while the window is hidden.
             std::thread::sleep(Duration::from_millis(15));
             return Ok(());
         };
-        let (seconds, now) = (self.pace.advance(started), self.pace.now);
-        let toured = self.tour.and_then(|start| show.tour(now.seconds_since(start), now));
-        if let Some(view) = toured.or_else(|| show.take_new_subject().then(|| show.frame(Viewpoint::Plaza))) {
-            self.controls = Controls::new(show.steering(), view);
+        let (seconds, now) = (self.clock.advance(started), self.clock.now);
+        let toured = self.tour.and_then(|start| app.tour(now.seconds_since(start), now));
+        if let Some(view) = toured.or_else(|| app.take_new_subject().then(|| app.frame(Viewpoint::Plaza))) {
+            self.controls = Controls::new(app.steering(), view);
         }
-        self.controls.advance(seconds, |eye| show.footing(eye, now));
-        if std::mem::take(&mut self.rehearses_loss) {
-            self.screen.watch.rehearse_loss();
+        self.controls.advance(seconds, |eye| app.collide(eye, now));
+        if std::mem::take(&mut self.simulates_loss) {
+            self.screen.device_guard.simulate_loss();
         }
         let panels = self.overlay.lay_out(&self.screen.gpu, &self.screen.window, &target, &mut |ui| {
             if self.shows_panels && toured.is_some() {
-                show.tour_panels(ui, &self.projector.latest);
+                app.tour_panels(ui, &self.runner.latest);
                 widgets::caption(ui, "Press any key to take over, and to see the panels");
             } else if self.shows_panels {
-                show.panels(ui, &self.projector.latest, now);
-                self.pace.caption().into_iter().for_each(|text| widgets::caption(ui, text));
+                app.panels(ui, &self.runner.latest, now);
+                self.clock.caption().into_iter().for_each(|text| widgets::caption(ui, text));
             }
         });
-        self.projector.draw_under(show, self.controls.camera(), now, &target, Some(&panels))?;
+        self.runner.draw_under(app, self.controls.camera(), now, &target, Some(&panels))?;
         self.screen.present(frame);
-        self.projector.end_frame(show, started, self.screen.picture())
+        self.runner.end_frame(app, started, self.screen.picture())
     }
 
     /// Returns whether to go on.
-    fn key(&mut self, show: &mut dyn Show, event: &KeyEvent) -> bool {
+    fn key(&mut self, app: &mut dyn App, event: &KeyEvent) -> bool {
         let PhysicalKey::Code(key) = event.physical_key else { return true };
         let is_pressed = event.state.is_pressed() && !self.overlay.context().text_edit_focused();
         self.controls.set_held(key, is_pressed);
         self.tour = self.tour.filter(|_| !is_pressed || key == KeyCode::KeyH);
-        let mut go_to = |viewpoint: Viewpoint| self.controls = Controls::new(show.steering(), show.frame(viewpoint));
+        let mut go_to = |viewpoint: Viewpoint| self.controls = Controls::new(app.steering(), app.frame(viewpoint));
         match key {
             _ if !is_pressed || event.repeat => {}
             KeyCode::Escape => return false,
@@ -218,16 +218,16 @@ impl<'a> Running<'a> {
             KeyCode::Digit3 => go_to(Viewpoint::Aerial),
             KeyCode::KeyH => self.shows_panels = !self.shows_panels,
             KeyCode::KeyG => self.controls.toggle_walking(),
-            KeyCode::KeyP => self.pace.is_paused = !self.pace.is_paused,
-            KeyCode::KeyM => self.pace.is_slow = !self.pace.is_slow,
-            KeyCode::F8 => self.screen.rehearse_mishaps(),
-            KeyCode::F9 => self.rehearses_loss = true,
-            _ => show.input(Input::Key(key), &self.shot()),
+            KeyCode::KeyP => self.clock.is_paused = !self.clock.is_paused,
+            KeyCode::KeyM => self.clock.is_slow = !self.clock.is_slow,
+            KeyCode::F8 => self.screen.simulate_surface_faults(),
+            KeyCode::F9 => self.simulates_loss = true,
+            _ => app.input(Input::Key(key), &self.shot()),
         }
         true
     }
 
-    fn pointer_event(&mut self, show: &mut dyn Show, event: WindowEvent) {
+    fn pointer_event(&mut self, app: &mut dyn App, event: WindowEvent) {
         let points_per_pixel = self.overlay.context().pixels_per_point().recip();
         self.tour = self.tour.filter(|_| {
             !matches!(
@@ -251,14 +251,14 @@ impl<'a> Running<'a> {
                 let is_click = self.dragged.take().is_some_and(|dragged| dragged <= CLICK_SLOP);
                 if is_click && button == MouseButton::Left {
                     let size = Vec2::from(<[f32; 2]>::from(self.screen.window.inner_size()));
-                    show.input(Input::Click(self.controls.camera().ray_through(self.pointer, size)), &self.shot());
+                    app.input(Input::Click(self.controls.camera().ray_through(self.pointer, size)), &self.shot());
                 }
             }
             WindowEvent::MouseWheel { delta, .. } if self.points_at_scene() => self.controls.scroll(match delta {
                 MouseScrollDelta::LineDelta(_, notches) => notches,
                 MouseScrollDelta::PixelDelta(pixels) => pixels.y as f32 * points_per_pixel / POINTS_PER_NOTCH,
             }),
-            WindowEvent::DroppedFile(path) => show.input(Input::Drop(path), &self.shot()),
+            WindowEvent::DroppedFile(path) => app.input(Input::Drop(path), &self.shot()),
             WindowEvent::Focused(false) => self.controls.release_all(),
             _ => {}
         }
@@ -272,6 +272,6 @@ impl<'a> Running<'a> {
     }
 
     fn shot(&self) -> Shot {
-        Shot::new(self.controls.camera(), self.pace.now)
+        Shot::new(self.controls.camera(), self.clock.now)
     }
 }

@@ -13,7 +13,7 @@ use crate::{
     app::{PictureArgs, ViewArgs},
     config::MAX_PEOPLE,
     values::{MAX_SECONDS, named, within},
-    viewer::Programme,
+    viewer::ViewerOptions,
 };
 
 /// As many meshes as every adapter has room to list.
@@ -155,9 +155,9 @@ pub struct ViewerArgs {
 }
 
 impl ViewerArgs {
-    pub fn programme(&self) -> Programme<'_> {
+    pub fn options(&self) -> ViewerOptions<'_> {
         let Self { file, clip, instances, repeat, speed, stepped, with, view, overrides } = self;
-        Programme {
+        ViewerOptions {
             file,
             import: overrides.options(),
             parts: with,

@@ -54,7 +54,7 @@ fn carry_out(args: Args) -> Result<()> {
             say(String::from_utf8_lossy(&script))
         }
         Some(Command::View(args)) => {
-            Viewer::open(&args.programme()).and_then(|mut viewer| app::run(&mut viewer, &args.view))
+            Viewer::open(&args.options()).and_then(|mut viewer| app::run(&mut viewer, &args.view))
         }
         Some(Command::Bake(source)) => bake::run(&source),
         Some(Command::Import(args)) => exchange::import(&args),

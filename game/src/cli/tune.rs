@@ -8,7 +8,7 @@ use ovation_engine::{Camera, Gpu, MAX_SKINNED, Offscreen, Skinned, TICKS_PER_SEC
 
 use super::{args::TuneArgs, configure};
 use crate::{
-    app::{Projector, Show, ViewArgs, Watch},
+    app::{App, DeviceGuard, FrameRunner, ViewArgs},
     demo::{Cue, Demo},
     output::{check_ending, say, unused_name, write_file},
     plot::{self, Chart, Line},
@@ -52,7 +52,7 @@ pub fn run(args: &TuneArgs) -> Result<()> {
         gpu.adapter.get_info().name,
         if gpu.is_software() { ", a software adapter" } else { "" }
     ))?;
-    let trials = Watch::new(&gpu.device).guard(|| sweep(&mut demo, &gpu, &ViewArgs::unsaved(args.picture)))?;
+    let trials = DeviceGuard::new(&gpu.device).guard(|| sweep(&mut demo, &gpu, &ViewArgs::unsaved(args.picture)))?;
     say("distance  skinned   CPU ms   GPU ms  pixels unlike all-skinned")?;
     for Trial { distance, skinned, cpu_ms, gpu_ms, difference } in &trials {
         say(format_args!("{distance:>6} m {skinned:>8} {cpu_ms:>8.2} {gpu_ms:>8.2} {difference:>7.2}%"))?;
@@ -80,7 +80,7 @@ pub fn run(args: &TuneArgs) -> Result<()> {
 
 fn sweep(demo: &mut Demo, gpu: &Gpu, view: &ViewArgs) -> Result<Vec<Trial>> {
     let picture = Offscreen::new(&gpu.device, &gpu.queue, view.picture.size());
-    let mut projector = Projector::new(gpu, Offscreen::FORMAT, view);
+    let mut runner = FrameRunner::new(gpu, Offscreen::FORMAT, view);
     let [eye, target] = demo.frame(view.picture.viewpoint());
     demo.cue(0.0, Cue::Applause);
     demo.finish_background_work(MOMENT)?;
@@ -90,11 +90,11 @@ fn sweep(demo: &mut Demo, gpu: &Gpu, view: &ViewArgs) -> Result<Vec<Trial>> {
         // The first frame pays for the change of distance.
         for _ in 0..2 {
             let started = Instant::now();
-            projector.draw(demo, Camera::looking(eye, target), MOMENT, picture.view())?;
-            projector.wait()?;
-            projector.end_frame(demo, started, None)?;
+            runner.draw(demo, Camera::looking(eye, target), MOMENT, picture.view())?;
+            runner.wait()?;
+            runner.end_frame(demo, started, None)?;
         }
-        Ok((projector.latest.clone(), demo.set().world.query_mut::<&Skinned>().into_iter().len() as u32))
+        Ok((runner.latest.clone(), demo.scene().world.query_mut::<&Skinned>().into_iter().len() as u32))
     };
     shoot(1e6)?;
     let reference = picture.read()?;

@@ -7,7 +7,7 @@ use ovation_engine::{Asset, AssetId, Instance, Placement, Playback, Repeat, Tick
 use ovation_tools::Recipe;
 
 use super::props::{Baked, Delivery, Job, record};
-use crate::{output::complain, scene::Set};
+use crate::{output::complain, scene::Scene};
 
 const CANNONS: [[f32; 2]; 5] = [[-4.5, 14.0], [5.0, 14.0], [-13.0, 7.0], [13.0, 7.0], [0.0, -12.0]];
 
@@ -29,33 +29,33 @@ impl Confetti {
         self.start = self.start.filter(|_| !self.bursts.is_empty()).or(Some(start));
     }
 
-    pub fn wait(&mut self, set: &mut Set) -> Result<()> {
-        self.receive(set, self.job.as_ref().map(Job::wait))
+    pub fn wait(&mut self, scene: &mut Scene) -> Result<()> {
+        self.receive(scene, self.job.as_ref().map(Job::wait))
     }
 
-    pub fn update(&mut self, set: &mut Set, now: Tick) {
+    pub fn update(&mut self, scene: &mut Scene, now: Tick) {
         zone!("confetti");
-        if let Err(error) = self.receive(set, self.job.as_ref().and_then(Job::poll)) {
+        if let Err(error) = self.receive(scene, self.job.as_ref().and_then(Job::poll)) {
             complain(format_args!("error: confetti: {error:#}"));
         }
         let Some((asset, start)) = self.asset.zip(self.start) else { return };
-        let clips = set.stage.asset(asset).clips().to_vec();
+        let clips = scene.stage.asset(asset).clips().to_vec();
         if now.seconds_since(start) > clips[0].duration + 1.0 {
             self.start = None;
-            self.bursts.drain(..).for_each(|burst| _ = set.stage.despawn(&mut set.world, burst));
+            self.bursts.drain(..).for_each(|burst| _ = scene.stage.despawn(&mut scene.world, burst));
         } else if now >= start && self.bursts.is_empty() {
             self.bursts.extend(CANNONS.into_iter().zip(0_u8..).map(|([x, z], nth)| {
                 let playback = Playback::new(Track::new(&clips, 0, Repeat::Clamp, start.after(0.17 * f32::from(nth))));
                 let place = Placement { scale: 1.3, ..Placement::at(Vec3::new(x, 0.0, z), 1.3 * f32::from(nth)) };
-                set.stage.spawn(&mut set.world, Instance::new(asset, place).playing(playback), ())
+                scene.stage.spawn(&mut scene.world, Instance::new(asset, place).playing(playback), ())
             }));
         }
     }
 
-    fn receive(&mut self, set: &mut Set, delivery: Option<Result<Delivery<Baked>>>) -> Result<()> {
+    fn receive(&mut self, scene: &mut Scene, delivery: Option<Result<Delivery<Baked>>>) -> Result<()> {
         let Some(last @ (Err(_) | Ok(Delivery::Final(_)))) = delivery else { return Ok(()) };
         self.job = None;
-        self.asset = Some(set.stage.add_asset(Asset::Baked(last?.into_inner().bake))?);
+        self.asset = Some(scene.stage.add_asset(Asset::Baked(last?.into_inner().bake))?);
         Ok(())
     }
 }

@@ -13,7 +13,7 @@ use super::{
     city::plaza,
     random::{Purpose, random_for},
 };
-use crate::scene::Set;
+use crate::scene::Scene;
 
 const FLIERS: usize = 44;
 /// They all go round in the same time, so the flock keeps together and is sent on once a lap.
@@ -28,16 +28,16 @@ pub struct Flock {
 }
 
 impl Flock {
-    pub fn new(set: &mut Set, seed: u64) -> Result<Self> {
+    pub fn new(scene: &mut Scene, seed: u64) -> Result<Self> {
         let bake = encode(&pigeon(), &EncodeOptions::default())?;
-        let (clips, asset) = (bake.clips().to_vec(), set.stage.add_asset(Asset::Baked(bake))?);
+        let (clips, asset) = (bake.clips().to_vec(), scene.stage.add_asset(Asset::Baked(bake))?);
         let mut looks = random_for(seed, Purpose::Bird, 0);
         let mut spawn = |clip: usize, placement: Placement| {
             let track = Track::new(&clips, clip, Repeat::Loop, Tick(0))
                 .with_speed(looks.random_range(0.8..1.25))
                 .with_phase(looks.random());
             let instance = Instance::new(asset, Placement { scale: SCALE, ..placement }).playing(Playback::new(track));
-            set.stage.spawn(&mut set.world, instance, ())
+            scene.stage.spawn(&mut scene.world, instance, ())
         };
         let mut random = random_for(seed, Purpose::Bird, 1);
         plaza::perches().for_each(|perch| _ = spawn(1, Placement::at(perch, random.random_range(0.0..TAU))));
@@ -52,14 +52,14 @@ impl Flock {
         Ok(Self { fliers: fliers.collect(), lap: None })
     }
 
-    pub fn update(&mut self, set: &mut Set, now: Tick) {
+    pub fn update(&mut self, scene: &mut Scene, now: Tick) {
         zone!("flock");
         let ticks = Tick(0).after(LAP_SECONDS).0;
         let lap = now.0.div_euclid(ticks);
         if self.lap.replace(lap) != Some(lap) {
             for &(flier, radius) in &self.fliers {
                 let stride = Some(Stride::new(Tick(lap * ticks), TAU * radius, TAU, LAP_SECONDS));
-                _ = set.stage.edit(&mut set.world, flier, |bird| bird.placement.stride = stride);
+                _ = scene.stage.edit(&mut scene.world, flier, |bird| bird.placement.stride = stride);
             }
         }
     }

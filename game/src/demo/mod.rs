@@ -26,18 +26,18 @@ use winit::keyboard::KeyCode;
 use self::{
     city::{City, layout::PLAZA_KERB},
     confetti::Confetti,
-    crowd::{Crowd, Troupe, Wave},
+    crowd::{BakedCast, Crowd, Wave},
     flock::Flock,
     panels::{Files, Graph},
-    props::{Happening, Props, WALL},
+    props::{PropEvent, Props, WALL},
     rings::Rings,
     tour::Act,
 };
 pub use self::{scores::Scores, tuning::Tuning};
 use crate::{
-    app::{Input, Show, Steering, Viewpoint},
+    app::{App, Input, Steering, Viewpoint},
     config::Config,
-    scene::Set,
+    scene::Scene,
     stats::FrameStats,
     widgets,
 };
@@ -73,7 +73,7 @@ pub enum Cue {
 
 pub struct Demo {
     pub tuning: Tuning,
-    set: Set,
+    scene: Scene,
     city: City,
     crowd: Crowd,
     props: Props,
@@ -92,17 +92,17 @@ pub struct Demo {
 impl Demo {
     /// The crowd arrives at `start`, which must not be later than any cue.
     pub fn new(config: &Config, start: Tick) -> Result<Self> {
-        let (mut set, seed) = (Set::default(), config.crowd.seed);
+        let (mut scene, seed) = (Scene::default(), config.crowd.seed);
 
-        let mut crowd = Crowd::new(&mut set.stage, Troupe::bake(config)?, seed)?;
+        let mut crowd = Crowd::new(&mut scene.stage, BakedCast::bake(config)?, seed)?;
         let (props, flock, rings) =
-            (Props::new(&mut set, seed as u32)?, Flock::new(&mut set, seed)?, Rings::new(&mut set)?);
-        let mut city = City::new(&mut set, seed)?;
-        crowd.resize(&mut set, config.crowd.people, start);
-        city.fit(&mut set, crowd.inhabited_blocks());
+            (Props::new(&mut scene, seed as u32)?, Flock::new(&mut scene, seed)?, Rings::new(&mut scene)?);
+        let mut city = City::new(&mut scene, seed)?;
+        crowd.resize(&mut scene, config.crowd.people, start);
+        city.fit(&mut scene, crowd.inhabited_blocks());
         Ok(Self {
             tuning: Tuning::new(config),
-            set,
+            scene,
             city,
             crowd,
             props,
@@ -129,7 +129,7 @@ impl Demo {
 
     fn perform(&mut self, cue: Cue, now: Tick) {
         let wave = match cue {
-            Cue::Demolition => return self.props.record(WALL, &self.set.stage, now),
+            Cue::Demolition => return self.props.record(WALL, &self.scene.stage, now),
             Cue::Applause => Wave::applause(Vec3::ZERO, now),
             Cue::Ovation => Wave::ovation(now),
         };
@@ -137,8 +137,8 @@ impl Demo {
         self.confetti.fire(now);
     }
 
-    fn react(&mut self, happenings: Vec<Happening>, now: Tick) {
-        for Happening { prop, struck, fallen } in happenings {
+    fn react(&mut self, events: Vec<PropEvent>, now: Tick) {
+        for PropEvent { prop, struck, fallen } in events {
             let (name, position) = (&self.props.all[prop].name, self.props.all[prop].position());
             let Some(volume) = fallen else {
                 self.crowd.send(Wave::bang(position, now));
@@ -156,22 +156,22 @@ impl Demo {
         let (size, wanted) = (self.crowd.size(), self.tuning.people);
         if size != wanted {
             self.crowd.resize(
-                &mut self.set,
+                &mut self.scene,
                 wanted.clamp(size.saturating_sub(ARRIVALS_PER_FRAME), size + ARRIVALS_PER_FRAME),
                 now,
             );
-            self.city.fit(&mut self.set, self.crowd.inhabited_blocks());
+            self.city.fit(&mut self.scene, self.crowd.inhabited_blocks());
         }
     }
 
     fn rebuild(&mut self, now: Tick) {
-        self.props.all.iter_mut().for_each(|prop| prop.rebuild(&mut self.set, now));
+        self.props.all.iter_mut().for_each(|prop| prop.rebuild(&mut self.scene, now));
     }
 }
 
-impl Show for Demo {
-    fn set(&mut self) -> &mut Set {
-        &mut self.set
+impl App for Demo {
+    fn scene(&mut self) -> &mut Scene {
+        &mut self.scene
     }
 
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
@@ -187,7 +187,7 @@ impl Show for Demo {
         for act in tour::acts_between(std::mem::replace(&mut self.toured, seconds), seconds) {
             match act {
                 Act::Demolish(name) => {
-                    self.props.find(name).into_iter().for_each(|prop| self.props.record(prop, &self.set.stage, now))
+                    self.props.find(name).into_iter().for_each(|prop| self.props.record(prop, &self.scene.stage, now))
                 }
                 Act::Rebuild => self.rebuild(now),
             }
@@ -199,18 +199,18 @@ impl Show for Demo {
         Steering::Fly
     }
 
-    fn footing(&self, eye: Vec3, now: Tick) -> Vec3 {
-        player_collision::nearest_free(&self.set, &self.city, &self.props, eye, now)
+    fn collide(&self, eye: Vec3, now: Tick) -> Vec3 {
+        player_collision::nearest_free(&self.scene, &self.city, &self.props, eye, now)
     }
 
     fn finish_background_work(&mut self, now: Tick) -> Result<()> {
         // Only the start-up bakes can still be running, and they play from the start of time.
-        self.props.wait(&mut self.set, Tick(0))?;
-        self.confetti.wait(&mut self.set)?;
+        self.props.wait(&mut self.scene, Tick(0))?;
+        self.confetti.wait(&mut self.scene)?;
         while let Some((due, cue)) = self.cues.pop_due(now) {
             self.perform(cue, due);
-            let happenings = self.props.wait(&mut self.set, due)?;
-            self.react(happenings, due);
+            let events = self.props.wait(&mut self.scene, due)?;
+            self.react(events, due);
         }
         Ok(())
     }
@@ -221,19 +221,19 @@ impl Show for Demo {
         while let Some((due, cue)) = self.cues.pop_due(now) {
             self.perform(cue, due);
         }
-        let happenings = self.props.update(&mut self.set, now);
-        self.react(happenings, now);
+        let events = self.props.update(&mut self.scene, now);
+        self.react(events, now);
         self.resize_crowd(now);
-        let seconds = self.crowd.update(&mut self.set, eye, now);
+        let seconds = self.crowd.update(&mut self.scene, eye, now);
         let skinning = Instant::now();
-        update_handoff(&mut self.set.world, &mut self.set.stage, &handoff, eye, now);
-        self.crowd.turn_heads(&mut self.set, eye, now, seconds);
-        update_poses(&mut self.set.world, &mut self.set.stage, now);
+        update_handoff(&mut self.scene.world, &mut self.scene.stage, &handoff, eye, now);
+        self.crowd.turn_heads(&mut self.scene, eye, now, seconds);
+        update_poses(&mut self.scene.world, &mut self.scene.stage, now);
         self.skinning_ms = 1e3 * skinning.elapsed().as_secs_f32();
-        self.flock.update(&mut self.set, now);
-        self.confetti.update(&mut self.set, now);
-        self.rings.update(&mut self.set, self.tuning.shows_rings.then_some(handoff), eye);
-        self.city.list_occluders(&mut self.set, eye);
+        self.flock.update(&mut self.scene, now);
+        self.confetti.update(&mut self.scene, now);
+        self.rings.update(&mut self.scene, self.tuning.shows_rings.then_some(handoff), eye);
+        self.city.list_occluders(&mut self.scene, eye);
         self.scores.update(|number| self.crowd.wave(number).copied());
 
         self.tuning.apply_to(shot);
@@ -247,12 +247,12 @@ impl Show for Demo {
         self.tuning.observe(stats);
     }
 
-    fn census(&self) -> BTreeMap<&'static str, u32> {
-        self.crowd.census()
+    fn state_counts(&self) -> BTreeMap<&'static str, u32> {
+        self.crowd.state_counts()
     }
 
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
-        panels::recorder(ui, &mut self.set, &mut self.props, &mut self.files, now);
+        panels::recorder(ui, &mut self.scene, &mut self.props, &mut self.files, now);
         panels::crowd(ui, latest, self.skinning_ms, &self.graph, &mut self.tuning);
         panels::meter(ui, latest, &self.scores);
         widgets::keys(ui, KEYS);
@@ -274,7 +274,7 @@ impl Show for Demo {
             Input::Key(KeyCode::KeyR) => self.rebuild(now),
             Input::Key(KeyCode::KeyT) => self.tuning.tints_tiers = !self.tuning.tints_tiers,
             Input::Key(KeyCode::KeyF) => self.input(Input::Click(shot.camera.forward), shot),
-            Input::Click(direction) => self.props.fire(&self.set.stage, eye, direction, now),
+            Input::Click(direction) => self.props.fire(&self.scene.stage, eye, direction, now),
             Input::Drop(path) => self.load(path),
             Input::Key(_) => {}
         }

@@ -9,7 +9,7 @@ use super::{
     crowd::Crowd,
     props::Props,
 };
-use crate::scene::Set;
+use crate::scene::Scene;
 
 const RADIUS: f32 = 0.3;
 const PERSON_RADIUS: f32 = 0.18;
@@ -17,9 +17,11 @@ const PERSON_RADIUS: f32 = 0.18;
 const STEP_HEIGHT: f32 = 0.5;
 
 /// Walkers are left out, because it is they who give way.
-pub fn nearest_free(set: &Set, city: &City, props: &Props, eye: Vec3, now: Tick) -> Vec3 {
-    let people = Crowd::standing_near(set, eye, 2.0).into_iter().map(|person| (person.xz(), Vec2::ZERO, PERSON_RADIUS));
-    let standing = props.all.iter().filter(|prop| prop.is_standing(&set.stage, now)).filter_map(|prop| prop.obstacle());
+pub fn nearest_free(scene: &Scene, city: &City, props: &Props, eye: Vec3, now: Tick) -> Vec3 {
+    let people =
+        Crowd::standing_near(scene, eye, 2.0).into_iter().map(|person| (person.xz(), Vec2::ZERO, PERSON_RADIUS));
+    let standing =
+        props.all.iter().filter(|prop| prop.is_standing(&scene.stage, now)).filter_map(|prop| prop.obstacle());
     let scenery = plaza::obstacles()
         .filter(|obstacle| obstacle.size.y > STEP_HEIGHT)
         .map(|Obstacle { center, size, .. }| (center.xz(), Vec2::ZERO, size.x / 2.0));

@@ -2,7 +2,7 @@ use image::RgbaImage;
 use ovation_engine::{Camera, Gpu, Offscreen};
 
 use super::*;
-use crate::app::{PictureArgs, Projector, ViewArgs};
+use crate::app::{FrameRunner, PictureArgs, ViewArgs};
 
 fn demo_of(people: u32) -> Demo {
     let mut config = Config::load(None).unwrap();
@@ -18,12 +18,12 @@ fn view(quality: &str, size: [u32; 2]) -> ViewArgs {
     })
 }
 
-fn draw(demo: &mut Demo, projector: &mut Projector, [eye, target]: [Vec3; 2], now: Tick, picture: &Offscreen) {
+fn draw(demo: &mut Demo, runner: &mut FrameRunner, [eye, target]: [Vec3; 2], now: Tick, picture: &Offscreen) {
     demo.finish_background_work(now).unwrap();
     let started = Instant::now();
-    projector.draw(demo, Camera::looking(eye, target), now, picture.view()).unwrap();
-    projector.wait().unwrap();
-    projector.end_frame(demo, started, None).unwrap();
+    runner.draw(demo, Camera::looking(eye, target), now, picture.view()).unwrap();
+    runner.wait().unwrap();
+    runner.end_frame(demo, started, None).unwrap();
 }
 
 #[test]
@@ -37,10 +37,10 @@ fn the_city_looks_the_same_with_only_webgpus_default_limits_and_no_optional_feat
     demo.tuning.handoff.distance = 6.0;
     let [with_all, with_core]: [(RgbaImage, FrameStats); 2] =
         [full.clone(), Gpu { device, queue, ..full }].map(|gpu| {
-            let (mut projector, plaza) = (Projector::new(&gpu, Offscreen::FORMAT, &args), demo.frame(Viewpoint::Plaza));
+            let (mut runner, plaza) = (FrameRunner::new(&gpu, Offscreen::FORMAT, &args), demo.frame(Viewpoint::Plaza));
             let picture = Offscreen::new(&gpu.device, &gpu.queue, args.picture.size());
-            draw(&mut demo, &mut projector, plaza, Tick::from_seconds(2.0), &picture);
-            (picture.read().unwrap(), projector.latest)
+            draw(&mut demo, &mut runner, plaza, Tick::from_seconds(2.0), &picture);
+            (picture.read().unwrap(), runner.latest)
         });
     let differing = with_all.0.pixels().zip(with_core.0.pixels()).filter(|(a, b)| a != b).count();
     assert!(differing < 320 * 180 / 100, "{differing}");
@@ -54,7 +54,7 @@ fn the_city_looks_the_same_with_only_webgpus_default_limits_and_no_optional_feat
 fn a_player_on_foot_is_kept_out_of_trees_and_lamps_but_not_off_the_pavement() {
     use crate::demo::city::layout::{FURNITURE_LINE, PLAZA_FLOOR, WALKING_LINE, block_center};
     let demo = demo_of(0);
-    let is_free = |point: Vec3| demo.footing(point, Tick(0)).distance(point) < 0.01;
+    let is_free = |point: Vec3| demo.collide(point, Tick(0)).distance(point) < 0.01;
     for center in [0, 5, 17, 60].map(block_center) {
         assert!([11.0, 18.0].iter().all(|&x| !is_free(center + Vec3::new(x, 1.7, FURNITURE_LINE))));
         assert!(is_free(center + Vec3::new(11.0, 1.7, WALKING_LINE)));
@@ -81,21 +81,21 @@ fn memory_stays_flat_through_an_hour_of_demolitions_loads_and_resizing() {
     flag.wait().unwrap().into_inner().bake.save(&files[2]).unwrap();
 
     let (gpu, mut demo, args) = (Gpu::headless().unwrap(), demo_of(10_000), view("low", [160, 90]));
-    let mut projector = Projector::new(&gpu, Offscreen::FORMAT, &args);
+    let mut runner = FrameRunner::new(&gpu, Offscreen::FORMAT, &args);
     let picture = Offscreen::new(&gpu.device, &gpu.queue, args.picture.size());
     let mut peaks = [0.0_f64; 3600 / ROUND_SECONDS as usize];
     for second in 0..3600 {
         let (now, nth) = (Tick::from_seconds(second.into()), second as usize / 60);
         match second % 60 {
             0 => demo.load(files[nth % files.len()].clone()),
-            10 => demo.props.record(demo.props.selected, &demo.set.stage, now),
+            10 => demo.props.record(demo.props.selected, &demo.scene.stage, now),
             20 => demo.tuning.people = [2000, 60_000, 0, 30_000, 500, 10_000][nth % 6],
             30 => demo.cue(second.into(), Cue::Ovation),
             40 => demo.cue(second.into(), Cue::Demolition),
             _ => {}
         }
         let toured = demo.tour(second as f32, now).unwrap();
-        draw(&mut demo, &mut projector, toured, now, &picture);
+        draw(&mut demo, &mut runner, toured, now, &picture);
         let peak = &mut peaks[(second / ROUND_SECONDS) as usize];
         *peak = peak.max(resident_megabytes());
     }

@@ -17,10 +17,10 @@ use ovation_tools::{ImportOptions, Role, Sketch, find_clip};
 use winit::keyboard::KeyCode;
 
 use crate::{
-    app::{Input, Show, Steering, Viewpoint},
-    bake_player::{Exhibit, Transport},
-    load_bake::open_bake,
-    scene::Set,
+    app::{App, Input, Steering, Viewpoint},
+    bake_player::{BakePlayer, Transport},
+    load_bake::load_bake,
+    scene::Scene,
     stats::FrameStats,
     widgets,
 };
@@ -35,7 +35,7 @@ const KEYS: &[(&str, &str)] = &[
 ];
 
 /// What to show, and how.
-pub struct Programme<'a> {
+pub struct ViewerOptions<'a> {
     pub file: &'a Path,
     pub import: ImportOptions,
     /// Bakes that follow each instance.
@@ -49,8 +49,8 @@ pub struct Programme<'a> {
 }
 
 pub struct Viewer {
-    set: Set,
-    exhibit: Exhibit,
+    scene: Scene,
+    player: BakePlayer,
     framing: Framing,
     /// Whether the camera has yet to be moved to a bake that was dropped on the window.
     has_new_subject: bool,
@@ -66,42 +66,41 @@ struct Framing {
 }
 
 impl Viewer {
-    pub fn open(programme: &Programme) -> Result<Self> {
-        let bake = load_movable(programme.file, &programme.import)?;
-        let clip = programme.clip.map(|clip| find_clip(bake.clips().iter().map(|clip| clip.name.as_str()), clip));
-        let clip =
-            clip.transpose().with_context(|| programme.file.display().to_string())?.unwrap_or(bake.default_clip());
+    pub fn open(options: &ViewerOptions) -> Result<Self> {
+        let bake = load_movable(options.file, &options.import)?;
+        let clip = options.clip.map(|clip| find_clip(bake.clips().iter().map(|clip| clip.name.as_str()), clip));
+        let clip = clip.transpose().with_context(|| options.file.display().to_string())?.unwrap_or(bake.default_clip());
         let mut transport =
-            Transport { speed: programme.speed, is_stepped: programme.is_stepped, ..Transport::of_clip(&bake, clip) };
-        transport.repeat = programme.repeat.unwrap_or(transport.repeat);
-        transport.seconds = if programme.speed < 0.0 { bake.clips()[clip].duration } else { 0.0 };
+            Transport { speed: options.speed, is_stepped: options.is_stepped, ..Transport::of_clip(&bake, clip) };
+        transport.repeat = options.repeat.unwrap_or(transport.repeat);
+        transport.seconds = if options.speed < 0.0 { bake.clips()[clip].duration } else { 0.0 };
 
-        let mut set = Set::default();
-        let (exhibit, framing) = arrange(&mut set, bake, programme.instances, transport, Tick(0))?;
-        exhibit.listen(&mut set, programme.start);
-        programme
+        let mut scene = Scene::default();
+        let (player, framing) = arrange(&mut scene, bake, options.instances, transport, Tick(0))?;
+        player.listen(&mut scene, options.start);
+        options
             .parts
             .iter()
-            .try_for_each(|part| exhibit.add_part(&mut set, load_movable(part, &ImportOptions::default())?))?;
-        Ok(Self { set, exhibit, framing, has_new_subject: false, texture: None, notes: Vec::new() })
+            .try_for_each(|part| player.add_part(&mut scene, load_movable(part, &ImportOptions::default())?))?;
+        Ok(Self { scene, player, framing, has_new_subject: false, texture: None, notes: Vec::new() })
     }
 
     /// Shows another file instead. If that cannot be read, nothing changes.
     fn replace(&mut self, path: &Path, now: Tick) -> Result<()> {
         let bake = load_movable(path, &ImportOptions::default())?;
         let transport = Transport::of_clip(&bake, bake.default_clip());
-        self.set.clear();
-        (self.exhibit, self.framing) = arrange(&mut self.set, bake, 1, transport, now)?;
-        self.exhibit.listen(&mut self.set, now);
+        self.scene.clear();
+        (self.player, self.framing) = arrange(&mut self.scene, bake, 1, transport, now)?;
+        self.player.listen(&mut self.scene, now);
         (self.has_new_subject, self.texture) = (true, None);
         Ok(())
     }
 
     fn change_transport(&mut self, now: Tick, change: impl FnOnce(&mut Transport, &Clip)) {
-        let mut transport = self.exhibit.transport(&self.set.stage, now);
-        let clip = &self.exhibit.bake(&self.set.stage).clips()[transport.clip];
+        let mut transport = self.player.transport(&self.scene.stage, now);
+        let clip = &self.player.bake(&self.scene.stage).clips()[transport.clip];
         change(&mut transport, clip);
-        self.exhibit.set_transport(&mut self.set, transport, now);
+        self.player.set_transport(&mut self.scene, transport, now);
     }
 
     fn step(&mut self, frames: f32, now: Tick) {
@@ -115,14 +114,20 @@ impl Viewer {
 
 /// The viewer puts the first instance at the origin, where both spaces agree, and must be able to move the rest.
 fn load_movable(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
-    let mut parts = open_bake(path, overrides)?.into_parts();
+    let mut parts = load_bake(path, overrides)?.into_parts();
     parts.space = Space::Local;
     Ok(Bake::new(parts)?)
 }
 
 /// Puts `instances` of a bake on a floor, in rows that run away from the camera, with the first at its own place.
-fn arrange(set: &mut Set, bake: Bake, instances: u32, transport: Transport, now: Tick) -> Result<(Exhibit, Framing)> {
-    let (action, lowest) = survey(&bake, transport.clip);
+fn arrange(
+    scene: &mut Scene,
+    bake: Bake,
+    instances: u32,
+    transport: Transport,
+    now: Tick,
+) -> Result<(BakePlayer, Framing)> {
+    let (action, lowest) = measure_action(&bake, transport.clip);
     let size = action.size().length().max(1e-6);
     let (columns, pitch) =
         ((instances as f32).sqrt().ceil() as u32, 1.1 * action.size().with_y(0.3 * size).max_element());
@@ -131,12 +136,12 @@ fn arrange(set: &mut Set, bake: Bake, instances: u32, transport: Transport, now:
     let places: Vec<Placement> = places.collect();
     let subject =
         Bounds::around(places.iter().flat_map(|place| [action.min + place.position, action.max + place.position]));
-    add_floor(set, subject.center().with_y(lowest - 1e-3 * size), subject.size().length().max(size))?;
-    Ok((Exhibit::new(set, bake, &places, transport, now)?, Framing { subject, size }))
+    add_floor(scene, subject.center().with_y(lowest - 1e-3 * size), subject.size().length().max(size))?;
+    Ok((BakePlayer::new(scene, bake, &places, transport, now)?, Framing { subject, size }))
 }
 
 /// The box around the first frame and most of what follows, and how low the bake goes.
-fn survey(bake: &Bake, clip: usize) -> (Bounds, f32) {
+fn measure_action(bake: &Bake, clip: usize) -> (Bounds, f32) {
     const SAMPLES: u8 = 8;
     if matches!(bake.binding().mode(), Mode::Fluid | Mode::Sprite) {
         // Most of their vertices may be unused at any one time.
@@ -165,18 +170,18 @@ fn with_ground(action: Bounds) -> (Bounds, f32) {
     (action, if (0.0..4.0 * action.size().length()).contains(&lowest) { 0.0 } else { lowest })
 }
 
-fn add_floor(set: &mut Set, middle: Vec3, size: f32) -> Result<()> {
+fn add_floor(scene: &mut Scene, middle: Vec3, size: f32) -> Result<()> {
     let corner = Vec3::new(400.0, 0.0, 400.0) * size;
     let mut sketch = Sketch::new(vec![Material::plain("floor", Vec4::new(0.3, 0.3, 0.29, 1.0)).shadowless()]);
     sketch.lid(middle - corner, middle + corner, size);
-    let floor = set.stage.add_asset(Asset::Still(sketch.mesh))?;
-    set.stage.spawn(&mut set.world, Instance::new(floor, Placement::default()), ());
+    let floor = scene.stage.add_asset(Asset::Still(sketch.mesh))?;
+    scene.stage.spawn(&mut scene.world, Instance::new(floor, Placement::default()), ());
     Ok(())
 }
 
-impl Show for Viewer {
-    fn set(&mut self) -> &mut Set {
-        &mut self.set
+impl App for Viewer {
+    fn scene(&mut self) -> &mut Scene {
+        &mut self.scene
     }
 
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
@@ -207,7 +212,7 @@ impl Show for Viewer {
         shot.camera.near = 0.005 * self.framing.size;
         shot.lighting.haze_distance = 60.0 * extent;
         shot.shadow_scale = 0.12 * extent;
-        if let Some(event) = collect_events(&mut self.set.world, &self.set.stage, shot.now).pop() {
+        if let Some(event) = collect_events(&mut self.scene.world, &self.scene.stage, shot.now).pop() {
             let what =
                 if let EventKind::Named(name) = event.kind { format!("{name:?}") } else { "the clip's end".to_owned() };
             self.notes = vec![format!("last event: {what}, {:.2} s into the run", event.at.seconds())];
@@ -218,16 +223,16 @@ impl Show for Viewer {
         self.texture = None;
     }
 
-    fn census(&self) -> BTreeMap<&'static str, u32> {
+    fn state_counts(&self) -> BTreeMap<&'static str, u32> {
         [Role::Idle, Role::Walk, Role::Clap].map(|role| (role.name(), 0)).into()
     }
 
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
-        panels::playback(ui, &mut self.set, &mut self.exhibit, latest, &self.notes, now);
+        panels::playback(ui, &mut self.scene, &mut self.player, latest, &self.notes, now);
         panels::texture(
             ui,
-            self.exhibit.bake(&self.set.stage),
-            self.exhibit.transport(&self.set.stage, now),
+            self.player.bake(&self.scene.stage),
+            self.player.transport(&self.scene.stage, now),
             &mut self.texture,
         );
         widgets::keys(ui, KEYS);

@@ -4,9 +4,9 @@ use egui::{Align2, Color32, ColorImage, Context, Image, ScrollArea, Stroke, Text
 use ovation_engine::{Bake, Tick};
 
 use crate::{
-    bake_player::{Exhibit, Transport},
+    bake_player::{BakePlayer, Transport},
     output::describe_size,
-    scene::Set,
+    scene::Scene,
     stats::FrameStats,
     widgets::{panel, timeline},
 };
@@ -16,27 +16,34 @@ const TEXTURE_HEIGHT: f32 = 220.0;
 /// A larger texture is shown by every so many of its texels.
 const PREVIEW_SIDE: u32 = 1024;
 
-pub fn playback(ui: &Context, set: &mut Set, exhibit: &mut Exhibit, latest: &FrameStats, notes: &[String], now: Tick) {
+pub fn playback(
+    ui: &Context,
+    scene: &mut Scene,
+    player: &mut BakePlayer,
+    latest: &FrameStats,
+    notes: &[String],
+    now: Tick,
+) {
     panel(ui, "Bake", Align2::LEFT_TOP).min_width(WIDTH).max_width(WIDTH).show(ui, |ui| {
-        ui.label(describe_size(exhibit.bake(&set.stage)));
+        ui.label(describe_size(player.bake(&scene.stage)));
         ui.label(format!(
             "{:.1} ms a frame, {} triangles, {} draws",
             latest.frame_ms, latest.triangles, latest.draw_calls
         ));
-        timeline(ui, set, exhibit, now);
-        let mut transport = exhibit.transport(&set.stage, now);
+        timeline(ui, scene, player, now);
+        let mut transport = player.transport(&scene.stage, now);
         if ui.checkbox(&mut transport.is_stepped, "baked frames only").changed() {
-            exhibit.set_transport(set, transport, now);
+            player.set_transport(scene, transport, now);
         }
         ui.separator();
         let mut chosen = transport.clip;
         ScrollArea::vertical().max_height(ui.ctx().content_rect().height() / 3.0).show(ui, |ui| {
-            for (index, clip) in exhibit.bake(&set.stage).clips().iter().enumerate() {
+            for (index, clip) in player.bake(&scene.stage).clips().iter().enumerate() {
                 ui.selectable_value(&mut chosen, index, format!("{index}  {}  {:.2} s", clip.name, clip.duration));
             }
         });
         if chosen != transport.clip {
-            exhibit.set_transport(set, Transport { clip: chosen, seconds: 0.0, ..transport }, now);
+            player.set_transport(scene, Transport { clip: chosen, seconds: 0.0, ..transport }, now);
         }
         notes.iter().for_each(|note| _ = ui.colored_label(ui.visuals().warn_fg_color, note));
     });

@@ -3,11 +3,11 @@
 use egui::{DragValue, Slider, SliderClamping, Ui};
 use ovation_engine::{Repeat, Tick};
 
-use crate::{bake_player::Exhibit, scene::Set};
+use crate::{bake_player::BakePlayer, scene::Scene};
 
-pub fn timeline(ui: &mut Ui, set: &mut Set, exhibit: &mut Exhibit, now: Tick) {
-    let before = exhibit.transport(&set.stage, now);
-    let (mut transport, duration) = (before, exhibit.bake(&set.stage).clips()[before.clip].duration);
+pub fn timeline(ui: &mut Ui, scene: &mut Scene, player: &mut BakePlayer, now: Tick) {
+    let before = player.transport(&scene.stage, now);
+    let (mut transport, duration) = (before, player.bake(&scene.stage).clips()[before.clip].duration);
     ui.scope(|ui| {
         ui.spacing_mut().slider_width = ui.available_width() - 70.0;
         // Left to clamp or round by itself, a slider would change the time merely by being shown.
@@ -30,6 +30,6 @@ pub fn timeline(ui: &mut Ui, set: &mut Set, exhibit: &mut Exhibit, now: Tick) {
         super::choice(ui, "repeat", &mut transport.repeat, &repeats);
     });
     if transport != before {
-        exhibit.set_transport(set, transport, now);
+        player.set_transport(scene, transport, now);
     }
 }

@@ -6,7 +6,7 @@ use rand::RngExt;
 use super::{
     building::Building,
     layout::{KERB, WALKING_LINE, WALL, quarters},
-    lod_mesh_builder::{Draft, Scenery},
+    lod_mesh_builder::{LodMeshBuilder, Scenery},
     streets,
 };
 use crate::demo::random::Random;
@@ -20,16 +20,16 @@ pub fn build(tallest: u32, random: &mut Random) -> Scenery {
     let buildings: Vec<Building> =
         lots().map(|lot| Building::new(corner(lot), corner(lot + 1), tallest, random)).collect();
 
-    let mut draft = Draft::new();
+    let mut builder = LodMeshBuilder::new();
     for (lot, building) in lots().zip(&buildings) {
         for turn in quarters() {
             let beside = lot + (turn * Vec3::Z).xz().round().as_ivec2();
             let neighbour = lots().position(|other| other == beside).map(|other| buildings[other].height);
-            building.add_wall(&mut draft, turn, neighbour, random);
+            building.add_wall(&mut builder, turn, neighbour, random);
         }
-        building.add_roof(&mut draft, random);
+        building.add_roof(&mut builder, random);
     }
-    streets::furnish(&mut draft, KERB, &[0.0], random);
-    streets::island(&mut draft, KERB, &[-WALKING_LINE, WALKING_LINE], 0xcfc6b8);
-    draft.finish()
+    streets::furnish(&mut builder, KERB, &[0.0], random);
+    streets::island(&mut builder, KERB, &[-WALKING_LINE, WALKING_LINE], 0xcfc6b8);
+    builder.finish()
 }

@@ -5,7 +5,7 @@ use ovation_tools::Sketch;
 use rand::RngExt;
 
 use super::{
-    lod_mesh_builder::{Draft, FAR, MIDDLE, NEAR, NOT_FAR},
+    lod_mesh_builder::{FAR, LodMeshBuilder, MIDDLE, NEAR, NOT_FAR},
     textures::{GROUND, PLAIN, rgb},
 };
 use crate::demo::random::{Random, pick};
@@ -44,10 +44,10 @@ pub fn lump(sketch: &mut Sketch, color: u32) {
 }
 
 /// Its crown starts above everyone's head.
-pub fn tree(draft: &mut Draft, place: Affine3A, size: f32, random: &mut Random) {
-    draft.occupy(place, [0.2 * size; 2]);
+pub fn tree(builder: &mut LodMeshBuilder, place: Affine3A, size: f32, random: &mut Random) {
+    builder.occupy(place, [0.2 * size; 2]);
     let leaves = pick(random, &LEAVES);
-    draft.add(NEAR, place, |sketch| {
+    builder.add(NEAR, place, |sketch| {
         _ = sketch.paint(GROUND, rgb(0x6c5a44)).lid(Vec3::new(-0.55, 0.0, -0.55), Vec3::new(0.55, 0.012, 0.55), 1.0)
     });
     let place = place
@@ -56,7 +56,7 @@ pub fn tree(draft: &mut Draft, place: Affine3A, size: f32, random: &mut Random) 
             Quat::from_rotation_y(random.random_range(0.0..6.0)),
             Vec3::ZERO,
         );
-    draft.add(NOT_FAR, place, |sketch| lathe(sketch, 0x70563c, 5, &[[0.2, 0.0], [0.12, 3.8]]));
+    builder.add(NOT_FAR, place, |sketch| lathe(sketch, 0x70563c, 5, &[[0.2, 0.0], [0.12, 3.8]]));
     let ball = |middle: [f32; 3], radius: f32| {
         place
             * Affine3A::from_scale_rotation_translation(
@@ -68,27 +68,27 @@ pub fn tree(draft: &mut Draft, place: Affine3A, size: f32, random: &mut Random) 
     for (middle, radius) in
         [([0.0, 5.2, 0.0], 1.75), ([1.1, 4.2, 0.3], 1.25), ([-0.8, 4.3, 0.8], 1.2), ([-0.4, 4.1, -1.1], 1.15)]
     {
-        draft.add(NEAR, ball(middle, radius), |sketch| lump(sketch, leaves));
+        builder.add(NEAR, ball(middle, radius), |sketch| lump(sketch, leaves));
     }
-    draft.add(MIDDLE, ball([0.0, 4.85, 0.0], 2.1), |sketch| lump(sketch, leaves));
-    draft.add(FAR, place, |sketch| lathe(sketch, leaves, 4, &[[0.0, 1.8], [2.4, 4.6], [0.0, 7.2]]));
+    builder.add(MIDDLE, ball([0.0, 4.85, 0.0], 2.1), |sketch| lump(sketch, leaves));
+    builder.add(FAR, place, |sketch| lathe(sketch, leaves, 4, &[[0.0, 1.8], [2.4, 4.6], [0.0, 7.2]]));
 }
 
-pub fn lamp(draft: &mut Draft, place: Affine3A) {
-    draft.occupy(place, [0.12; 2]);
-    draft.add(NEAR, place, |sketch| {
+pub fn lamp(builder: &mut LodMeshBuilder, place: Affine3A) {
+    builder.occupy(place, [0.12; 2]);
+    builder.add(NEAR, place, |sketch| {
         lathe(sketch, IRON, 6, &[[0.14, 0.0], [0.11, 0.7], [0.055, 0.9], [0.04, 3.7], [0.13, 3.82]]);
         lathe(sketch, 0xfff2cc, 6, &[[0.12, 3.82], [0.21, 4.25]]);
         lathe(sketch, IRON, 6, &[[0.0, 4.25], [0.27, 4.25], [0.05, 4.48], [0.0, 4.65]]);
     });
-    draft.add(MIDDLE, place, |sketch| lathe(sketch, IRON, 3, &[[0.09, 0.0], [0.05, 3.8], [0.26, 4.25], [0.0, 4.6]]));
+    builder.add(MIDDLE, place, |sketch| lathe(sketch, IRON, 3, &[[0.09, 0.0], [0.05, 3.8], [0.26, 4.25], [0.0, 4.6]]));
 }
 
 /// It faces the pavement.
-pub fn bench(draft: &mut Draft, place: Affine3A) {
-    draft.occupy(place, [0.9, 0.27]);
-    draft.add(NOT_FAR, place, |sketch| cuboid(sketch, 0xa87848, [-0.9, 0.42, -0.25], [0.9, 0.47, 0.2]));
-    draft.add(NEAR, place, |sketch| {
+pub fn bench(builder: &mut LodMeshBuilder, place: Affine3A) {
+    builder.occupy(place, [0.9, 0.27]);
+    builder.add(NOT_FAR, place, |sketch| cuboid(sketch, 0xa87848, [-0.9, 0.42, -0.25], [0.9, 0.47, 0.2]));
+    builder.add(NEAR, place, |sketch| {
         for low in [0.56, 0.73] {
             cuboid(sketch, 0xa87848, [-0.9, low, 0.2], [0.9, low + 0.13, 0.24]);
         }
@@ -100,10 +100,10 @@ pub fn bench(draft: &mut Draft, place: Affine3A) {
 }
 
 /// Parked along X.
-pub fn car(draft: &mut Draft, place: Affine3A, random: &mut Random) {
-    draft.occupy(place, [2.05, 0.85]);
+pub fn car(builder: &mut LodMeshBuilder, place: Affine3A, random: &mut Random) {
+    builder.occupy(place, [2.05, 0.85]);
     let (color, boot) = (pick(random, &PAINTWORK), pick(random, &[-1.1, -1.85]));
-    draft.add(NOT_FAR, place, |sketch| {
+    builder.add(NOT_FAR, place, |sketch| {
         taper(
             sketch,
             [color; 2],
@@ -122,12 +122,12 @@ pub fn car(draft: &mut Draft, place: Affine3A, random: &mut Random) {
             Quat::from_rotation_x(side * std::f32::consts::FRAC_PI_2),
             Vec3::new(x, 0.33, side * 0.66),
         );
-        draft.add(NEAR, place * axle, |sketch| {
+        builder.add(NEAR, place * axle, |sketch| {
             lathe(sketch, 0x26262a, 8, &[[0.0, 0.0], [0.33, 0.0], [0.33, 0.21], [0.19, 0.21]]);
             lathe(sketch, 0xc4c8cc, 8, &[[0.19, 0.21], [0.0, 0.23]]);
         });
         let (end, glow) = if x > 0.0 { (1.9, 0xfff4d0) } else { (-2.04, 0xb02820) };
-        draft.add(NEAR, place, |sketch| {
+        builder.add(NEAR, place, |sketch| {
             cuboid(sketch, glow, [end, 0.62, side * 0.6 - 0.15], [end + 0.09, 0.76, side * 0.6 + 0.15])
         });
     }

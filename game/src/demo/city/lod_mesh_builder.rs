@@ -25,13 +25,13 @@ pub struct Scenery {
     pub footprints: Vec<Bounds>,
 }
 
-pub struct Draft {
+pub struct LodMeshBuilder {
     sketch: Sketch,
     levels: [Vec<[u32; 3]>; 3],
     footprints: Vec<Bounds>,
 }
 
-impl Draft {
+impl LodMeshBuilder {
     pub fn new() -> Self {
         Self { sketch: Sketch::new(materials()), levels: Default::default(), footprints: Vec::new() }
     }

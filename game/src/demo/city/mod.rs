@@ -21,7 +21,7 @@ use rand::RngExt;
 
 use self::lod_mesh_builder::Scenery;
 use super::random::{Purpose, random_for};
-use crate::scene::Set;
+use crate::scene::Scene;
 
 /// The most storeys in each kind of block. The first three ring the plaza, and let the sun in.
 const TALLEST: [u32; 6] = [4, 4, 5, 6, 7, 14];
@@ -42,32 +42,32 @@ pub struct City {
 }
 
 impl City {
-    pub fn new(set: &mut Set, seed: u64) -> Result<Self> {
+    pub fn new(scene: &mut Scene, seed: u64) -> Result<Self> {
         let kinds = (0..).zip(TALLEST).map(|(kind, tallest)| {
             let Scenery { mesh, footprints } = block::build(tallest, &mut random_for(seed, Purpose::BlockKind, kind));
-            Ok((set.stage.add_asset(Asset::Still(mesh))?, footprints))
+            Ok((scene.stage.add_asset(Asset::Still(mesh))?, footprints))
         });
         let kinds = kinds.collect::<Result<_>>()?;
 
         let random = &mut random_for(seed, Purpose::Plaza, 0);
         let plaza = plaza::build(random);
         for mesh in [plaza.mesh, surroundings::countryside(), surroundings::clouds(random)] {
-            let asset = set.stage.add_asset(Asset::Still(mesh))?;
-            set.stage.spawn(&mut set.world, Instance::new(asset, Placement::default()), ());
+            let asset = scene.stage.add_asset(Asset::Still(mesh))?;
+            scene.stage.spawn(&mut scene.world, Instance::new(asset, Placement::default()), ());
         }
         Ok(Self { seed, kinds, plaza_footprints: plaza.footprints, blocks: Vec::new(), rings: 0, surveyed: None })
     }
 
     /// Grows or shrinks to whole rings, with two to spare around the `inhabited` blocks.
-    pub fn fit(&mut self, set: &mut Set, inhabited: u32) {
+    pub fn fit(&mut self, scene: &mut Scene, inhabited: u32) {
         (self.rings, self.surveyed) = ((layout::ring_of(inhabited) + 2).max(FEWEST_RINGS), None);
         let wanted = layout::blocks_within(self.rings);
         for block in self.blocks.drain(self.blocks.len().min(wanted as usize)..) {
-            _ = set.stage.despawn(&mut set.world, block);
+            _ = scene.stage.despawn(&mut scene.world, block);
         }
         for block in self.blocks.len() as u32..wanted {
             let (kind, place) = self.lot(block);
-            self.blocks.push(set.stage.spawn(&mut set.world, Instance::new(self.kinds[kind].0, place), ()));
+            self.blocks.push(scene.stage.spawn(&mut scene.world, Instance::new(self.kinds[kind].0, place), ()));
         }
     }
 
@@ -91,13 +91,13 @@ impl City {
     }
 
     /// System: tells the stage of the buildings around `eye`.
-    pub fn list_occluders(&mut self, set: &mut Set, eye: Vec3) {
+    pub fn list_occluders(&mut self, scene: &mut Scene, eye: Vec3) {
         zone!("occluders");
         let own = layout::square_at(eye);
         if self.surveyed.replace(own) != Some(own) {
             let steps = -OCCLUDING_SQUARES..=OCCLUDING_SQUARES;
             let squares = steps.clone().flat_map(|x| steps.clone().map(move |z| own + IVec2::new(x, z)));
-            set.stage.occluders = squares.filter_map(|square| self.solid_in(square)).collect();
+            scene.stage.occluders = squares.filter_map(|square| self.solid_in(square)).collect();
         }
     }
 

@@ -9,7 +9,7 @@ use ovation_tools::{Obstacle, ObstacleShape};
 use super::{
     furniture::{self, IRON, cuboid, lathe},
     layout::{BLOCK_PITCH, CLEARING, PLAZA_FLOOR, PLAZA_KERB, WALKING_LINE, quarters},
-    lod_mesh_builder::{ALWAYS, Draft, NOT_FAR, Scenery, turned},
+    lod_mesh_builder::{ALWAYS, LodMeshBuilder, NOT_FAR, Scenery, turned},
     streets,
     textures::{GROUND, rgb},
 };
@@ -81,16 +81,16 @@ pub fn obstacles() -> impl Iterator<Item = Obstacle> {
 }
 
 pub(super) fn build(random: &mut Random) -> Scenery {
-    let mut draft = Draft::new();
-    fittings(&mut draft);
+    let mut builder = LodMeshBuilder::new();
+    fittings(&mut builder);
     for (turn, nth) in quarters().flat_map(|turn| (0..8_u8).map(move |nth| (turn, nth))) {
         let at = |shift: f32| turned(turn, Vec3::new((f32::from(nth) + shift) * 12.75 - 51.0, 0.0, PLAZA_FLOOR + 2.0));
-        furniture::tree(&mut draft, at(0.0), 1.25 + 0.1 * f32::from(nth * 5 % 4), random);
-        furniture::bench(&mut draft, at(0.5));
+        furniture::tree(&mut builder, at(0.0), 1.25 + 0.1 * f32::from(nth * 5 % 4), random);
+        furniture::bench(&mut builder, at(0.5));
     }
     let middles = [-BLOCK_PITCH / 2.0, BLOCK_PITCH / 2.0];
-    streets::furnish(&mut draft, PLAZA_KERB, &middles, random);
-    draft.add(NOT_FAR, Affine3A::IDENTITY, |sketch| {
+    streets::furnish(&mut builder, PLAZA_KERB, &middles, random);
+    builder.add(NOT_FAR, Affine3A::IDENTITY, |sketch| {
         let bands = [
             (CLEARING - 0.4, 13.6, 0xb89878),
             (13.6, 13.2, 0xe8e0cc),
@@ -107,34 +107,34 @@ pub(super) fn build(random: &mut Random) -> Scenery {
         }
     });
     let crossings = middles.map(|middle| [middle - WALKING_LINE, middle + WALKING_LINE]);
-    streets::island(&mut draft, PLAZA_KERB, crossings.as_flattened(), 0xd4c4aa);
-    draft.finish()
+    streets::island(&mut builder, PLAZA_KERB, crossings.as_flattened(), 0xd4c4aa);
+    builder.finish()
 }
 
-fn fittings(draft: &mut Draft) {
+fn fittings(builder: &mut LodMeshBuilder) {
     let at = Affine3A::from_translation;
     for (foot, height) in poles() {
         let shaft =
             [[0.16, 0.0], [POLE_RADIUS, 0.4], [POLE_RADIUS * 0.7, height], [0.1, height + 0.08], [0.0, height + 0.2]];
-        draft.add(NOT_FAR, at(foot), |sketch| lathe(sketch, IRON, 6, &shaft));
+        builder.add(NOT_FAR, at(foot), |sketch| lathe(sketch, IRON, 6, &shaft));
     }
     for place in banner_places() {
-        draft.add(NOT_FAR, at(place.position.with_y(BAR_HEIGHT)), |sketch| {
+        builder.add(NOT_FAR, at(place.position.with_y(BAR_HEIGHT)), |sketch| {
             cuboid(sketch, IRON, [-HALF_SPAN, -0.04, -0.04], [HALF_SPAN, 0.04, 0.04])
         });
     }
     let wall = |outer: f32, width: f32, height: f32| {
         [[outer, 0.0], [outer, height], [outer - width, height], [outer - width, 0.0]]
     };
-    draft.add(ALWAYS, Affine3A::IDENTITY, |sketch| {
+    builder.add(ALWAYS, Affine3A::IDENTITY, |sketch| {
         lathe(sketch, STONE, RING_SIDES.into(), &wall(CLEARING - 0.1, 0.4, RING_HEIGHT))
     });
-    draft.add(ALWAYS, at(FOUNTAIN), |sketch| {
+    builder.add(ALWAYS, at(FOUNTAIN), |sketch| {
         lathe(sketch, STONE, 20, &wall(BASIN_RADIUS, 0.35, BASIN_HEIGHT));
         lathe(sketch, 0x3c88c4, 20, &[[BASIN_RADIUS - 0.3, 0.3], [0.0, 0.3]]);
     });
     // Just clear of the glass, which stands by itself.
-    draft.add(NOT_FAR, at(PANE), |sketch| {
+    builder.add(NOT_FAR, at(PANE), |sketch| {
         for x in [-1.92, 1.82] {
             cuboid(sketch, IRON, [x, 0.0, -0.06], [x + 0.1, 2.82, 0.06]);
         }

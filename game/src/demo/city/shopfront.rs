@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::{
     furniture::cuboid,
-    lod_mesh_builder::{ALWAYS, Draft, MIDDLE, NEAR, NOT_FAR, NOT_NEAR},
+    lod_mesh_builder::{ALWAYS, LodMeshBuilder, MIDDLE, NEAR, NOT_FAR, NOT_NEAR},
     textures::{PLAIN, rgb},
 };
 use crate::demo::random::{Random, pick};
@@ -20,13 +20,13 @@ const GLASS: u32 = 0x486078;
 const CREAM: u32 = 0xf4eedc;
 
 /// Along +X from the origin of `place`, facing +Z.
-pub fn row(draft: &mut Draft, place: Affine3A, width: f32, stone: u32, random: &mut Random) {
-    draft.add(ALWAYS, place, |sketch| panel(sketch, stone, [0.0, 0.0], [width, HEIGHT], 0.0));
-    draft.add(NEAR, place, |sketch| cuboid(sketch, CREAM, [0.0, HEIGHT - 0.2, 0.0], [width, HEIGHT, 0.12]));
+pub fn row(builder: &mut LodMeshBuilder, place: Affine3A, width: f32, stone: u32, random: &mut Random) {
+    builder.add(ALWAYS, place, |sketch| panel(sketch, stone, [0.0, 0.0], [width, HEIGHT], 0.0));
+    builder.add(NEAR, place, |sketch| cuboid(sketch, CREAM, [0.0, HEIGHT - 0.2, 0.0], [width, HEIGHT, 0.12]));
     let shops = (width / BAY).round().max(1.0);
     for nth in 0..shops as u8 {
         let left = Affine3A::from_translation(Vec3::X * (f32::from(nth) * width / shops + PIER));
-        shop(draft, place * left, width / shops - 2.0 * PIER, random);
+        shop(builder, place * left, width / shops - 2.0 * PIER, random);
     }
 }
 
@@ -40,18 +40,18 @@ fn panel(sketch: &mut Sketch, color: u32, min: [f32; 2], max: [f32; 2], out: f32
     );
 }
 
-fn shop(draft: &mut Draft, place: Affine3A, width: f32, random: &mut Random) {
+fn shop(builder: &mut LodMeshBuilder, place: Affine3A, width: f32, random: &mut Random) {
     let (paint, has_awning) = (pick(random, &PAINTS), random.random_bool(0.6));
-    draft.add(NOT_NEAR, place, |sketch| panel(sketch, GLASS, [0.0, 0.3], [width, 3.1], 0.05));
-    draft.add(NOT_FAR, place, |sketch| cuboid(sketch, paint, [-0.1, 3.1, 0.0], [width + 0.1, 3.8, 0.14]));
-    draft.add(NEAR, place, |sketch| {
+    builder.add(NOT_NEAR, place, |sketch| panel(sketch, GLASS, [0.0, 0.3], [width, 3.1], 0.05));
+    builder.add(NOT_FAR, place, |sketch| cuboid(sketch, paint, [-0.1, 3.1, 0.0], [width + 0.1, 3.8, 0.14]));
+    builder.add(NEAR, place, |sketch| {
         frontage(sketch, width, paint, random);
         lettering(sketch, width, random);
     });
     if has_awning {
         let stripes = 2 * (width / 0.8) as u8 + 1;
-        draft.add(NEAR, place, |sketch| awning(sketch, width, stripes, paint));
-        draft.add(MIDDLE, place, |sketch| awning(sketch, width, 1, paint));
+        builder.add(NEAR, place, |sketch| awning(sketch, width, stripes, paint));
+        builder.add(MIDDLE, place, |sketch| awning(sketch, width, 1, paint));
     }
 }
 

@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::{
     furniture,
     layout::{BLOCK_PITCH, FURNITURE_LINE, KERB, KERB_HEIGHT, WALKING_SLACK, quarters},
-    lod_mesh_builder::{ALWAYS, Draft, FAR, NOT_FAR, turned},
+    lod_mesh_builder::{ALWAYS, FAR, LodMeshBuilder, NOT_FAR, turned},
     textures::{GROUND, PAVING, PAVING_TILE, rgb},
 };
 use crate::demo::random::Random;
@@ -22,12 +22,12 @@ const ASPHALT: u32 = 0x66676c;
 const PAINT: u32 = 0xe8e6dc;
 
 /// A paved square that reaches `kerb` metres each way, and the roads around it, with `crossings` along each side.
-pub fn island(draft: &mut Draft, kerb: f32, crossings: &[f32], paving: u32) {
+pub fn island(builder: &mut LodMeshBuilder, kerb: f32, crossings: &[f32], paving: u32) {
     let pave = |sketch: &mut Sketch, material: u32, half: f32| {
         sketch.paint(material, rgb(paving)).lid(Vec3::new(-half, 0.0, -half), Vec3::new(half, 0.0, half), PAVING_TILE);
     };
     let inner = kerb - KERB_WIDTH;
-    draft.add(NOT_FAR, Affine3A::IDENTITY, |sketch| {
+    builder.add(NOT_FAR, Affine3A::IDENTITY, |sketch| {
         pave(sketch, PAVING, inner);
         sketch.paint(GROUND, rgb(0xb8b4ac)).walls(
             Vec3::new(-kerb, -KERB_HEIGHT, -kerb),
@@ -35,12 +35,12 @@ pub fn island(draft: &mut Draft, kerb: f32, crossings: &[f32], paving: u32) {
             |_| Vec2::ZERO,
         );
     });
-    draft.add(FAR, Affine3A::IDENTITY, |sketch| pave(sketch, GROUND, kerb));
+    builder.add(FAR, Affine3A::IDENTITY, |sketch| pave(sketch, GROUND, kerb));
     for side in quarters().map(|turn| turned(turn, Vec3::Z * kerb)) {
-        draft.add(ALWAYS, side, |sketch| {
+        builder.add(ALWAYS, side, |sketch| {
             flat(sketch, ASPHALT, [-kerb - HALF_ROAD, -KERB_HEIGHT, 0.0], [2.0 * kerb + HALF_ROAD, HALF_ROAD])
         });
-        draft.add(NOT_FAR, side, |sketch| {
+        builder.add(NOT_FAR, side, |sketch| {
             flat(sketch, 0xe0dcd4, [-kerb, 0.0, -KERB_WIDTH], [kerb + inner, KERB_WIDTH]);
             crossings.iter().for_each(|&x| crossing(sketch, x));
             let dashes = (-7..=7_i8).map(|dash| 8.0 * f32::from(dash)).filter(|x| x.abs() < kerb);
@@ -63,19 +63,19 @@ fn crossing(sketch: &mut Sketch, x: f32) {
 }
 
 /// Trees, lamps, a bench and parked cars along each side, for a block's length about each of `middles`.
-pub fn furnish(draft: &mut Draft, kerb: f32, middles: &[f32], random: &mut Random) {
+pub fn furnish(builder: &mut LodMeshBuilder, kerb: f32, middles: &[f32], random: &mut Random) {
     for (turn, &middle) in quarters().flat_map(|turn| middles.iter().map(move |middle| (turn, middle))) {
         let at = |x: f32| turned(turn, Vec3::new(middle + x, 0.0, kerb - KERB + FURNITURE_LINE));
         for x in [-11.0, 0.0, 11.0] {
-            furniture::tree(draft, at(x), random.random_range(0.85..1.1), random);
+            furniture::tree(builder, at(x), random.random_range(0.85..1.1), random);
         }
         for x in [-18.0, 18.0] {
-            furniture::lamp(draft, at(x));
+            furniture::lamp(builder, at(x));
         }
-        furniture::bench(draft, at(if random.random() { 5.5 } else { -5.5 }));
+        furniture::bench(builder, at(if random.random() { 5.5 } else { -5.5 }));
         for x in [-14.0, -8.5, -3.0, 2.5, 8.0, 13.5] {
             if random.random_bool(0.3) {
-                furniture::car(draft, turned(turn, Vec3::new(middle + x, -KERB_HEIGHT, kerb + 1.1)), random);
+                furniture::car(builder, turned(turn, Vec3::new(middle + x, -KERB_HEIGHT, kerb + 1.1)), random);
             }
         }
     }

@@ -9,7 +9,7 @@ use rand::RngExt;
 
 use super::{
     furniture::lump,
-    lod_mesh_builder::{ALWAYS, Draft},
+    lod_mesh_builder::{ALWAYS, LodMeshBuilder},
     textures::{GROUND, materials, rgb},
 };
 use crate::demo::random::Random;
@@ -25,7 +25,7 @@ pub fn countryside() -> Mesh {
 }
 
 pub fn clouds(random: &mut Random) -> Mesh {
-    let mut draft = Draft::new();
+    let mut builder = LodMeshBuilder::new();
     for cloud in 0..CLOUDS {
         let turn = Quat::from_rotation_y(TAU * (f32::from(cloud) + random.random::<f32>()) / f32::from(CLOUDS));
         let (middle, size) = (
@@ -36,14 +36,14 @@ pub fn clouds(random: &mut Random) -> Mesh {
             let radius = size * random.random_range(0.9..1.2) / (1.0 + 0.4 * puff.abs());
             let position =
                 turn * (middle + Vec3::new(puff * size * 0.8, 0.35 * radius, random.random_range(-0.5..0.5) * size));
-            draft.add(
+            builder.add(
                 ALWAYS,
                 Affine3A::from_scale_rotation_translation(Vec3::splat(radius), Quat::from_rotation_y(puff), position),
                 |sketch| lump(sketch, 0xffffff),
             );
         }
     }
-    let mut mesh = draft.finish().mesh;
+    let mut mesh = builder.finish().mesh;
     // Light passes through a cloud, so no side of it is dark.
     mesh.vertices.iter_mut().for_each(|vertex| {
         (vertex.normal, vertex.material) = ((vertex.normal + Vec3::new(0.7, 1.6, 0.7)).normalize(), GROUND)

@@ -20,7 +20,7 @@ const USUAL_MODE: Mode = Mode::Bone;
 
 /// A cast that has been baked, but is on no stage yet.
 #[derive(Clone)]
-pub struct Troupe {
+pub struct BakedCast {
     /// Each with its usual scale, and the indices of the accessories that suit it.
     characters: Vec<(Character, f32, Vec<usize>)>,
     accessories: Vec<Asset>,
@@ -41,7 +41,7 @@ pub struct Cast {
     palettes: [Range<u8>; TINT_SLOTS],
 }
 
-impl Troupe {
+impl BakedCast {
     /// The config's characters or, if it names none, the generated people.
     pub fn bake(config: &Config) -> Result<Self> {
         if !config.characters.is_empty() {
@@ -65,10 +65,10 @@ impl Troupe {
 }
 
 impl Cast {
-    pub fn new(stage: &mut Stage, troupe: Troupe) -> Result<Self> {
+    pub fn new(stage: &mut Stage, baked_cast: BakedCast) -> Result<Self> {
         let accessories: Vec<AssetId> =
-            troupe.accessories.into_iter().map(|asset| stage.add_asset(asset)).collect::<Result<_, _>>()?;
-        let members = troupe.characters.into_iter().map(|(Character { asset, traits, .. }, scale, suitable)| {
+            baked_cast.accessories.into_iter().map(|asset| stage.add_asset(asset)).collect::<Result<_, _>>()?;
+        let members = baked_cast.characters.into_iter().map(|(Character { asset, traits, .. }, scale, suitable)| {
             Ok(Member {
                 asset: stage.add_asset(asset)?,
                 traits,

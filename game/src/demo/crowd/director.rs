@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use super::{
     cast::Cast,
-    person::{Person, Repertoire},
+    person::{ClipSet, Person},
     route::{FURTHEST_FROM_HOME, Route},
     seating::district_center,
     steering::Steered,
@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     demo::random::{Purpose, random_for},
-    scene::Set,
+    scene::Scene,
 };
 
 /// A walker who is more seconds behind than this skips whole laps.
@@ -104,25 +104,30 @@ impl Director {
         });
     }
 
-    pub fn update(&mut self, set: &mut Set, cast: &Cast, districts: &[Vec<Entity>], now: Tick) {
+    pub fn update(&mut self, scene: &mut Scene, cast: &Cast, districts: &[Vec<Entity>], now: Tick) {
         zone!("scheduled changes");
         while let Some((due, event)) = self.schedule.pop_due(now) {
             let entity = match event {
                 Event::Nears { wave, district } => {
-                    self.alert(&mut set.world, wave, districts.get(district as usize).map_or(&[], Vec::as_slice), due);
+                    self.alert(
+                        &mut scene.world,
+                        wave,
+                        districts.get(district as usize).map_or(&[], Vec::as_slice),
+                        due,
+                    );
                     continue;
                 }
                 Event::Reaches { person, .. } | Event::Settled(person) | Event::LegEnded(person) => person,
             };
-            let Some(mut actor) = Actor::fetch(&mut set.world, entity) else { continue };
+            let Some(mut actor) = Actor::fetch(&mut scene.world, entity) else { continue };
             let (before, member) = (
                 (actor.person.role, actor.instance.playback.settles_at()),
                 &cast.members[usize::from(actor.person.member)],
             );
-            let repertoire = Repertoire { clips: set.stage.asset(member.asset).clips(), fades: &member.traits.fades };
+            let clip_set = ClipSet { clips: scene.stage.asset(member.asset).clips(), fades: &member.traits.fades };
             let has_changed = match event {
-                Event::Reaches { wave, .. } => self.react(&mut actor, &repertoire, wave, due),
-                Event::Settled(_) => self.settle(&mut actor, &repertoire, due),
+                Event::Reaches { wave, .. } => self.react(&mut actor, &clip_set, wave, due),
+                Event::Settled(_) => self.settle(&mut actor, &clip_set, due),
                 _ => self.walk_on(&mut actor, due, now),
             };
             if has_changed {
@@ -132,7 +137,7 @@ impl Director {
                 {
                     self.schedule.push(settles, Event::Settled(entity));
                 }
-                put_back(set, actor);
+                put_back(scene, actor);
             }
         }
     }
@@ -151,14 +156,14 @@ impl Director {
         }
     }
 
-    fn react(&mut self, actor: &mut Actor, repertoire: &Repertoire, number: u32, now: Tick) -> bool {
+    fn react(&mut self, actor: &mut Actor, clip_set: &ClipSet, number: u32, now: Tick) -> bool {
         let Some(wave) = self.waves.get(number) else { return false };
         let Actor { entity, person, instance: Instance { placement, playback, .. }, route } = actor;
         let is_under_way = person.role == Role::Walk && placement.stride.is_some_and(|stride| stride.end() > now);
         let facing = placement.evaluate(placement.stride.filter(|_| !is_under_way).map_or(now, |stride| stride.end()));
         let mut random = random_for(self.seed ^ u64::from(number), Purpose::Reaction, !entity.id());
         match wave.cue(&facing, person.turned, &mut random) {
-            None => person.flinch(playback, repertoire, now),
+            None => person.flinch(playback, clip_set, now),
             Some(cue) => {
                 // A walker stops at the end of a pace, which must fall within one leg.
                 let leg_end =
@@ -167,7 +172,7 @@ impl Director {
                     self.schedule.push(end.max(now) + 1, Event::Reaches { wave: number, person: *entity });
                     return false;
                 }
-                if !person.hear(cue, playback, repertoire, now) {
+                if !person.hear(cue, playback, clip_set, now) {
                     return false;
                 }
                 self.waves.count(number, cue.seconds);
@@ -175,17 +180,17 @@ impl Director {
         }
         if let Some(settles) = playback.settles_at().filter(|_| is_under_way) {
             // Half-way through the crossfade, where the feet slide least.
-            let fade = repertoire.fades[Role::Walk.clip()];
+            let fade = clip_set.fades[Role::Walk.clip()];
             actor.set_out(now, Some(settles.after(-fade / 2.0).max(now.after(0.05))));
         }
         true
     }
 
-    fn settle(&mut self, actor: &mut Actor, repertoire: &Repertoire, now: Tick) -> bool {
+    fn settle(&mut self, actor: &mut Actor, clip_set: &ClipSet, now: Tick) -> bool {
         if actor.person.next.is_none() || actor.instance.playback.settles_at() != Some(now) {
             return false;
         }
-        actor.person.settle(&mut actor.instance, repertoire, now);
+        actor.person.settle(&mut actor.instance, clip_set, now);
         if actor.person.is_walking_on() && actor.route.is_some() {
             actor.set_out(now, None);
             self.await_leg(actor.entity, &actor.instance.placement);
@@ -205,10 +210,10 @@ impl Director {
     }
 }
 
-fn put_back(set: &mut Set, actor: Actor) {
-    if let Ok((person, route)) = set.world.query_one_mut::<(&mut Person, Option<&mut Route>)>(actor.entity) {
+fn put_back(scene: &mut Scene, actor: Actor) {
+    if let Ok((person, route)) = scene.world.query_one_mut::<(&mut Person, Option<&mut Route>)>(actor.entity) {
         *person = actor.person;
         route.zip(actor.route).into_iter().for_each(|(route, changed)| *route = changed);
     }
-    _ = set.stage.edit(&mut set.world, actor.entity, |instance| *instance = actor.instance);
+    _ = scene.stage.edit(&mut scene.world, actor.entity, |instance| *instance = actor.instance);
 }

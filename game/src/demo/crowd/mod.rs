@@ -22,6 +22,7 @@ use ovation_engine::{Instance, Placement, Playback, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
+pub use self::{cast::BakedCast, waves::Wave};
 use self::{
     cast::Cast,
     director::Director,
@@ -30,9 +31,8 @@ use self::{
     steering::Steering,
     wardrobe::Wardrobe,
 };
-pub use self::{cast::Troupe, waves::Wave};
 use super::random::{Purpose, random_for};
-use crate::scene::Set;
+use crate::scene::Scene;
 
 /// An eye that moves further than this in a frame has cut to another shot, where nothing need ease in.
 const CUT_METRES: f32 = 25.0;
@@ -61,8 +61,8 @@ struct Sight {
 
 impl Crowd {
     /// A crowd with no one in it yet.
-    pub fn new(stage: &mut Stage, troupe: Troupe, seed: u64) -> Result<Self> {
-        let cast = Cast::new(stage, troupe)?;
+    pub fn new(stage: &mut Stage, baked_cast: BakedCast, seed: u64) -> Result<Self> {
+        let cast = Cast::new(stage, baked_cast)?;
         Ok(Self {
             seed,
             seating: Seating::new(seed, &cast),
@@ -85,27 +85,27 @@ impl Crowd {
     }
 
     /// How many are doing each thing. Two ways of doing one count together.
-    pub fn census(&self) -> BTreeMap<&'static str, u32> {
-        let mut census = BTreeMap::new();
+    pub fn state_counts(&self) -> BTreeMap<&'static str, u32> {
+        let mut state_counts = BTreeMap::new();
         for (&role, count) in Role::ALL.iter().zip(&self.director.playing) {
-            *census.entry(role.name().trim_end_matches('2')).or_default() += count;
+            *state_counts.entry(role.name().trim_end_matches('2')).or_default() += count;
         }
-        census
+        state_counts
     }
 
-    pub fn resize(&mut self, set: &mut Set, size: u32, now: Tick) {
+    pub fn resize(&mut self, scene: &mut Scene, size: u32, now: Tick) {
         zone!("resize the crowd");
         for index in (size..self.size).rev() {
             let entity = self.districts[self.seating.address(index).0].pop().expect("they were spawned into it");
-            self.director.playing[set.world.query_one_mut::<&Person>(entity).expect("in the crowd").role.clip()] -= 1;
-            _ = set.stage.despawn(&mut set.world, entity);
+            self.director.playing[scene.world.query_one_mut::<&Person>(entity).expect("in the crowd").role.clip()] -= 1;
+            _ = scene.stage.despawn(&mut scene.world, entity);
         }
         if size < self.size {
-            self.director.forget_the_departed(&set.world);
+            self.director.forget_the_departed(&scene.world);
             self.districts
                 .truncate(self.districts.iter().rposition(|people| !people.is_empty()).map_or(0, |last| last + 1));
         }
-        (self.size..size).for_each(|index| self.spawn(set, index, now));
+        (self.size..size).for_each(|index| self.spawn(scene, index, now));
         self.size = size;
         self.wardrobe.reconsider();
     }
@@ -120,24 +120,24 @@ impl Crowd {
     }
 
     /// System: makes the changes that have fallen due, each as of its own moment, and then steers those near `eye`.
-    pub fn update(&mut self, set: &mut Set, eye: Vec3, now: Tick) -> Option<f32> {
+    pub fn update(&mut self, scene: &mut Scene, eye: Vec3, now: Tick) -> Option<f32> {
         let last = self.last_seen.replace((eye, now)).filter(|(last, _)| last.distance(eye) < CUT_METRES);
         let sight = Sight { eye, now, seconds: last.map(|(_, last)| now.seconds_since(last)) };
-        self.director.update(set, &self.cast, &self.districts, now);
-        self.steering.update(set, &mut self.director, sight);
-        self.wardrobe.update(set, &self.cast, &self.districts, sight);
+        self.director.update(scene, &self.cast, &self.districts, now);
+        self.steering.update(scene, &mut self.director, sight);
+        self.wardrobe.update(scene, &self.cast, &self.districts, sight);
         sight.seconds
     }
 
     /// System: turns the heads of those who are skinned. `seconds` is what [`update`](Self::update) returned.
-    pub fn turn_heads(&self, set: &mut Set, eye: Vec3, now: Tick, seconds: Option<f32>) {
-        gaze::update(&mut set.world, self.seed, self.director.waves.last_bang(now), Sight { eye, now, seconds });
+    pub fn turn_heads(&self, scene: &mut Scene, eye: Vec3, now: Tick, seconds: Option<f32>) {
+        gaze::update(&mut scene.world, self.seed, self.director.waves.last_bang(now), Sight { eye, now, seconds });
     }
 
     /// Where everyone who stands within `radius` of `center` is, and some who are further.
-    pub fn standing_near(set: &Set, center: Vec3, radius: f32) -> Vec<Vec3> {
-        let (people, mut found) = (set.world.view::<(&Person, &Placement)>(), Vec::new());
-        set.stage.visit_characters_near(center, radius, |entity| {
+    pub fn standing_near(scene: &Scene, center: Vec3, radius: f32) -> Vec<Vec3> {
+        let (people, mut found) = (scene.world.view::<(&Person, &Placement)>(), Vec::new());
+        scene.stage.visit_characters_near(center, radius, |entity| {
             found.extend(
                 people.get(entity).filter(|(person, _)| person.role != Role::Walk).map(|(_, place)| place.position),
             );
@@ -145,7 +145,7 @@ impl Crowd {
         found
     }
 
-    fn spawn(&mut self, set: &mut Set, index: u32, now: Tick) {
+    fn spawn(&mut self, scene: &mut Scene, index: u32, now: Tick) {
         let (address, random) = (self.seating.address(index), &mut random_for(self.seed, Purpose::Person, index));
         let Seat { spot, look } = self.seating.seat(address);
         let any_member = look as usize % self.cast.members.len();
@@ -165,13 +165,13 @@ impl Crowd {
             route.distance += (now.seconds() * f64::from(route.pace) % f64::from(route.lap())) as f32;
             placement = route.set_out(now, None);
         }
-        let track = person.track(set.stage.asset(member.asset).clips(), home, Tick(0)).with_phase(random.random());
+        let track = person.track(scene.stage.asset(member.asset).clips(), home, Tick(0)).with_phase(random.random());
         let instance = Instance::new(member.asset, Placement { scale, ..placement })
             .playing(Playback::new(track))
             .tinted(self.cast.tints(look, random));
         let entity = match route {
-            Some(route) => set.stage.spawn(&mut set.world, instance, (person, route)),
-            None => set.stage.spawn(&mut set.world, instance, (person,)),
+            Some(route) => scene.stage.spawn(&mut scene.world, instance, (person, route)),
+            None => scene.stage.spawn(&mut scene.world, instance, (person,)),
         };
         self.director.await_leg(entity, &placement);
         self.director.playing[home.clip()] += 1;

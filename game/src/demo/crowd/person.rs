@@ -44,7 +44,7 @@ pub struct Cue {
 }
 
 /// What a person's character brings to a change of state.
-pub struct Repertoire<'a> {
+pub struct ClipSet<'a> {
     pub clips: &'a [Clip],
     pub fades: &'a [f32],
 }
@@ -71,35 +71,35 @@ impl Person {
     }
 
     /// Hears applause, and returns whether they will join in or go on for longer.
-    pub fn hear(&mut self, cue: Cue, playback: &mut Playback, repertoire: &Repertoire, now: Tick) -> bool {
+    pub fn hear(&mut self, cue: Cue, playback: &mut Playback, clip_set: &ClipSet, now: Tick) -> bool {
         let has_moved_on = playback.active(now).clip() != self.role.clip();
         if has_moved_on && self.next == Some(self.home) {
             return false;
         }
         if self.role == self.cue.reaction && !has_moved_on {
             let until = now.after(cue.seconds).max(playback.settles_at().unwrap_or(now));
-            self.go_on_until(until, playback, repertoire, now);
+            self.go_on_until(until, playback, clip_set, now);
             return true;
         }
         let is_decided = has_moved_on && self.next == Some(self.cue.reaction);
         self.cue = if is_decided { Cue { seconds: cue.seconds, ..self.cue } } else { cue };
         if !has_moved_on {
-            self.go_on_until(now, playback, repertoire, now);
+            self.go_on_until(now, playback, clip_set, now);
         }
         true
     }
 
-    pub fn flinch(&mut self, playback: &mut Playback, repertoire: &Repertoire, now: Tick) {
+    pub fn flinch(&mut self, playback: &mut Playback, clip_set: &ClipSet, now: Tick) {
         self.next = Some(Role::Flinch);
-        playback.chain(self.track(repertoire.clips, Role::Flinch, now), FLINCH_FADE_SECONDS, now);
+        playback.chain(self.track(clip_set.clips, Role::Flinch, now), FLINCH_FADE_SECONDS, now);
     }
 
     /// Moves on, now that the chained clip has taken over.
-    pub fn settle(&mut self, instance: &mut Instance, repertoire: &Repertoire, now: Tick) {
+    pub fn settle(&mut self, instance: &mut Instance, clip_set: &ClipSet, now: Tick) {
         let Some(role) = self.next.take() else { return };
         self.role = role;
         let (start, one_loop) =
-            (instance.playback.active(now).start(), repertoire.clips[role.clip()].duration / self.tempo);
+            (instance.playback.active(now).start(), clip_set.clips[role.clip()].duration / self.tempo);
         let seconds = match role {
             _ if role == self.home => return instance.playback.settle(now),
             Role::Flinch => one_loop,
@@ -116,20 +116,20 @@ impl Person {
                 std::mem::take(&mut self.cue.seconds)
             }
         };
-        self.go_on_until(start.after(seconds), &mut instance.playback, repertoire, now);
+        self.go_on_until(start.after(seconds), &mut instance.playback, clip_set, now);
     }
 
     /// Chains what is due next onto whichever end of the running loop is nearest `until`.
-    fn go_on_until(&mut self, until: Tick, playback: &mut Playback, repertoire: &Repertoire, now: Tick) {
+    fn go_on_until(&mut self, until: Tick, playback: &mut Playback, clip_set: &ClipSet, now: Tick) {
         let next = match self.cue {
             Cue { turn, .. } if turn != self.turned => Role::Turn,
             Cue { reaction, seconds, .. } if seconds > 0.0 => reaction,
             _ => self.home,
         };
-        let half_loop = repertoire.clips[self.role.clip()].duration / self.tempo / 2.0;
+        let half_loop = clip_set.clips[self.role.clip()].duration / self.tempo / 2.0;
         let end = playback.active(now).next_end(until.after(-half_loop).max(now + 1));
-        let fade = repertoire.fades[self.role.clip()].max(repertoire.fades[next.clip()]);
-        playback.chain(self.track(repertoire.clips, next, end), fade, now);
+        let fade = clip_set.fades[self.role.clip()].max(clip_set.fades[next.clip()]);
+        playback.chain(self.track(clip_set.clips, next, end), fade, now);
         self.next = Some(next);
     }
 }

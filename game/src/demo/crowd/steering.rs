@@ -13,7 +13,7 @@ use ovation_engine::{Placement, Playback, Tick, zone};
 use ovation_tools::Role;
 
 use super::{Sight, director::Director, person::Person, route::Route};
-use crate::{demo::city::layout::on_ground, scene::Set};
+use crate::{demo::city::layout::on_ground, scene::Scene};
 
 /// Metres from the eye: within the first, no two are too close; within the second, all are steered; beyond the third, none.
 const STRICT_REACH: f32 = 17.0;
@@ -61,15 +61,15 @@ impl Steering {
         Self { gap: (0.75 * widest).clamp(0.45, 0.9), walkers: Vec::new() }
     }
 
-    pub fn update(&mut self, set: &mut Set, director: &mut Director, sight: Sight) {
+    pub fn update(&mut self, scene: &mut Scene, director: &mut Director, sight: Sight) {
         zone!("steering");
-        release(set, director, sight);
-        capture(set, sight);
-        self.gather(set, sight.now);
+        release(scene, director, sight);
+        capture(scene, sight);
+        self.gather(scene, sight.now);
         let player = (sight.eye.y < PLAYER_HEIGHT).then_some(sight.eye.xz());
         let Some(seconds) = sight.seconds else {
             (0..12).for_each(|_| self.separate(player, OPENING_METRES, sight.eye, f32::INFINITY));
-            return self.put_back(set, sight.now);
+            return self.put_back(scene, sight.now);
         };
         let steps = (seconds / LONGEST_STEP_SECONDS).ceil().min(16.0);
         for _ in 0..steps as u32 {
@@ -81,13 +81,13 @@ impl Steering {
                 .for_each(|(walker, velocity)| walker.step(velocity, seconds / steps));
             self.separate(player, PLAYER_RADIUS + 0.1, sight.eye, GENTLE_PUSH * seconds / steps);
         }
-        self.put_back(set, sight.now);
+        self.put_back(scene, sight.now);
     }
 
-    fn gather(&mut self, set: &mut Set, now: Tick) {
+    fn gather(&mut self, scene: &mut Scene, now: Tick) {
         self.walkers.clear();
         for (entity, steered, &route, person, placement, playback) in
-            set.world.query_mut::<(Entity, &Steered, &Route, &Person, &Placement, &Playback)>()
+            scene.world.query_mut::<(Entity, &Steered, &Route, &Person, &Placement, &Playback)>()
         {
             let (shown, incoming) = playback.blend(now);
             let [shown_walks, incoming_walks] = [shown, incoming.map_or(shown, |(sample, _)| sample)]
@@ -182,16 +182,16 @@ impl Steering {
         }
     }
 
-    fn put_back(&self, set: &mut Set, now: Tick) {
+    fn put_back(&self, scene: &mut Scene, now: Tick) {
         for walker in &self.walkers {
             let Ok((steered, route, person)) =
-                set.world.query_one_mut::<(&mut Steered, &mut Route, &Person)>(walker.entity)
+                scene.world.query_one_mut::<(&mut Steered, &mut Route, &Person)>(walker.entity)
             else {
                 continue;
             };
             (steered.speed, *route) = (walker.speed, walker.route);
             let tempo = person.tempo * walker.speed / walker.route.pace;
-            _ = set.stage.edit(&mut set.world, walker.entity, |instance| {
+            _ = scene.stage.edit(&mut scene.world, walker.entity, |instance| {
                 instance.placement.position = on_ground(walker.position);
                 if walker.is_free {
                     (instance.placement.rotation, instance.placement.stride) =
@@ -221,29 +221,29 @@ impl Walker {
     }
 }
 
-fn capture(set: &mut Set, Sight { eye, now, .. }: Sight) {
+fn capture(scene: &mut Scene, Sight { eye, now, .. }: Sight) {
     let mut arrivals: Vec<Entity> = Vec::new();
-    let unsteered = set.world.view_mut::<hecs::Without<hecs::With<&Placement, &Route>, &Steered>>();
-    set.stage.visit_characters_near(eye, REACH, |entity| {
+    let unsteered = scene.world.view_mut::<hecs::Without<hecs::With<&Placement, &Route>, &Steered>>();
+    scene.stage.visit_characters_near(eye, REACH, |entity| {
         arrivals.extend(
             unsteered.get(entity).filter(|placement| placement.position_at(now).distance(eye) < REACH).map(|_| entity),
         );
     });
     drop(unsteered);
     for entity in arrivals {
-        let (route, placement) = set.world.query_one_mut::<(&mut Route, &Placement)>(entity).expect("found just now");
+        let (route, placement) = scene.world.query_one_mut::<(&mut Route, &Placement)>(entity).expect("found just now");
         route.break_off(placement.stride, now);
         let (speed, is_turning) = (route.pace, placement.stride.is_some_and(|stride| stride.length() == 0.0));
-        _ = set.world.insert_one(entity, Steered { speed });
+        _ = scene.world.insert_one(entity, Steered { speed });
         if !is_turning {
-            _ = set.stage.edit(&mut set.world, entity, |walker| walker.placement = walker.placement.evaluate(now));
+            _ = scene.stage.edit(&mut scene.world, entity, |walker| walker.placement = walker.placement.evaluate(now));
         }
     }
 }
 
 /// Puts back on their strides those who are out of reach and back on their line, or too far off for a jump to show.
-fn release(set: &mut Set, director: &mut Director, Sight { eye, now, .. }: Sight) {
-    let steered = set.world.query_mut::<hecs::With<(Entity, &Route, &Person, &Placement), &Steered>>().into_iter();
+fn release(scene: &mut Scene, director: &mut Director, Sight { eye, now, .. }: Sight) {
+    let steered = scene.world.query_mut::<hecs::With<(Entity, &Route, &Person, &Placement), &Steered>>().into_iter();
     let leavers = steered.filter(|(_, route, person, placement)| {
         let ((abreast, onwards), away) = (route.point(0.0), placement.position.distance(eye));
         let is_in_line = abreast.distance(placement.position.xz()) < 0.04
@@ -251,12 +251,12 @@ fn release(set: &mut Set, director: &mut Director, Sight { eye, now, .. }: Sight
         away > FURTHEST || away > REACH + 2.0 && is_in_line && person.is_walking_on()
     });
     for entity in leavers.map(|(entity, ..)| entity).collect::<Vec<Entity>>() {
-        _ = set.world.remove_one::<Steered>(entity);
-        let (route, &person) = set.world.query_one_mut::<(&mut Route, &Person)>(entity).expect("found just now");
+        _ = scene.world.remove_one::<Steered>(entity);
+        let (route, &person) = scene.world.query_one_mut::<(&mut Route, &Person)>(entity).expect("found just now");
         if person.is_walking_on() {
             let leg = route.set_out(now, None);
             director.await_leg(entity, &leg);
-            _ = set.stage.edit(&mut set.world, entity, |walker| {
+            _ = scene.stage.edit(&mut scene.world, entity, |walker| {
                 walker.placement = Placement { scale: walker.placement.scale, ..leg };
                 walker.playback.set_speed(person.tempo, now);
             });

@@ -6,17 +6,17 @@ use ovation_engine::{AssetId, Follower, Gaze, Handoff, Tints, update_handoff};
 use super::{steering::Steered, *};
 use crate::{config::Config, demo::city::layout::*};
 
-static TROUPE: LazyLock<Troupe> = LazyLock::new(|| Troupe::bake(&Config::load(None).unwrap()).unwrap());
+static TROUPE: LazyLock<BakedCast> = LazyLock::new(|| BakedCast::bake(&Config::load(None).unwrap()).unwrap());
 const FAR_AWAY: Vec3 = Vec3::new(0.0, 900.0, 0.0);
 /// On a pavement beside the plaza, near a crossing.
 const IN_THE_STREET: Vec3 = Vec3::new(44.0, 1.7, -73.0);
 const FRAME: i64 = 800;
 
-fn crowd_of(people: u32) -> (Set, Crowd) {
-    let mut set = Set::default();
-    let mut crowd = Crowd::new(&mut set.stage, TROUPE.clone(), 1).unwrap();
-    crowd.resize(&mut set, people, Tick(0));
-    (set, crowd)
+fn crowd_of(people: u32) -> (Scene, Crowd) {
+    let mut scene = Scene::default();
+    let mut crowd = Crowd::new(&mut scene.stage, TROUPE.clone(), 1).unwrap();
+    crowd.resize(&mut scene, people, Tick(0));
+    (scene, crowd)
 }
 
 fn frames(seconds: i64) -> impl Iterator<Item = Tick> {
@@ -28,8 +28,8 @@ fn at(seconds: f64) -> Tick {
 }
 
 /// Everyone within `radius` of `center`, as they are placed at `now`.
-fn near(set: &mut Set, center: Vec3, radius: f32, now: Tick) -> Vec<(Entity, Placement)> {
-    let everyone = set.world.query_mut::<hecs::With<(Entity, &Placement), &Person>>().into_iter();
+fn near(scene: &mut Scene, center: Vec3, radius: f32, now: Tick) -> Vec<(Entity, Placement)> {
+    let everyone = scene.world.query_mut::<hecs::With<(Entity, &Placement), &Person>>().into_iter();
     everyone
         .filter(|(_, place)| place.position_at(now).distance(center) < radius)
         .map(|(entity, place)| (entity, place.evaluate(now)))
@@ -37,18 +37,18 @@ fn near(set: &mut Set, center: Vec3, radius: f32, now: Tick) -> Vec<(Entity, Pla
 }
 
 fn applauding(crowd: &Crowd) -> u32 {
-    ["clap", "cheer", "wave"].map(|state| crowd.census()[state]).iter().sum()
+    ["clap", "cheer", "wave"].map(|state| crowd.state_counts()[state]).iter().sum()
 }
 
 #[test]
 fn every_change_of_clip_falls_on_a_loop_end_and_the_cue_travels_outwards() {
-    let (mut set, mut crowd) = crowd_of(2000);
+    let (mut scene, mut crowd) = crowd_of(2000);
     // The later two find people waiting, applauding and stopping.
     [1.0, 3.0, 8.0].into_iter().for_each(|seconds| _ = crowd.send(Wave::applause(Vec3::ZERO, at(seconds))));
-    let (mut tracks, mut changes, before) = (HashMap::new(), 0, crowd.census());
+    let (mut tracks, mut changes, before) = (HashMap::new(), 0, crowd.state_counts());
     for now in frames(30) {
-        crowd.update(&mut set, FAR_AWAY, now);
-        for (entity, playback, placement) in set.world.query_mut::<(Entity, &Playback, &Placement)>() {
+        crowd.update(&mut scene, FAR_AWAY, now);
+        for (entity, playback, placement) in scene.world.query_mut::<(Entity, &Playback, &Placement)>() {
             let after = playback.active(now);
             let Some(before) = tracks.insert(entity, after).filter(|before| *before != after) else { continue };
             assert!(before.phase(after.start()) < 1e-4, "left a clip at phase {}", before.phase(after.start()));
@@ -59,17 +59,18 @@ fn every_change_of_clip_falls_on_a_loop_end_and_the_cue_travels_outwards() {
         }
     }
     assert!(changes > 2000, "{changes}");
-    assert_eq!(crowd.census(), before);
+    assert_eq!(crowd.state_counts(), before);
 }
 
 #[test]
 fn one_long_step_ends_where_many_short_ones_do() {
     let snapshot = |frames: i64| {
-        let (mut set, mut crowd) = crowd_of(600);
+        let (mut scene, mut crowd) = crowd_of(600);
         crowd.send(Wave::ovation(Tick(1000)));
-        (1..=frames).for_each(|frame| _ = crowd.update(&mut set, FAR_AWAY, Tick(frame * 336_000 / frames)));
-        let state =
-            |&entity| set.world.query_one_mut::<(&Playback, &Placement)>(entity).map(|(a, b)| (a.clone(), *b)).unwrap();
+        (1..=frames).for_each(|frame| _ = crowd.update(&mut scene, FAR_AWAY, Tick(frame * 336_000 / frames)));
+        let state = |&entity| {
+            scene.world.query_one_mut::<(&Playback, &Placement)>(entity).map(|(a, b)| (a.clone(), *b)).unwrap()
+        };
         crowd.districts.iter().flatten().map(state).collect::<Vec<_>>()
     };
     assert!(snapshot(1) == snapshot(420));
@@ -77,31 +78,31 @@ fn one_long_step_ends_where_many_short_ones_do() {
 
 #[test]
 fn resizing_during_applause_keeps_the_census_true() {
-    let (mut set, mut crowd) = crowd_of(900);
+    let (mut scene, mut crowd) = crowd_of(900);
     crowd.send(Wave::ovation(Tick(0)));
     for (second, size) in [(4, 300), (5, 1200), (6, 0), (7, 50), (30, 50)] {
-        crowd.resize(&mut set, size, at(second.into()));
-        crowd.update(&mut set, IN_THE_STREET, at(second.into()));
-        let walking = set.world.query_mut::<&Person>().into_iter().filter(|person| person.role == Role::Walk).count();
-        assert_eq!((crowd.census().values().sum::<u32>(), crowd.census()["walk"]), (size, walking as u32));
-        assert!(set.world.len() <= 2 * size);
+        crowd.resize(&mut scene, size, at(second.into()));
+        crowd.update(&mut scene, IN_THE_STREET, at(second.into()));
+        let walking = scene.world.query_mut::<&Person>().into_iter().filter(|person| person.role == Role::Walk).count();
+        assert_eq!((crowd.state_counts().values().sum::<u32>(), crowd.state_counts()["walk"]), (size, walking as u32));
+        assert!(scene.world.len() <= 2 * size);
     }
 }
 
 #[test]
 fn a_third_walk_and_all_of_those_cross_streets_but_only_at_corners_and_no_one_meets_a_wall_or_a_lamp() {
     for people in [30, 600, 100_000] {
-        assert!(3 * crowd_of(people).1.census()["walk"] >= people);
+        assert!(3 * crowd_of(people).1.state_counts()["walk"] >= people);
     }
-    let (mut set, mut crowd) = crowd_of(10_000);
+    let (mut scene, mut crowd) = crowd_of(10_000);
     crowd.send(Wave::for_collapse(IN_THE_STREET, at(20.0), 30.0));
     let mut crossers = std::collections::HashSet::new();
     for now in (0..400).map(|second| at(second.into())) {
-        crowd.update(&mut set, IN_THE_STREET, now);
-        for (entity, place) in near(&mut set, Vec3::ZERO, f32::MAX, now) {
+        crowd.update(&mut scene, IN_THE_STREET, now);
+        for (entity, place) in near(&mut scene, Vec3::ZERO, f32::MAX, now) {
             let own = (place.position.xz() - square_center(square_at(place.position))).abs();
             let is_on_a_line = own.to_array().map(|out| (out - WALKING_LINE).abs() <= WALKING_SLACK + 0.02);
-            if set.world.satisfies::<&route::Route>(entity) {
+            if scene.world.satisfies::<&route::Route>(entity) {
                 assert!(
                     is_on_a_line.contains(&true) && place.position.abs().max_element() > PLAZA_FLOOR + 4.0,
                     "{place:?}"
@@ -114,19 +115,21 @@ fn a_third_walk_and_all_of_those_cross_streets_but_only_at_corners_and_no_one_me
             }
         }
     }
-    assert!(3 * crowd.census()["walk"] >= 10_000 && crossers.len() as u32 * 100 > 98 * crowd.census()["walk"]);
+    assert!(
+        3 * crowd.state_counts()["walk"] >= 10_000 && crossers.len() as u32 * 100 > 98 * crowd.state_counts()["walk"]
+    );
 }
 
 #[test]
 fn near_the_eye_no_two_come_close_and_they_turn_smoothly_and_step_round_the_player() {
-    let (mut set, mut crowd) = crowd_of(10_000);
+    let (mut scene, mut crowd) = crowd_of(10_000);
     crowd.send(Wave::for_collapse(Vec3::new(30.0, 0.0, -60.0), at(25.0), 10.0));
     let (mut last, mut passers) = (HashMap::<Entity, Placement>::new(), std::collections::HashSet::new());
     for now in frames(70) {
         // They stand in the way for a while, and then stroll up the pavement and over a crossing.
         let eye = IN_THE_STREET + Vec3::X * 0.7 * (now.seconds() as f32 - 20.0).max(0.0);
-        crowd.update(&mut set, eye, now);
-        let people = near(&mut set, eye, 16.0, now);
+        crowd.update(&mut scene, eye, now);
+        let people = near(&mut scene, eye, 16.0, now);
         for (nth, (entity, place)) in people.iter().enumerate() {
             let nearest =
                 people[..nth].iter().map(|(_, other)| other.position.distance(place.position)).fold(9.0, f32::min);
@@ -149,18 +152,18 @@ fn near_the_eye_no_two_come_close_and_they_turn_smoothly_and_step_round_the_play
 #[test]
 fn a_planted_foot_drifts_by_under_a_tenth_of_the_walking_speed_whether_steered_or_not() {
     for eye in [IN_THE_STREET, FAR_AWAY] {
-        let (mut set, mut crowd) = crowd_of(10_000);
+        let (mut scene, mut crowd) = crowd_of(10_000);
         let (mut last, mut drift, mut walked) = (HashMap::<Entity, (Vec3, Vec<Vec3>)>::new(), 0.0, 0.0);
         for now in frames(6) {
-            crowd.update(&mut set, eye, now);
-            for (entity, place) in near(&mut set, IN_THE_STREET, 14.0, now) {
+            crowd.update(&mut scene, eye, now);
+            for (entity, place) in near(&mut scene, IN_THE_STREET, 14.0, now) {
                 let (person, &asset, playback, steered) =
-                    set.world.query_one_mut::<(&Person, &AssetId, &Playback, Option<&Steered>)>(entity).unwrap();
+                    scene.world.query_one_mut::<(&Person, &AssetId, &Playback, Option<&Steered>)>(entity).unwrap();
                 if person.role != Role::Walk {
                     continue;
                 }
                 assert_eq!(steered.is_some(), eye == IN_THE_STREET);
-                let posed = set.stage.asset(asset).bake().unwrap().decode_playback(playback, now);
+                let posed = scene.stage.asset(asset).bake().unwrap().decode_playback(playback, now);
                 let points: Vec<Vec3> = posed
                     .iter()
                     .map(|vertex| place.position + place.rotation * vertex.position * place.scale)
@@ -179,15 +182,15 @@ fn a_planted_foot_drifts_by_under_a_tenth_of_the_walking_speed_whether_steered_o
 
 #[test]
 fn at_a_demolition_the_nearest_flinch_then_people_turn_to_it_and_applaud_and_walkers_stop_and_move_on() {
-    let (mut set, mut crowd) = crowd_of(10_000);
-    let (source, before) = (Vec3::new(0.0, 0.0, 60.0), crowd.census());
+    let (mut scene, mut crowd) = crowd_of(10_000);
+    let (source, before) = (Vec3::new(0.0, 0.0, 60.0), crowd.state_counts());
     crowd.send(Wave::bang(source, at(1.0)));
     crowd.send(Wave::for_collapse(source, at(1.6), 8.0));
     let (mut stories, mut stops) = (HashMap::<Entity, Vec<Role>>::new(), HashMap::new());
     for now in frames(30) {
-        crowd.update(&mut set, FAR_AWAY, now);
-        for (entity, place) in near(&mut set, source, 60.0, now) {
-            let role = set.world.get::<&Person>(entity).unwrap().role;
+        crowd.update(&mut scene, FAR_AWAY, now);
+        for (entity, place) in near(&mut scene, source, 60.0, now) {
+            let role = scene.world.get::<&Person>(entity).unwrap().role;
             let (story, away) = (stories.entry(entity).or_default(), source - place.position);
             story.extend(Some(role).filter(|role| story.last() != Some(role)));
             assert!(role != Role::Flinch || away.length() < 30.0 && now < at(3.5));
@@ -200,16 +203,16 @@ fn at_a_demolition_the_nearest_flinch_then_people_turn_to_it_and_applaud_and_wal
     let told = |story: &[Role]| stories.values().filter(|own| *own == story).count();
     assert!(told(&[Role::Idle, Role::Flinch, Role::Turn, Role::Clap, Role::Turn, Role::Idle]) > 5);
     assert!(told(&[Role::Walk, Role::Turn, Role::Clap, Role::Turn, Role::Walk]) > 30);
-    assert_eq!(crowd.census(), before);
+    assert_eq!(crowd.state_counts(), before);
 }
 
 #[test]
 fn a_bigger_collapse_is_applauded_by_more_people_and_for_longer() {
     let [small, large] = [0.3, 15.0].map(|volume| {
-        let (mut set, mut crowd) = crowd_of(10_000);
+        let (mut scene, mut crowd) = crowd_of(10_000);
         let number = crowd.send(Wave::for_collapse(Vec3::ZERO, Tick(0), volume));
         let applause = frames(30).filter(|&now| {
-            crowd.update(&mut set, FAR_AWAY, now);
+            crowd.update(&mut scene, FAR_AWAY, now);
             applauding(&crowd) > 0
         });
         (applause.count(), crowd.wave(number).unwrap().joined)
@@ -219,8 +222,8 @@ fn a_bigger_collapse_is_applauded_by_more_people_and_for_longer() {
 
 #[test]
 fn no_two_neighbours_look_alike_and_heights_and_figures_vary() {
-    let (mut set, _) = crowd_of(10_000);
-    let people = set.world.query_mut::<(&Person, &Placement, &Tints)>().into_iter();
+    let (mut scene, _) = crowd_of(10_000);
+    let people = scene.world.query_mut::<(&Person, &Placement, &Tints)>().into_iter();
     let people: Vec<(Person, Placement, Tints)> =
         people.map(|(person, place, tints)| (*person, *place, *tints)).collect();
     for (nth, (person, place, tints)) in people.iter().enumerate() {
@@ -238,13 +241,13 @@ fn no_two_neighbours_look_alike_and_heights_and_figures_vary() {
 
 #[test]
 fn accessories_are_worn_around_the_eye_only_and_keep_to_their_wearers() {
-    let (mut set, mut crowd) = crowd_of(100_000);
+    let (mut scene, mut crowd) = crowd_of(100_000);
     let mut worn_from = |eye: Vec3, now: Tick| {
-        crowd.update(&mut set, eye, now);
-        for (follower, place) in &mut set.world.query::<(&Follower, &Placement)>() {
-            assert_eq!(*set.world.get::<&Placement>(follower.leader).unwrap(), *place);
+        crowd.update(&mut scene, eye, now);
+        for (follower, place) in &mut scene.world.query::<(&Follower, &Placement)>() {
+            assert_eq!(*scene.world.get::<&Placement>(follower.leader).unwrap(), *place);
         }
-        set.world.len() - 100_000
+        scene.world.len() - 100_000
     };
     let counts = [worn_from(IN_THE_STREET, at(0.0)), worn_from(IN_THE_STREET, at(0.5)), worn_from(FAR_AWAY, at(1.0))];
     assert!((2000..6000).contains(&counts[0]) && counts[1..] == [counts[0], 0], "{counts:?}");
@@ -252,14 +255,14 @@ fn accessories_are_worn_around_the_eye_only_and_keep_to_their_wearers() {
 
 #[test]
 fn skinned_people_look_at_the_player_and_then_at_a_bang() {
-    let (mut set, mut crowd) = crowd_of(2000);
+    let (mut scene, mut crowd) = crowd_of(2000);
     let (eye, bang) = (Vec3::new(0.0, 1.63, 14.0), Vec3::new(12.0, 0.0, 0.0));
     crowd.send(Wave::bang(bang, at(1.0)));
     let mut facing = |target: Vec3, now: Tick| {
-        update_handoff(&mut set.world, &mut set.stage, &Handoff::new(7.0, 1.0, 99), eye, now);
-        crowd.turn_heads(&mut set, eye, now, None);
+        update_handoff(&mut scene.world, &mut scene.stage, &Handoff::new(7.0, 1.0, 99), eye, now);
+        crowd.turn_heads(&mut scene, eye, now, None);
         let heads =
-            set.world.query_mut::<(&Placement, &Gaze)>().into_iter().filter(|(_, gaze)| gaze.0 != Quat::IDENTITY);
+            scene.world.query_mut::<(&Placement, &Gaze)>().into_iter().filter(|(_, gaze)| gaze.0 != Quat::IDENTITY);
         heads
             .filter(|(place, gaze)| {
                 (place.rotation * gaze.0 * Vec3::Z).xz().angle_to((target - place.position).xz()).abs() < 0.02

@@ -13,7 +13,7 @@ use rand::RngExt;
 use super::{Sight, cast::Cast, person::Person, seating::district_center};
 use crate::{
     demo::random::{Purpose, pick, random_for},
-    scene::Set,
+    scene::Scene,
 };
 
 const WEARERS: f64 = 0.3;
@@ -40,7 +40,7 @@ impl Wardrobe {
         self.considered_from = None;
     }
 
-    pub fn update(&mut self, set: &mut Set, cast: &Cast, districts: &[Vec<Entity>], sight: Sight) {
+    pub fn update(&mut self, scene: &mut Scene, cast: &Cast, districts: &[Vec<Entity>], sight: Sight) {
         zone!("wardrobe");
         let away = |district: usize| district_center(district).distance(sight.eye);
         if self.considered_from.is_none_or(|from| from.distance(sight.eye) > RECONSIDER_METRES) {
@@ -49,7 +49,7 @@ impl Wardrobe {
                 away(district) > REACH[1] || districts.get(district).is_none_or(|people| people.len() != *count)
             };
             for accessory in self.dressed.extract_if(.., is_stale).flat_map(|(_, (_, accessories))| accessories) {
-                _ = set.stage.despawn(&mut set.world, accessory);
+                _ = scene.stage.despawn(&mut scene.world, accessory);
             }
             self.waiting = (0..districts.len())
                 .filter(|&district| away(district) < REACH[0] && !self.dressed.contains_key(&district))
@@ -58,21 +58,21 @@ impl Wardrobe {
         }
         let left = if sight.seconds.is_some() { self.waiting.len().saturating_sub(1) } else { 0 };
         for district in self.waiting.split_off(left) {
-            let accessories = self.dress(set, cast, district, &districts[district]);
+            let accessories = self.dress(scene, cast, district, &districts[district]);
             self.dressed.insert(district, (districts[district].len(), accessories));
         }
     }
 
-    fn dress(&self, set: &mut Set, cast: &Cast, district: usize, people: &[Entity]) -> Vec<Entity> {
+    fn dress(&self, scene: &mut Scene, cast: &Cast, district: usize, people: &[Entity]) -> Vec<Entity> {
         let random = &mut random_for(self.seed, Purpose::Accessory, district as u32);
         let accessories = people.iter().filter_map(|&wearer| {
             let choices =
-                &cast.members[usize::from(set.world.query_one_mut::<&Person>(wearer).ok()?.member)].accessories;
+                &cast.members[usize::from(scene.world.query_one_mut::<&Person>(wearer).ok()?.member)].accessories;
             let asset = (!choices.is_empty() && random.random_bool(WEARERS)).then(|| pick(random, choices))?;
-            let instance = Instance::new(asset, Instance::of(&set.world, wearer)?.placement)
+            let instance = Instance::new(asset, Instance::of(&scene.world, wearer)?.placement)
                 .tinted(cast.tints(random.random(), random));
-            let accessory = set.stage.spawn(&mut set.world, instance, ());
-            set.stage.follow(&mut set.world, accessory, wearer, 0.0).ok().map(|()| accessory)
+            let accessory = scene.stage.spawn(&mut scene.world, instance, ());
+            scene.stage.follow(&mut scene.world, accessory, wearer, 0.0).ok().map(|()| accessory)
         });
         accessories.collect()
     }

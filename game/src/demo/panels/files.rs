@@ -86,7 +86,7 @@ impl Files {
 }
 
 fn bake_bytes(prop: &Prop, stage: &Stage) -> Result<Vec<u8>> {
-    Ok(prop.exhibit.as_ref().ok_or_else(|| anyhow::anyhow!("there is no bake yet"))?.bake(stage).to_glb()?)
+    Ok(prop.player.as_ref().ok_or_else(|| anyhow::anyhow!("there is no bake yet"))?.bake(stage).to_glb()?)
 }
 
 fn describe(path: &Path, outcome: std::io::Result<()>) -> String {

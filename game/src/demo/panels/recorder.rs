@@ -10,7 +10,7 @@ use crate::{
         props::{Prop, Props},
     },
     output::describe_size,
-    scene::Set,
+    scene::Scene,
     widgets::{choice, panel, timeline},
 };
 
@@ -18,7 +18,7 @@ use crate::{
 const WIDTH: f32 = 312.0;
 const STAMPS: usize = 100;
 
-pub fn recorder(ui: &Context, set: &mut Set, props: &mut Props, files: &mut Files, now: Tick) {
+pub fn recorder(ui: &Context, scene: &mut Scene, props: &mut Props, files: &mut Files, now: Tick) {
     let room = ui.content_rect().height() - 60.0;
     panel(ui, "Recorder", Align2::RIGHT_TOP)
         .min_width(WIDTH)
@@ -28,11 +28,11 @@ pub fn recorder(ui: &Context, set: &mut Set, props: &mut Props, files: &mut File
         .show(ui, |ui| {
             ScrollArea::vertical().show(ui, |ui| {
                 settings(ui, props);
-                start_or_cancel(ui, set, props, now);
+                start_or_cancel(ui, scene, props, now);
                 ui.separator();
-                result(ui, set, &mut props.all[props.selected], now);
+                result(ui, scene, &mut props.all[props.selected], now);
                 ui.separator();
-                files.show(ui, props, &set.stage);
+                files.show(ui, props, &scene.stage);
                 let loading = props.is_loading().then(|| "loading".to_owned());
                 for note in props.all[props.selected].notes.iter().chain(&props.load_error).chain(&loading) {
                     ui.colored_label(ui.visuals().warn_fg_color, note);
@@ -53,7 +53,7 @@ fn settings(ui: &mut Ui, props: &mut Props) {
     });
 }
 
-fn start_or_cancel(ui: &mut Ui, set: &Set, props: &mut Props, now: Tick) {
+fn start_or_cancel(ui: &mut Ui, scene: &Scene, props: &mut Props, now: Tick) {
     ui.horizontal(|ui| {
         let prop = &mut props.all[props.selected];
         if let Some(progress) = prop.progress() {
@@ -62,25 +62,25 @@ fn start_or_cancel(ui: &mut Ui, set: &Set, props: &mut Props, now: Tick) {
             }
             ui.add(ProgressBar::new(progress).show_percentage());
         } else if ui.add_enabled(prop.recipe.is_some(), Button::new("record")).clicked() {
-            props.record(props.selected, &set.stage, now);
+            props.record(props.selected, &scene.stage, now);
         }
     });
 }
 
-fn result(ui: &mut Ui, set: &mut Set, prop: &mut Prop, now: Tick) {
+fn result(ui: &mut Ui, scene: &mut Scene, prop: &mut Prop, now: Tick) {
     let is_loaded = prop.recipe.is_none();
-    match prop.exhibit.as_mut().filter(|exhibit| is_loaded || exhibit.bake(&set.stage).frame_count() > 1) {
-        Some(exhibit) => {
-            ui.label(describe_size(exhibit.bake(&set.stage)));
-            timeline(ui, set, exhibit, now);
+    match prop.player.as_mut().filter(|player| is_loaded || player.bake(&scene.stage).frame_count() > 1) {
+        Some(player) => {
+            ui.label(describe_size(player.bake(&scene.stage)));
+            timeline(ui, scene, player, now);
         }
         None => _ = ui.weak("Nothing has been recorded yet."),
     }
     let (mut is_compared, mut is_stamped) = (prop.comparison.is_some(), prop.is_stamped());
     if ui.add_enabled(prop.can_compare(), Checkbox::new(&mut is_compared, "exact frames beside it")).changed() {
-        prop.compare(set, is_compared);
+        prop.compare(scene, is_compared);
     }
     if ui.checkbox(&mut is_stamped, format!("{STAMPS} copies around the city")).changed() {
-        prop.stamp(set, road_spots().take(if is_stamped { STAMPS } else { 0 }), now);
+        prop.stamp(scene, road_spots().take(if is_stamped { STAMPS } else { 0 }), now);
     }
 }

@@ -13,37 +13,37 @@ use super::{
     recorder::{self, Baked},
 };
 use crate::{
-    bake_player::{Exhibit, Transport},
-    scene::Set,
+    bake_player::{BakePlayer, Transport},
+    scene::Scene,
 };
 
 pub struct Comparison {
     place: Placement,
     job: Option<Job<Baked>>,
-    exhibit: Option<Exhibit>,
+    player: Option<BakePlayer>,
 }
 
 impl Comparison {
     pub fn new(recipe: &Recipe, position: Vec3) -> Self {
         let mut exact = recipe.clone();
         exact.encode = EncodeSettings::exact();
-        Self { place: Placement::at(position, 0.0), job: Some(recorder::record(exact)), exhibit: None }
+        Self { place: Placement::at(position, 0.0), job: Some(recorder::record(exact)), player: None }
     }
 
-    pub fn remove(self, set: &mut Set) {
-        self.exhibit.into_iter().for_each(|exhibit| exhibit.remove(set));
+    pub fn remove(self, scene: &mut Scene) {
+        self.player.into_iter().for_each(|player| player.remove(scene));
     }
 
     /// Shows the step that is nearest to `seconds`, with no blending.
-    pub fn follow(&mut self, set: &mut Set, seconds: f32, now: Tick) -> Result<()> {
+    pub fn follow(&mut self, scene: &mut Scene, seconds: f32, now: Tick) -> Result<()> {
         let seconds = (seconds * STEPS_PER_SECOND).round() / STEPS_PER_SECOND;
         let transport = Transport { seconds, is_paused: true, ..Transport::from_start(Repeat::Clamp) };
         if let Some(last @ (Err(_) | Ok(Delivery::Final(_)))) = self.job.as_ref().and_then(Job::poll) {
             self.job = None;
-            self.exhibit = Some(Exhibit::new(set, last?.into_inner().bake, &[self.place], transport, now)?);
+            self.player = Some(BakePlayer::new(scene, last?.into_inner().bake, &[self.place], transport, now)?);
         }
-        if let Some(exhibit) = &mut self.exhibit {
-            exhibit.set_transport(set, transport, now);
+        if let Some(player) = &mut self.player {
+            player.set_transport(scene, transport, now);
         }
         Ok(())
     }

@@ -21,7 +21,7 @@ pub use self::{
     recorder::{Baked, record},
 };
 use super::city::plaza;
-use crate::{output::complain, scene::Set};
+use crate::{output::complain, scene::Scene};
 
 /// The index of the prop that the demolition key breaks.
 pub const WALL: usize = 0;
@@ -31,7 +31,7 @@ const FOUNTAIN_RESOLUTION: u32 = 20;
 
 /// Each fall gives two: one as it begins, and one when its size is known.
 #[derive(Debug, PartialEq)]
-pub struct Happening {
+pub struct PropEvent {
     pub prop: usize,
     pub struck: Tick,
     /// Cubic metres, in the second.
@@ -50,7 +50,7 @@ pub struct Props {
 }
 
 impl Props {
-    pub fn new(set: &mut Set, seed: u32) -> Result<Self> {
+    pub fn new(scene: &mut Scene, seed: u32) -> Result<Self> {
         let at = |x: f32, z: f32| vec![Placement::at(Vec3::new(x, 0.0, z), 0.0)];
         let built_in = |name: &str| Recipe::built_in(name).expect("built in");
         let (mut bronze, mut fountain) = (built_in("statue"), built_in("fountain"));
@@ -78,7 +78,7 @@ impl Props {
         for prop in &mut all {
             if let Some(shatter) = prop.shatter() {
                 shatter.seed = seed;
-                prop.update(set, Tick(0), false)?;
+                prop.update(scene, Tick(0), false)?;
             }
         }
         Ok(Self { selected: WALL, load_error: None, residents: all.len(), all, arriving: None })
@@ -127,46 +127,44 @@ impl Props {
     }
 
     /// System: shows what the workers have delivered.
-    pub fn update(&mut self, set: &mut Set, now: Tick) -> Vec<Happening> {
+    pub fn update(&mut self, scene: &mut Scene, now: Tick) -> Vec<PropEvent> {
         zone!("props");
-        if let Err(error) = self.admit(set, self.arriving.as_ref().and_then(Job::poll)) {
+        if let Err(error) = self.admit(scene, self.arriving.as_ref().and_then(Job::poll)) {
             complain(format_args!("error: {error:#}"));
             self.load_error = Some(format!("{error:#}"));
         }
-        let mut happenings = Vec::new();
+        let mut events = Vec::new();
         for (index, prop) in self.all.iter_mut().enumerate() {
-            match prop.update(set, now, false) {
-                Ok(news) => happenings.extend(news.into_iter().map(|(struck, fallen)| Happening {
-                    prop: index,
-                    struck,
-                    fallen,
-                })),
+            match prop.update(scene, now, false) {
+                Ok(news) => {
+                    events.extend(news.into_iter().map(|(struck, fallen)| PropEvent { prop: index, struck, fallen }))
+                }
                 Err(error) => {
                     complain(format_args!("error: {}: {error:#}", prop.name));
                     prop.notes = vec![format!("{error:#}")];
                 }
             }
         }
-        happenings
+        events
     }
 
     /// As [`update`](Self::update), but waits for every worker to end.
-    pub fn wait(&mut self, set: &mut Set, now: Tick) -> Result<Vec<Happening>> {
-        self.admit(set, self.arriving.as_ref().map(Job::wait))?;
-        let mut happenings = Vec::new();
+    pub fn wait(&mut self, scene: &mut Scene, now: Tick) -> Result<Vec<PropEvent>> {
+        self.admit(scene, self.arriving.as_ref().map(Job::wait))?;
+        let mut events = Vec::new();
         for (index, prop) in self.all.iter_mut().enumerate() {
-            let news = prop.update(set, now, true).with_context(|| prop.name.clone())?;
-            happenings.extend(news.into_iter().map(|(struck, fallen)| Happening { prop: index, struck, fallen }));
+            let news = prop.update(scene, now, true).with_context(|| prop.name.clone())?;
+            events.extend(news.into_iter().map(|(struck, fallen)| PropEvent { prop: index, struck, fallen }));
         }
-        Ok(happenings)
+        Ok(events)
     }
 
-    fn admit(&mut self, set: &mut Set, arrival: Option<Result<Delivery<Prop>>>) -> Result<()> {
+    fn admit(&mut self, scene: &mut Scene, arrival: Option<Result<Delivery<Prop>>>) -> Result<()> {
         let Some(arrival) = arrival else { return Ok(()) };
         self.arriving = None;
-        let guest = arrival?.into_inner();
-        self.all.drain(self.residents..).for_each(|old| old.remove(set));
-        self.all.push(guest);
+        let user_prop = arrival?.into_inner();
+        self.all.drain(self.residents..).for_each(|old| old.remove(scene));
+        self.all.push(user_prop);
         self.selected = self.residents;
         Ok(())
     }

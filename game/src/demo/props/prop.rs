@@ -11,8 +11,8 @@ use super::{
     recorder::{self, Baked},
 };
 use crate::{
-    bake_player::{Exhibit, Transport},
-    scene::Set,
+    bake_player::{BakePlayer, Transport},
+    scene::Scene,
 };
 
 /// A fall is judged once this many seconds of it have been recorded, or at its end.
@@ -27,7 +27,7 @@ pub struct Prop {
     /// What to record next. A bake that was loaded has none.
     pub recipe: Option<Recipe>,
     /// What is on show: the object intact, or the latest bake.
-    pub exhibit: Option<Exhibit>,
+    pub player: Option<BakePlayer>,
     /// Warnings from the latest recording, or why it failed.
     pub notes: Vec<String>,
     pub comparison: Option<Comparison>,
@@ -78,7 +78,7 @@ impl Prop {
         Self {
             name,
             recipe: None,
-            exhibit: None,
+            player: None,
             notes,
             comparison: None,
             places,
@@ -89,9 +89,9 @@ impl Prop {
         }
     }
 
-    pub fn remove(mut self, set: &mut Set) {
-        self.compare(set, false);
-        self.exhibit.into_iter().for_each(|exhibit| exhibit.remove(set));
+    pub fn remove(mut self, scene: &mut Scene) {
+        self.compare(scene, false);
+        self.player.into_iter().for_each(|player| player.remove(scene));
     }
 
     pub fn position(&self) -> Vec3 {
@@ -142,35 +142,35 @@ impl Prop {
     }
 
     /// Shows or hides the exact simulated frames beside the bake.
-    pub fn compare(&mut self, set: &mut Set, is_on: bool) {
-        self.comparison.take().into_iter().for_each(|comparison| comparison.remove(set));
-        if let (true, Some(recipe), Some(exhibit)) = (is_on, &self.finished, &self.exhibit) {
+    pub fn compare(&mut self, scene: &mut Scene, is_on: bool) {
+        self.comparison.take().into_iter().for_each(|comparison| comparison.remove(scene));
+        if let (true, Some(recipe), Some(player)) = (is_on, &self.finished, &self.player) {
             let towards_the_middle = if self.position().x < 0.0 { Vec3::X } else { Vec3::NEG_X };
-            let width = exhibit.bake(&set.stage).mesh().bounds().size().x;
+            let width = player.bake(&scene.stage).mesh().bounds().size().x;
             self.comparison = Some(Comparison::new(recipe, self.position() + towards_the_middle * (width + 1.0)));
         }
     }
 
     pub fn is_stamped(&self) -> bool {
-        self.exhibit.as_ref().is_some_and(|exhibit| exhibit.places().len() > self.places.len())
+        self.player.as_ref().is_some_and(|player| player.places().len() > self.places.len())
     }
 
     /// Replaces its copies with one on each of `spots`.
-    pub fn stamp(&mut self, set: &mut Set, spots: impl IntoIterator<Item = Placement>, now: Tick) {
-        let Some(exhibit) = &mut self.exhibit else { return };
+    pub fn stamp(&mut self, scene: &mut Scene, spots: impl IntoIterator<Item = Placement>, now: Tick) {
+        let Some(player) = &mut self.player else { return };
         let Placement { position, scale, .. } = self.places[0];
         // A loaded bake need not be centred on its origin.
-        let middle = exhibit.bake(&set.stage).mesh().bounds().center() * scale;
+        let middle = player.bake(&scene.stage).mesh().bounds().center() * scale;
         let shift = (-middle).with_y(position.y);
         let places =
             spots.into_iter().map(|spot| Placement { position: spot.position + spot.rotation * shift, scale, ..spot });
-        exhibit.keep_copies(set, self.places.len());
-        exhibit.add_copies(set, &places.collect::<Vec<Placement>>(), now);
+        player.keep_copies(scene, self.places.len());
+        player.add_copies(scene, &places.collect::<Vec<Placement>>(), now);
     }
 
     /// Whether it is a breakable thing, showing whole.
     pub fn is_standing(&self, stage: &Stage, now: Tick) -> bool {
-        self.body.is_some() && self.exhibit.as_ref().is_some_and(|exhibit| exhibit.transport(stage, now).seconds == 0.0)
+        self.body.is_some() && self.player.as_ref().is_some_and(|player| player.transport(stage, now).seconds == 0.0)
     }
 
     /// Where a ray meets it as it stood, in its own space.
@@ -190,32 +190,32 @@ impl Prop {
     }
 
     /// Plays its fall backwards.
-    pub fn rebuild(&mut self, set: &mut Set, now: Tick) {
-        if let Some(exhibit) = self.exhibit.as_mut().filter(|exhibit| is_a_fall(exhibit.bake(&set.stage))) {
+    pub fn rebuild(&mut self, scene: &mut Scene, now: Tick) {
+        if let Some(player) = self.player.as_mut().filter(|player| is_a_fall(player.bake(&scene.stage))) {
             let transport = Transport {
                 speed: -2.0,
                 is_paused: false,
                 repeat: Repeat::Clamp,
-                ..exhibit.transport(&set.stage, now)
+                ..player.transport(&scene.stage, now)
             };
-            exhibit.set_transport(set, transport, now);
+            player.set_transport(scene, transport, now);
         }
     }
 
     /// Shows what is ready, waiting for the end of any recording if `wait`.
-    pub fn update(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<Vec<News>> {
+    pub fn update(&mut self, scene: &mut Scene, now: Tick, wait: bool) -> Result<Vec<News>> {
         if let Some(bake) = self.waiting.take() {
             let transport = transport_for(&bake);
-            self.show(set, bake, transport, now)?;
+            self.show(scene, bake, transport, now)?;
         }
-        let news = self.receive(set, now, wait)?;
-        if let Some((comparison, exhibit)) = self.comparison.as_mut().zip(self.exhibit.as_ref()) {
-            comparison.follow(set, exhibit.transport(&set.stage, now).seconds, now)?;
+        let news = self.receive(scene, now, wait)?;
+        if let Some((comparison, player)) = self.comparison.as_mut().zip(self.player.as_ref()) {
+            comparison.follow(scene, player.transport(&scene.stage, now).seconds, now)?;
         }
         Ok(news)
     }
 
-    fn receive(&mut self, set: &mut Set, now: Tick, wait: bool) -> Result<Vec<News>> {
+    fn receive(&mut self, scene: &mut Scene, now: Tick, wait: bool) -> Result<Vec<News>> {
         let Some(recording) = &mut self.recording else { return Ok(Vec::new()) };
         let Some(delivery) = (if wait { Some(recording.job.wait()) } else { recording.job.poll() }) else {
             return Ok(Vec::new());
@@ -229,26 +229,26 @@ impl Prop {
         let ended = self.recording.take_if(|_| !matches!(delivery, Ok(Delivery::Partial(_))));
         if delivery.is_err() && was_playing {
             // Otherwise its pieces would hang where the recording broke off.
-            self.rebuild(set, now);
+            self.rebuild(scene, now);
         }
         let baked = delivery?.into_inner();
         (self.finished, self.notes) = (ended.map(|recording| recording.recipe), baked.warnings);
-        let transport = match &self.exhibit {
+        let transport = match &self.player {
             // If playback caught up with the recorder it held the last frame, and goes on from there.
-            Some(exhibit) if was_playing => exhibit.transport(&set.stage, now),
+            Some(player) if was_playing => player.transport(&scene.stage, now),
             // A little way in, so that the very first picture answers the shot.
             _ => Transport { seconds: delay.min(recorder::FIRST_SECONDS), ..transport_for(&baked.bake) },
         };
-        self.show(set, baked.bake, transport, now)?;
+        self.show(scene, baked.bake, transport, now)?;
         let news = [(!was_playing).then_some(None), is_judged_now.then_some(Some(baked.fallen))];
         Ok(news.into_iter().flatten().filter(|_| self.body.is_some()).map(|fallen| (struck, fallen)).collect())
     }
 
-    fn show(&mut self, set: &mut Set, bake: Bake, transport: Transport, now: Tick) -> Result<()> {
-        let places = self.exhibit.as_ref().map_or_else(|| self.places.clone(), Exhibit::places);
-        self.compare(set, false);
-        self.exhibit.take().into_iter().for_each(|old| old.remove(set));
-        self.exhibit = Some(Exhibit::new(set, bake, &places, transport, now)?);
+    fn show(&mut self, scene: &mut Scene, bake: Bake, transport: Transport, now: Tick) -> Result<()> {
+        let places = self.player.as_ref().map_or_else(|| self.places.clone(), BakePlayer::places);
+        self.compare(scene, false);
+        self.player.take().into_iter().for_each(|old| old.remove(scene));
+        self.player = Some(BakePlayer::new(scene, bake, &places, transport, now)?);
         Ok(())
     }
 }

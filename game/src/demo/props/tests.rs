@@ -4,29 +4,29 @@ use ovation_engine::AssetId;
 
 use super::*;
 
-fn plaza() -> (Set, Props) {
-    let mut set = Set::default();
-    let mut props = Props::new(&mut set, 1).unwrap();
-    props.wait(&mut set, Tick(0)).unwrap();
-    (set, props)
+fn plaza() -> (Scene, Props) {
+    let mut scene = Scene::default();
+    let mut props = Props::new(&mut scene, 1).unwrap();
+    props.wait(&mut scene, Tick(0)).unwrap();
+    (scene, props)
 }
 
-fn frames_on_show(set: &Set, prop: &Prop) -> u32 {
-    prop.exhibit.as_ref().unwrap().bake(&set.stage).frame_count()
+fn frames_on_show(scene: &Scene, prop: &Prop) -> u32 {
+    prop.player.as_ref().unwrap().bake(&scene.stage).frame_count()
 }
 
 #[test]
 fn playback_starts_before_the_recording_ends_and_never_jumps_back() {
-    let (mut set, mut props) = plaza();
+    let (mut scene, mut props) = plaza();
     let (mut frames_seen, mut seconds, mut falls) = (Vec::new(), 0.0, 0);
     // So many pieces that the recorder is still at work when its first frames are taken.
     props.all[WALL].shatter().unwrap().pieces = 1500;
     props.all[WALL].shatter().unwrap().seconds = 2.0;
-    props.record(WALL, &set.stage, Tick(0));
+    props.record(WALL, &scene.stage, Tick(0));
     for now in (0..).map(|frame| Tick(frame * 100)) {
-        falls += props.update(&mut set, now).len();
-        frames_seen.push(frames_on_show(&set, &props.all[WALL]));
-        let reached = props.all[WALL].exhibit.as_ref().unwrap().transport(&set.stage, now).seconds;
+        falls += props.update(&mut scene, now).len();
+        frames_seen.push(frames_on_show(&scene, &props.all[WALL]));
+        let reached = props.all[WALL].player.as_ref().unwrap().transport(&scene.stage, now).seconds;
         assert!(reached >= seconds - 1e-4);
         seconds = reached;
         if props.all[WALL].progress().is_none() {
@@ -41,57 +41,57 @@ fn playback_starts_before_the_recording_ends_and_never_jumps_back() {
 
 #[test]
 fn firing_breaks_the_nearest_prop_where_it_is_hit_and_rebuilding_stands_it_up() {
-    let (mut set, mut props) = plaza();
-    props.fire(&set.stage, Vec3::new(0.0, 50.0, 20.0), Vec3::NEG_Z, Tick(0));
+    let (mut scene, mut props) = plaza();
+    props.fire(&scene.stage, Vec3::new(0.0, 50.0, 20.0), Vec3::NEG_Z, Tick(0));
     assert!(props.all.iter().all(|prop| prop.progress().is_none()));
     // The tower is behind the pane.
-    props.fire(&set.stage, Vec3::new(7.0, 1.0, 20.0), Vec3::NEG_Z, Tick(0));
-    let [began, judged] = &props.wait(&mut set, Tick(0)).unwrap()[..] else { panic!() };
+    props.fire(&scene.stage, Vec3::new(7.0, 1.0, 20.0), Vec3::NEG_Z, Tick(0));
+    let [began, judged] = &props.wait(&mut scene, Tick(0)).unwrap()[..] else { panic!() };
     assert_eq!((Some(began.prop), began.fallen), (props.find("pane"), None));
     assert!((0.05..3.6 * 2.8 * 0.04 + 0.02).contains(&judged.fallen.unwrap()), "{judged:?}");
     let pane = &mut props.all[props.selected];
     assert!(pane.shatter().unwrap().impact.unwrap().distance(Vec3::new(-0.5, 1.0, 0.02)) < 1e-4);
 
     let later = Tick::from_seconds(9.0);
-    assert!(!pane.is_standing(&set.stage, later));
-    pane.rebuild(&mut set, later);
-    assert!(pane.is_standing(&set.stage, later.after(3.1)));
+    assert!(!pane.is_standing(&scene.stage, later));
+    pane.rebuild(&mut scene, later);
+    assert!(pane.is_standing(&scene.stage, later.after(3.1)));
 }
 
 #[test]
 fn demolishing_again_and_again_leaves_nothing_behind() {
-    let (mut set, mut props) = plaza();
+    let (mut scene, mut props) = plaza();
     props.all[WALL].shatter().unwrap().pieces = 8;
-    let holdings = |set: &Set| (set.world.query::<&AssetId>().iter().count(), set.stage.assets().count());
-    let before = holdings(&set);
+    let holdings = |scene: &Scene| (scene.world.query::<&AssetId>().iter().count(), scene.stage.assets().count());
+    let before = holdings(&scene);
     for round in 0..12 {
-        props.record(WALL, &set.stage, Tick(round));
-        props.wait(&mut set, Tick(round)).unwrap();
-        props.all[WALL].compare(&mut set, true);
-        while holdings(&set) == before {
-            props.update(&mut set, Tick(round));
+        props.record(WALL, &scene.stage, Tick(round));
+        props.wait(&mut scene, Tick(round)).unwrap();
+        props.all[WALL].compare(&mut scene, true);
+        while holdings(&scene) == before {
+            props.update(&mut scene, Tick(round));
         }
-        props.all[WALL].stamp(&mut set, crate::demo::city::layout::road_spots().take(100), Tick(0));
-        assert_eq!(holdings(&set), (before.0 + 101, before.1 + 1));
-        props.all[WALL].stamp(&mut set, [], Tick(0));
+        props.all[WALL].stamp(&mut scene, crate::demo::city::layout::road_spots().take(100), Tick(0));
+        assert_eq!(holdings(&scene), (before.0 + 101, before.1 + 1));
+        props.all[WALL].stamp(&mut scene, [], Tick(0));
     }
-    props.all[WALL].compare(&mut set, false);
-    assert_eq!(holdings(&set), before);
+    props.all[WALL].compare(&mut scene, false);
+    assert_eq!(holdings(&scene), before);
 }
 
 #[test]
 fn a_failed_or_cancelled_recording_leaves_the_prop_standing_and_says_why() {
-    let (mut set, mut props) = plaza();
-    props.record(WALL, &set.stage, Tick(0));
+    let (mut scene, mut props) = plaza();
+    props.record(WALL, &scene.stage, Tick(0));
     props.all[WALL].cancel();
-    assert_eq!((props.wait(&mut set, Tick(0)).unwrap(), &props.all[WALL].notes[0][..]), (vec![], "cancelled"));
+    assert_eq!((props.wait(&mut scene, Tick(0)).unwrap(), &props.all[WALL].notes[0][..]), (vec![], "cancelled"));
     props.all[WALL].shatter().unwrap().pieces = 1;
-    props.record(WALL, &set.stage, Tick(0));
+    props.record(WALL, &scene.stage, Tick(0));
     while props.all[WALL].progress().is_some() {
-        props.update(&mut set, Tick(0));
+        props.update(&mut scene, Tick(0));
     }
     assert!(props.all[WALL].notes[0].contains("from 2 to"));
-    assert!(props.all[WALL].is_standing(&set.stage, Tick(99_999)));
+    assert!(props.all[WALL].is_standing(&scene.stage, Tick(99_999)));
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn a_recorder_that_panics_or_gives_nan_says_why_and_the_next_recording_works() {
             })
         })
     };
-    let (mut set, mut props) = plaza();
+    let (mut scene, mut props) = plaza();
     let wall = props.all[WALL].shatter().unwrap();
     (wall.pieces, wall.weapon) = (8, ovation_tools::Weapon::Blast);
     for (start, reason) in
@@ -117,19 +117,19 @@ fn a_recorder_that_panics_or_gives_nan_says_why_and_the_next_recording_works() {
     {
         props.all[WALL].record_with(start, Tick(0));
         while props.all[WALL].progress().is_some() {
-            assert_eq!(props.update(&mut set, Tick(0)), []);
+            assert_eq!(props.update(&mut scene, Tick(0)), []);
         }
         assert!(props.all[WALL].notes[0].contains(reason), "{:?}", props.all[WALL].notes);
-        assert!(props.all[WALL].is_standing(&set.stage, Tick(99_999)));
+        assert!(props.all[WALL].is_standing(&scene.stage, Tick(99_999)));
     }
-    props.record(WALL, &set.stage, Tick(0));
-    assert_eq!(props.wait(&mut set, Tick(0)).unwrap().len(), 2);
+    props.record(WALL, &scene.stage, Tick(0));
+    assert_eq!(props.wait(&mut scene, Tick(0)).unwrap().len(), 2);
 }
 
 #[test]
 fn a_prop_whose_recorder_fails_in_mid_fall_stands_up_again() {
     static SHOWN: std::sync::Barrier = std::sync::Barrier::new(2);
-    let (mut set, mut props) = plaza();
+    let (mut scene, mut props) = plaza();
     props.all[WALL].shatter().unwrap().pieces = 8;
     let fails_late: fn(Recipe) -> Job<Baked> = |recipe| {
         Job::spawn(move |reporter| {
@@ -139,12 +139,12 @@ fn a_prop_whose_recorder_fails_in_mid_fall_stands_up_again() {
         })
     };
     props.all[WALL].record_with(fails_late, Tick(0));
-    while props.update(&mut set, Tick(0)).is_empty() {}
+    while props.update(&mut scene, Tick(0)).is_empty() {}
     let later = Tick::from_seconds(0.5);
-    assert!(!props.all[WALL].is_standing(&set.stage, later));
+    assert!(!props.all[WALL].is_standing(&scene.stage, later));
     SHOWN.wait();
-    assert!(props.wait(&mut set, later).is_err());
-    assert!(props.all[WALL].is_standing(&set.stage, later.after(1.0)));
+    assert!(props.wait(&mut scene, later).is_err());
+    assert!(props.all[WALL].is_standing(&scene.stage, later.after(1.0)));
 }
 
 /// The window tests watch for this name, to learn when recording is over.

@@ -8,7 +8,7 @@ use ovation_engine::{Bake, Mode, Placement};
 use ovation_tools::{ImportOptions, Recipe, Shatter, Simulation, is_foreign_export};
 
 use super::prop::Prop;
-use crate::load_bake::open_bake;
+use crate::load_bake::load_bake;
 
 /// Where it stands: in front of the wall, and a little to one side.
 const SPOT: Vec3 = Vec3::new(-1.5, 0.0, 8.0);
@@ -22,7 +22,7 @@ pub fn load(path: &Path) -> Result<Prop> {
         return Prop::of_recipe(&name, Recipe::load(path)?, vec![Placement::at(SPOT, 0.0)]);
     }
     if Bake::is_at(path) || is_foreign_export(path) {
-        let bake = open_bake(path, &ImportOptions::default())?;
+        let bake = load_bake(path, &ImportOptions::default())?;
         let place = fit(&bake);
         return Ok(Prop::of_bake(&name, bake, place));
     }
