@@ -8,9 +8,8 @@ use rand::RngExt;
 use super::{
     cast::Cast,
     person::{ClipSet, Person},
-    route::{FURTHEST_FROM_HOME, Route},
+    route::{FURTHEST_FROM_HOME, Route, Steered},
     seating::district_center,
-    steering::Steered,
     waves::{Wave, Waves},
 };
 use crate::{

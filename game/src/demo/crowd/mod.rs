@@ -5,6 +5,7 @@ mod director;
 mod gaze;
 mod person;
 mod route;
+mod seat;
 mod seating;
 mod spectators;
 mod steering;
@@ -27,7 +28,8 @@ use self::{
     cast::Cast,
     director::Director,
     person::Person,
-    seating::{Seat, Seating, Spot},
+    seat::{Seat, Spot},
+    seating::Seating,
     steering::Steering,
     wardrobe::Wardrobe,
 };

@@ -36,6 +36,12 @@ pub struct Route {
     pub distance: f32,
 }
 
+/// Component: a walker who is being steered near their route, rather than following it.
+pub struct Steered {
+    /// Metres a second.
+    pub speed: f32,
+}
+
 /// The rest of a side or of a corner.
 struct Leg {
     start: Placement,

@@ -1,5 +1,6 @@
 //! Where each person goes. District 0 is the plaza, and each block is one more.
 
+use super::seat::{Seat, Spot};
 use std::f32::consts::{PI, TAU};
 
 use glam::{Quat, Vec3};
@@ -18,19 +19,6 @@ const PEOPLE_PER_BLOCK: usize = 180;
 const GROUP_SPOTS: [f32; 5] = [-14.0, -7.0, 0.0, 7.0, 14.0];
 /// After each who stands, in a block's list, so that a block that is not full has its share of both.
 const WALKERS_EACH: usize = 3;
-
-#[derive(Clone, Copy)]
-pub struct Seat {
-    pub spot: Spot,
-    /// It picks the figure and the top's colour, each by a remainder. Neighbours' differ.
-    pub look: u32,
-}
-
-#[derive(Clone, Copy)]
-pub enum Spot {
-    Standing(Placement, Role),
-    Walking(Route),
-}
 
 pub struct Seating {
     seed: u64,

@@ -7,7 +7,7 @@ use ovation_engine::Placement;
 use ovation_tools::Role;
 use rand::RngExt;
 
-use super::seating::{Seat, Spot};
+use super::seat::{Seat, Spot};
 use crate::demo::{
     city::layout::{CLEARING, PLAZA_FLOOR, on_ground},
     random::{Random, pick},

@@ -4,6 +4,7 @@
 //! feet, so they follow it imperfectly, and a last pass parts any two who have come too close. Only
 //! those within a fixed distance are steered, so the cost does not grow with the crowd.
 
+use super::route::Steered;
 use std::borrow::Cow;
 
 use dodgy_2d::{Agent, AvoidanceOptions};
@@ -32,11 +33,6 @@ const PLAYER_HEIGHT: f32 = 2.4;
 const PLAYER_RADIUS: f32 = 0.45;
 /// After a cut, no one is so near that they fill the picture.
 const OPENING_METRES: f32 = 2.4;
-
-/// Component: a walker who is being steered.
-pub struct Steered {
-    speed: f32,
-}
 
 pub struct Steering {
     /// The least distance between two people's middles.

@@ -3,7 +3,7 @@ use std::{collections::HashMap, sync::LazyLock};
 use glam::{Quat, Vec3Swizzles};
 use ovation_engine::{AssetId, Follower, Gaze, Handoff, Tints, update_handoff};
 
-use super::{steering::Steered, *};
+use super::{route::Steered, *};
 use crate::{config::Config, demo::city::layout::*};
 
 static TROUPE: LazyLock<BakedCast> = LazyLock::new(|| BakedCast::bake(&Config::load(None).unwrap()).unwrap());
