@@ -16,6 +16,7 @@ mod tests;
 mod tour;
 mod tuning;
 
+use self::{city::layout, crowd::CrowdLayout};
 use std::{collections::BTreeMap, path::PathBuf, time::Instant};
 
 use anyhow::Result;
@@ -48,6 +49,16 @@ const REACTION_SECONDS: f32 = 0.6;
 const CONFETTI_VOLUME: f32 = 3.0;
 /// So many people arrive or leave in a frame, at most, when the crowd's size is changed.
 const ARRIVALS_PER_FRAME: u32 = 25_000;
+
+const CROWD_LAYOUT: CrowdLayout = CrowdLayout {
+    block_pitch: layout::BLOCK_PITCH,
+    standing_line: layout::STANDING_LINE,
+    walking_line: layout::WALKING_LINE,
+    walking_slack: layout::WALKING_SLACK,
+    plaza_floor: layout::PLAZA_FLOOR,
+    clearing: layout::CLEARING,
+    block_center: layout::block_center,
+};
 
 const KEYS: &[(&str, &str)] = &[
     ("W A S D", "move; Shift is faster"),
@@ -94,7 +105,7 @@ impl Demo {
     pub fn new(config: &Config, start: Tick) -> Result<Self> {
         let (mut scene, seed) = (Scene::default(), config.crowd.seed);
 
-        let mut crowd = Crowd::new(&mut scene.stage, BakedCast::bake(config)?, seed)?;
+        let mut crowd = Crowd::new(&mut scene.stage, BakedCast::bake(config)?, CROWD_LAYOUT, seed)?;
         let (props, flock, rings) =
             (Props::new(&mut scene, seed as u32)?, Flock::new(&mut scene, seed)?, Rings::new(&mut scene)?);
         let mut city = City::new(&mut scene, seed)?;

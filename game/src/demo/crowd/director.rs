@@ -1,5 +1,6 @@
 //! The crowd's schedule, and what each kind of event does to a person.
 
+use super::layout::CrowdLayout;
 use hecs::{Entity, World};
 use ovation_engine::{Instance, Placement, Playback, Schedule, Tick, zone};
 use ovation_tools::Role;
@@ -8,8 +9,7 @@ use rand::RngExt;
 use super::{
     cast::Cast,
     person::{ClipSet, Person},
-    route::{FURTHEST_FROM_HOME, Route, Steered},
-    seating::district_center,
+    route::{Route, Steered},
     waves::{Wave, Waves},
 };
 use crate::{
@@ -42,6 +42,7 @@ pub struct Director {
     pub waves: Waves,
     /// How many are playing each role, kept as they change so that no one has to be counted.
     pub playing: Vec<u32>,
+    layout: CrowdLayout,
     seed: u64,
     schedule: Schedule<Event>,
 }
@@ -76,14 +77,15 @@ impl Actor {
 }
 
 impl Director {
-    pub fn new(seed: u64) -> Self {
-        Self { waves: Waves::default(), playing: vec![0; Role::ALL.len()], seed, schedule: Schedule::default() }
+    pub fn new(layout: CrowdLayout, seed: u64) -> Self {
+        Self { waves: Waves::default(), playing: vec![0; Role::ALL.len()], layout, seed, schedule: Schedule::default() }
     }
 
     pub fn send(&mut self, wave: Wave, districts: usize) -> u32 {
         let number = self.waves.add(wave);
         for district in 0..districts {
-            let nearest = district_center(district).distance(wave.source) - FURTHEST_FROM_HOME;
+            let nearest =
+                self.layout.district_center(district).distance(wave.source) - Route::furthest_from_home(&self.layout);
             if nearest < wave.reach {
                 self.schedule.push(wave.arrival(nearest), Event::Nears { wave: number, district: district as u32 });
             }

@@ -3,6 +3,7 @@
 mod cast;
 mod director;
 mod gaze;
+mod layout;
 mod person;
 mod route;
 mod seat;
@@ -23,7 +24,7 @@ use ovation_engine::{Instance, Placement, Playback, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
-pub use self::{cast::BakedCast, waves::Wave};
+pub use self::{cast::BakedCast, layout::CrowdLayout, waves::Wave};
 use self::{
     cast::Cast,
     director::Director,
@@ -63,16 +64,16 @@ struct Sight {
 
 impl Crowd {
     /// A crowd with no one in it yet.
-    pub fn new(stage: &mut Stage, baked_cast: BakedCast, seed: u64) -> Result<Self> {
+    pub fn new(stage: &mut Stage, baked_cast: BakedCast, layout: CrowdLayout, seed: u64) -> Result<Self> {
         let cast = Cast::new(stage, baked_cast)?;
         Ok(Self {
             seed,
-            seating: Seating::new(seed, &cast),
+            seating: Seating::new(layout, seed, &cast),
             districts: Vec::new(),
             size: 0,
-            director: Director::new(seed),
-            steering: Steering::new(cast.widest()),
-            wardrobe: Wardrobe::new(seed),
+            director: Director::new(layout, seed),
+            steering: Steering::new(&layout, cast.widest()),
+            wardrobe: Wardrobe::new(layout, seed),
             last_seen: None,
             cast,
         })

@@ -1,22 +1,18 @@
 //! A walker's circuit: round a rectangle of blocks, crossing each street at its corner.
 
+use super::layout::{CrowdLayout, on_ground};
 use std::f32::consts::FRAC_PI_2;
 
 use glam::{IVec2, Quat, Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::{Placement, Stride, Tick};
 use rand::RngExt;
 
-use crate::demo::{
-    city::layout::{BLOCK_PITCH, WALKING_LINE, WALKING_SLACK, on_ground, ring_at, square_center},
-    random::{Random, pick},
-};
+use crate::demo::random::{Random, pick};
 
 const CORNER_RADIUS: f32 = 1.5;
 const CORNER_LENGTH: f32 = FRAC_PI_2 * CORNER_RADIUS;
 /// The most blocks along a side.
 const LONGEST_SIDE: i32 = 3;
-/// No walker gets further than this from the middle of their own block.
-pub const FURTHEST_FROM_HOME: f32 = 1.42 * ((LONGEST_SIDE - 1) as f32 * BLOCK_PITCH + WALKING_LINE + WALKING_SLACK);
 /// The share of those who live beside the plaza who walk round it.
 const STROLLERS: f64 = 0.14;
 
@@ -51,31 +47,37 @@ struct Leg {
 
 impl Route {
     /// A circuit that takes in the block in `home`, and never cuts through the plaza.
-    pub fn new(home: IVec2, random: &mut Random) -> Self {
-        let plaza = (IVec2::NEG_ONE, IVec2::ZERO);
+    pub fn new(layout: &CrowdLayout, home: IVec2, random: &mut Random) -> Self {
+        let plaza = CrowdLayout::PLAZA;
         let mut candidates = std::iter::repeat_with(|| {
             let extra = IVec2::ZERO.map(|_| random.random_range(0..LONGEST_SIDE));
             let low = home - extra.map(|extra| random.random_range(0..=extra));
-            if ring_at(home) == 1 && random.random_bool(STROLLERS) { plaza } else { (low, low + extra) }
+            if CrowdLayout::borders_plaza(home) && random.random_bool(STROLLERS) { plaza } else { (low, low + extra) }
         });
         let is_fit = |&(low, high): &(IVec2, IVec2)| {
             let misses_plaza = low.cmpgt(plaza.1).any() || high.cmplt(plaza.0).any();
             low != high && (misses_plaza || low.cmple(plaza.0).all() && high.cmpge(plaza.1).all())
         };
         let (low, high) = candidates.find(is_fit).expect("the candidates never run out");
-        let (low, high) = (square_center(low), square_center(high));
+        let (low, high) = (layout.square_center(low), layout.square_center(high));
         let turn: f32 = pick(random, &[1.0, -1.0]);
         // A corner cuts inwards, so those who keep to the inside need more room.
-        let offset = random.random_range(0.2..WALKING_SLACK - if turn < 0.0 { 0.3 * CORNER_RADIUS } else { 0.2 });
+        let offset =
+            random.random_range(0.2..layout.walking_slack - if turn < 0.0 { 0.3 * CORNER_RADIUS } else { 0.2 });
         let route = Self {
             center: low.midpoint(high),
-            half: (high - low) / 2.0 + WALKING_LINE,
+            half: (high - low) / 2.0 + layout.walking_line,
             offset,
             turn,
             pace: 1.0,
             distance: 0.0,
         };
         Self { distance: random.random_range(0.0..route.lap()), ..route }
+    }
+
+    /// No walker gets further than this from the middle of their own block.
+    pub fn furthest_from_home(layout: &CrowdLayout) -> f32 {
+        1.42 * ((LONGEST_SIDE - 1) as f32 * layout.block_pitch + layout.walking_line + layout.walking_slack)
     }
 
     pub fn lap(&self) -> f32 {
@@ -101,10 +103,10 @@ impl Route {
         (position.xz(), (rotation * Vec3::Z).xz())
     }
 
-    /// The nearest place to `point` on its pavements and crossings.
-    pub fn confine(&self, point: Vec2) -> Vec2 {
-        let own = (point - self.center).clamp(-self.half - WALKING_SLACK, self.half + WALKING_SLACK);
-        let trespass = (self.half - WALKING_SLACK - own.abs()).max(Vec2::ZERO);
+    /// The nearest place to `point` on its pavements and crossings, which reach `slack` either side of their lines.
+    pub fn confine(&self, point: Vec2, slack: f32) -> Vec2 {
+        let own = (point - self.center).clamp(-self.half - slack, self.half + slack);
+        let trespass = (self.half - slack - own.abs()).max(Vec2::ZERO);
         self.center
             + own
             + own.signum() * if trespass.x < trespass.y { trespass.with_y(0.0) } else { trespass.with_x(0.0) }

@@ -1,7 +1,8 @@
-//! Where each person goes. District 0 is the plaza, and each block is one more.
+//! Where each person goes.
 
+use super::layout::CrowdLayout;
 use super::seat::{Seat, Spot};
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{Quat, Vec3};
 use ovation_engine::Placement;
@@ -9,10 +10,7 @@ use ovation_tools::Role;
 use rand::RngExt;
 
 use super::{cast::Cast, route::Route, spectators};
-use crate::demo::{
-    city::layout::{STANDING_LINE, block_center, quarters, square_at},
-    random::{Purpose, Random, pick, random_for},
-};
+use crate::demo::random::{Purpose, Random, pick, random_for};
 
 const PEOPLE_PER_BLOCK: usize = 180;
 /// How far along each side of a block a group may stand.
@@ -21,6 +19,7 @@ const GROUP_SPOTS: [f32; 5] = [-14.0, -7.0, 0.0, 7.0, 14.0];
 const WALKERS_EACH: usize = 3;
 
 pub struct Seating {
+    layout: CrowdLayout,
     seed: u64,
     width: f32,
     spectators: Vec<Seat>,
@@ -28,15 +27,11 @@ pub struct Seating {
     block: Option<(u32, Vec<Seat>)>,
 }
 
-pub fn district_center(district: usize) -> Vec3 {
-    district.checked_sub(1).map_or(Vec3::ZERO, |block| block_center(block as u32))
-}
-
 impl Seating {
-    pub fn new(seed: u64, cast: &Cast) -> Self {
+    pub fn new(layout: CrowdLayout, seed: u64, cast: &Cast) -> Self {
         let random = &mut random_for(seed, Purpose::District, 0);
-        let spectators = spectators::seats(cast.widest(), cast.members.len() as u32, cast.tops(), random);
-        Self { seed, width: cast.widest(), spectators, block: None }
+        let spectators = spectators::seats(&layout, cast.widest(), cast.members.len() as u32, cast.tops(), random);
+        Self { layout, seed, width: cast.widest(), spectators, block: None }
     }
 
     /// A person's district, and their place in it. Every other one goes to the plaza, until it is full.
@@ -56,13 +51,15 @@ impl Seating {
     }
 
     fn residents(&self, block: u32) -> Vec<Seat> {
-        let (center, random) = (block_center(block), &mut random_for(self.seed, Purpose::District, 1 + block));
+        let (center, random) =
+            ((self.layout.block_center)(block), &mut random_for(self.seed, Purpose::District, 1 + block));
         let (mut seats, mut look) = (Vec::new(), random.random_range(0..1 << 16));
-        let mut groups = GROUP_SPOTS.into_iter().flat_map(|along| quarters().map(move |turn| (turn, along)));
+        let sides = [0.0, 1.0, 2.0, 3.0].map(|quarter| Quat::from_rotation_y(quarter * FRAC_PI_2));
+        let mut groups = GROUP_SPOTS.into_iter().flat_map(|along| sides.map(|turn| (turn, along)));
         while seats.len() < PEOPLE_PER_BLOCK {
             let group = groups.next().map_or(Vec::new(), |(turn, along)| self.group(center, turn, along, random));
             let walkers: Vec<Spot> = (0..WALKERS_EACH * group.len().max(1))
-                .map(|_| Spot::Walking(Route::new(square_at(center), random)))
+                .map(|_| Spot::Walking(Route::new(&self.layout, self.layout.square_at(center), random)))
                 .collect();
             for spot in walkers.into_iter().chain(group) {
                 look += 1;
@@ -75,7 +72,7 @@ impl Seating {
     /// A few people in a ring by the shops. One of them talks.
     fn group(&self, center: Vec3, turn: Quat, along: f32, random: &mut Random) -> Vec<Spot> {
         let size: u8 = if self.width > 0.8 { 2 } else { pick(random, &[1, 2, 2, 3, 3, 4]) };
-        let middle = Vec3::new(along + random.random_range(-2.0..2.0), 0.0, STANDING_LINE);
+        let middle = Vec3::new(along + random.random_range(-2.0..2.0), 0.0, self.layout.standing_line);
         let first = if size == 2 { PI / 2.0 + random.random_range(-0.4..0.4) } else { random.random_range(0.0..TAU) };
         let member = |nth: u8| {
             let angle = first + TAU * f32::from(nth) / f32::from(size);

@@ -1,5 +1,6 @@
 //! Where the plaza's spectators stand: close at the front and ever looser behind, in no pattern.
 
+use super::layout::{CrowdLayout, on_ground};
 use std::f32::consts::TAU;
 
 use glam::Vec2;
@@ -8,27 +9,25 @@ use ovation_tools::Role;
 use rand::RngExt;
 
 use super::seat::{Seat, Spot};
-use crate::demo::{
-    city::layout::{CLEARING, PLAZA_FLOOR, on_ground},
-    random::{Random, pick},
-};
+use crate::demo::random::{Random, pick};
 
 const ATTEMPTS: u32 = 40_000;
 /// No two people within this many metres wear the same colour of top, and few have the same figure.
 const NEIGHBOURHOOD: f32 = 2.5;
-const SQUARES: usize = (2.0 * PLAZA_FLOOR / NEIGHBOURHOOD) as usize + 3;
 
 /// From the front backwards, for people up to `width` metres wide, with so many `figures` and `tops`.
-pub fn seats(width: f32, figures: u32, tops: u32, random: &mut Random) -> Vec<Seat> {
-    let mut squares: Vec<Vec<(Vec2, u32)>> = vec![Vec::new(); SQUARES * SQUARES];
-    let square_of = |point: Vec2| ((point + PLAZA_FLOOR) / NEIGHBOURHOOD + 1.0).as_usizevec2().dot([1, SQUARES].into());
+pub fn seats(layout: &CrowdLayout, width: f32, figures: u32, tops: u32, random: &mut Random) -> Vec<Seat> {
+    let floor = layout.plaza_floor;
+    let side = (2.0 * floor / NEIGHBOURHOOD) as usize + 3;
+    let mut squares: Vec<Vec<(Vec2, u32)>> = vec![Vec::new(); side * side];
+    let square_of = |point: Vec2| ((point + floor) / NEIGHBOURHOOD + 1.0).as_usizevec2().dot([1, side].into());
     let mut seats = Vec::new();
     for _ in 0..ATTEMPTS {
-        let point = Vec2::ZERO.map(|_| random.random_range(-PLAZA_FLOOR..PLAZA_FLOOR));
-        let depth = point.length() - CLEARING - 0.5;
+        let point = Vec2::ZERO.map(|_| random.random_range(-floor..floor));
+        let depth = point.length() - layout.clearing - 0.5;
         let spacing = (0.95 + 0.0007 * depth * depth).max(1.2 * width).min(NEIGHBOURHOOD);
         let around = [0, 1, 2]
-            .map(|row| square_of(point) + row * SQUARES - SQUARES - 1)
+            .map(|row| square_of(point) + row * side - side - 1)
             .into_iter()
             .flat_map(|first| &squares[first..first + 3])
             .flatten();

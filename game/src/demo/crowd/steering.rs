@@ -4,6 +4,7 @@
 //! feet, so they follow it imperfectly, and a last pass parts any two who have come too close. Only
 //! those within a fixed distance are steered, so the cost does not grow with the crowd.
 
+use super::layout::{CrowdLayout, on_ground};
 use super::route::Steered;
 use std::borrow::Cow;
 
@@ -14,7 +15,7 @@ use ovation_engine::{Placement, Playback, Tick, zone};
 use ovation_tools::Role;
 
 use super::{Sight, director::Director, person::Person, route::Route};
-use crate::{demo::city::layout::on_ground, scene::Scene};
+use crate::scene::Scene;
 
 /// Metres from the eye: within the first, no two are too close; within the second, all are steered; beyond the third, none.
 const STRICT_REACH: f32 = 17.0;
@@ -37,6 +38,7 @@ const OPENING_METRES: f32 = 2.4;
 pub struct Steering {
     /// The least distance between two people's middles.
     gap: f32,
+    walking_slack: f32,
     walkers: Vec<Walker>,
 }
 
@@ -53,8 +55,8 @@ struct Walker {
 }
 
 impl Steering {
-    pub fn new(widest: f32) -> Self {
-        Self { gap: (0.75 * widest).clamp(0.45, 0.9), walkers: Vec::new() }
+    pub fn new(layout: &CrowdLayout, widest: f32) -> Self {
+        Self { gap: (0.75 * widest).clamp(0.45, 0.9), walking_slack: layout.walking_slack, walkers: Vec::new() }
     }
 
     pub fn update(&mut self, scene: &mut Scene, director: &mut Director, sight: Sight) {
@@ -124,7 +126,7 @@ impl Steering {
         // One who is held up tries to the side that has more pavement.
         let (pace, hindrance) = (walker.route.pace, 1.0 - walker.speed / walker.route.pace);
         let aside = walker.heading.perp()
-            * if walker.route.confine(walker.position + walker.heading.perp())
+            * if walker.route.confine(walker.position + walker.heading.perp(), self.walking_slack)
                 == walker.position + walker.heading.perp()
             {
                 1.0
@@ -173,7 +175,7 @@ impl Steering {
                     (walker.position - player).normalize_or(walker.heading)
                         * (berth - walker.position.distance(player)).max(0.0)
                 });
-                walker.position = walker.route.confine(walker.position + away / 2.0);
+                walker.position = walker.route.confine(walker.position + away / 2.0, self.walking_slack);
             }
         }
     }

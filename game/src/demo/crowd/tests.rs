@@ -1,3 +1,4 @@
+use crate::demo::CROWD_LAYOUT;
 use std::{collections::HashMap, sync::LazyLock};
 
 use glam::{Quat, Vec3Swizzles};
@@ -6,7 +7,7 @@ use ovation_engine::{AssetId, Follower, Gaze, Handoff, Tints, update_handoff};
 use super::{route::Steered, *};
 use crate::{config::Config, demo::city::layout::*};
 
-static TROUPE: LazyLock<BakedCast> = LazyLock::new(|| BakedCast::bake(&Config::load(None).unwrap()).unwrap());
+static CAST: LazyLock<BakedCast> = LazyLock::new(|| BakedCast::bake(&Config::load(None).unwrap()).unwrap());
 const FAR_AWAY: Vec3 = Vec3::new(0.0, 900.0, 0.0);
 /// On a pavement beside the plaza, near a crossing.
 const IN_THE_STREET: Vec3 = Vec3::new(44.0, 1.7, -73.0);
@@ -14,7 +15,7 @@ const FRAME: i64 = 800;
 
 fn crowd_of(people: u32) -> (Scene, Crowd) {
     let mut scene = Scene::default();
-    let mut crowd = Crowd::new(&mut scene.stage, TROUPE.clone(), 1).unwrap();
+    let mut crowd = Crowd::new(&mut scene.stage, CAST.clone(), CROWD_LAYOUT, 1).unwrap();
     crowd.resize(&mut scene, people, Tick(0));
     (scene, crowd)
 }
@@ -271,4 +272,30 @@ fn skinned_people_look_at_the_player_and_then_at_a_bang() {
     };
     let counts = [facing(eye, at(0.0)), facing(bang, at(0.0)), facing(bang, at(2.0))];
     assert!(counts[0] > 6 && counts[1] < 2 && counts[2] > counts[0], "{counts:?}");
+}
+
+#[test]
+fn in_another_town_everyone_keeps_to_its_own_plaza_and_pavements() {
+    let in_a_row = |block: u32| Vec3::new(150.0 + 100.0 * block as f32, 0.0, 50.0);
+    let layout = CrowdLayout {
+        block_pitch: 100.0,
+        standing_line: 36.0,
+        walking_line: 40.0,
+        walking_slack: 1.6,
+        plaza_floor: 20.0,
+        clearing: 5.0,
+        block_center: in_a_row,
+    };
+    let mut scene = Scene::default();
+    Crowd::new(&mut scene.stage, CAST.clone(), layout, 1).unwrap().resize(&mut scene, 2000, Tick(0));
+    let (spectators, residents): (Vec<_>, Vec<_>) = scene
+        .world
+        .query_mut::<&Placement>()
+        .into_iter()
+        .map(|place| place.position.xz())
+        .partition(|point| point.abs().max_element() <= 20.0);
+    assert!(spectators.len() > 300 && spectators.iter().all(|point| point.length() > 5.0));
+    let from_block_middle =
+        |point: &glam::Vec2| (point.rem_euclid(glam::Vec2::splat(100.0)) - 50.0).abs().max_element();
+    assert!(residents.len() > 500 && residents.iter().all(|point| from_block_middle(point) > 35.0));
 }

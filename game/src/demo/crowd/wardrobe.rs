@@ -3,6 +3,7 @@
 //! They are too small to see from far off, so only the districts around the eye have theirs on. A
 //! million people then cost no more entities for them than ten thousand do.
 
+use super::layout::CrowdLayout;
 use std::collections::BTreeMap;
 
 use glam::Vec3;
@@ -10,7 +11,7 @@ use hecs::Entity;
 use ovation_engine::{Instance, zone};
 use rand::RngExt;
 
-use super::{Sight, cast::Cast, person::Person, seating::district_center};
+use super::{Sight, cast::Cast, person::Person};
 use crate::{
     demo::random::{Purpose, pick, random_for},
     scene::Scene,
@@ -23,6 +24,7 @@ const REACH: [f32; 2] = [280.0, 340.0];
 const RECONSIDER_METRES: f32 = 16.0;
 
 pub struct Wardrobe {
+    layout: CrowdLayout,
     seed: u64,
     /// For each district that wears any: how many of its people have been dressed, and in what.
     dressed: BTreeMap<usize, (usize, Vec<Entity>)>,
@@ -32,8 +34,8 @@ pub struct Wardrobe {
 }
 
 impl Wardrobe {
-    pub fn new(seed: u64) -> Self {
-        Self { seed, dressed: BTreeMap::new(), waiting: Vec::new(), considered_from: None }
+    pub fn new(layout: CrowdLayout, seed: u64) -> Self {
+        Self { layout, seed, dressed: BTreeMap::new(), waiting: Vec::new(), considered_from: None }
     }
 
     pub fn reconsider(&mut self) {
@@ -42,7 +44,8 @@ impl Wardrobe {
 
     pub fn update(&mut self, scene: &mut Scene, cast: &Cast, districts: &[Vec<Entity>], sight: Sight) {
         zone!("wardrobe");
-        let away = |district: usize| district_center(district).distance(sight.eye);
+        let layout = self.layout;
+        let away = |district: usize| layout.district_center(district).distance(sight.eye);
         if self.considered_from.is_none_or(|from| from.distance(sight.eye) > RECONSIDER_METRES) {
             self.considered_from = Some(sight.eye);
             let is_stale = |&district: &usize, (count, _): &mut (usize, Vec<Entity>)| {
