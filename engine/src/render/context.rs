@@ -1,5 +1,6 @@
 //! Short ways to say the things that wgpu needs said at length.
 
+use super::shaders;
 use std::cell::Cell;
 
 use bytemuck::Pod;
@@ -107,8 +108,8 @@ impl Context {
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 
-    pub fn shader(&self, label: &str, sources: &[&str]) -> wgpu::ShaderModule {
-        let source = wgpu::ShaderSource::Wgsl(sources.concat().into());
+    pub fn shader(&self, label: &str, files: &[&str]) -> wgpu::ShaderModule {
+        let source = wgpu::ShaderSource::Wgsl(shaders::compose(files).into());
         self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
     }
 
@@ -125,18 +126,18 @@ impl Context {
         self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() })
     }
 
-    /// A pipeline for the one compute entry point in `sources`. With no `groups`, its layout is the shader's own.
+    /// A pipeline for the one compute entry point in `files`. With no `groups`, its layout is the shader's own.
     pub fn compute_pipeline(
         &self,
         label: &str,
-        sources: &[&str],
+        files: &[&str],
         groups: &[&wgpu::BindGroupLayout],
         constants: &[(&str, f64)],
     ) -> wgpu::ComputePipeline {
         self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(label),
             layout: (!groups.is_empty()).then(|| self.pipeline_layout(groups)).as_ref(),
-            module: &self.shader(label, sources),
+            module: &self.shader(label, files),
             entry_point: None,
             compilation_options: wgpu::PipelineCompilationOptions { constants, ..Default::default() },
             cache: None,

@@ -1,6 +1,14 @@
 // One thread for each record of each listed cell: works out where it is and what it shows now, then adds
 // it to a bucket in each view that sees it. Vertex shaders get the answer, and never see a clock or a clip.
 
+#import cull/bucket.wgsl
+#import cull/cell.wgsl
+#import cull/locate.wgsl
+#import cull/playback.wgsl
+#import cull/record.wgsl
+#import shaders/quaternion.wgsl
+#import shaders/uniforms.wgsl
+
 // A character with no impostor, such as a hat, is not drawn below this size.
 const LEAST_CHARACTER_PIXELS: f32 = 6.0;
 

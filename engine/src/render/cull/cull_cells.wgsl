@@ -1,5 +1,11 @@
 // One thread for each cell: measures it again if it has changed, and lists it for the passes that need it.
 
+#import cull/cell.wgsl
+#import cull/locate.wgsl
+#import cull/record.wgsl
+#import shaders/quaternion.wgsl
+#import shaders/uniforms.wgsl
+
 // `CellList`, as it is written.
 struct GrowingList {
     count: atomic<u32>,

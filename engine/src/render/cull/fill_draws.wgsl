@@ -1,5 +1,7 @@
 // Gives each indirect draw the instance count of its bucket.
 
+#import cull/bucket.wgsl
+
 struct DrawArguments {
     index_count: u32,
     instance_count: u32,

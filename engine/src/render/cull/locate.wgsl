@@ -1,5 +1,9 @@
 // Where a record is now, and whether a view can see that place. The three culling shaders share this.
 
+#import cull/record.wgsl
+#import shaders/quaternion.wgsl
+#import shaders/uniforms.wgsl
+
 const TICKS_PER_SECOND: f32 = 24000.0;
 const RATE_STEPS: f32 = 4096.0;
 // Twin of `BEARINGS` in `skyline.rs`.

@@ -13,13 +13,7 @@ use self::{
     buckets::Plan,
     page::{CELL_RECORDS, CellList, PAGE_RECORDS, Page},
 };
-use super::{
-    RenderError,
-    context::Context,
-    instance::VISIBLE_BYTES,
-    layouts::Layouts,
-    shaders::{self, WORKGROUP_SIZE},
-};
+use super::{RenderError, context::Context, instance::VISIBLE_BYTES, layouts::Layouts, shaders::WORKGROUP_SIZE};
 
 pub struct CullPipelines {
     cull_cells: wgpu::ComputePipeline,
@@ -32,12 +26,12 @@ impl CullPipelines {
         Self {
             cull_cells: context.compute_pipeline(
                 "cull cells",
-                shaders::CULL_CELLS,
+                &["cull/cull_cells.wgsl"],
                 &[&layouts.camera, &layouts.cull_cells],
                 &[],
             ),
-            cull: context.compute_pipeline("cull", shaders::CULL, &[&layouts.camera, &layouts.cull], &[]),
-            fill_draws: context.compute_pipeline("fill draws", shaders::FILL_DRAWS, &[], &[]),
+            cull: context.compute_pipeline("cull", &["cull/cull.wgsl"], &[&layouts.camera, &layouts.cull], &[]),
+            fill_draws: context.compute_pipeline("fill draws", &["cull/fill_draws.wgsl"], &[], &[]),
         }
     }
 }

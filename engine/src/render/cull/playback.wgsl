@@ -1,5 +1,7 @@
 // From a record's anchors to the frames that it shows now.
 
+#import cull/record.wgsl
+
 // `Repeat`, numbered as it is declared.
 const LOOP: u32 = 0u;
 const PING_PONG: u32 = 1u;

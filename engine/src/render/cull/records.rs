@@ -146,7 +146,7 @@ impl Records {
         };
         Self {
             pages: Vec::new(),
-            pipeline: context.compute_pipeline("scatter", shaders::SCATTER, &[], &[]),
+            pipeline: context.compute_pipeline("scatter", &["cull/scatter.wgsl"], &[], &[]),
             scatters: Vec::new(),
             batch_buffer: storage("changed records", BATCH * size_of::<Record>()),
             targets_buffer: storage("changed slots", (1 + BATCH) * size_of::<u32>()),

@@ -1,5 +1,8 @@
 // Moves this frame's changed records to their slots, in one page.
 
+#import cull/cell.wgsl
+#import cull/record.wgsl
+
 struct Targets {
     count: u32,
     slots: array<u32>,

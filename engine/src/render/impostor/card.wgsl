@@ -1,5 +1,11 @@
 // A character as one picture that faces the eye, and its shadow as the picture that faces the sun.
 
+#import shaders/instance.wgsl
+#import shaders/lighting.wgsl
+#import shaders/quaternion.wgsl
+#import shaders/tints.wgsl
+#import shaders/uniforms.wgsl
+
 // Twins of the constants in `impostor/mod.rs` and `render/impostor/mod.rs`. Angles are in radians.
 const LEVELS: u32 = 3u;
 const ROW: u32 = 2048u;

@@ -4,7 +4,7 @@ use wgpu::{BlendComponent, BlendFactor, BlendState};
 
 use crate::render::{
     context::Context, instance::INSTANCE_STREAM, layouts::Layouts, pass_format::PassFormat,
-    pipeline_spec::PipelineSpec, shaders, shot::Quality,
+    pipeline_spec::PipelineSpec, shot::Quality,
 };
 
 pub struct CardPipelines {
@@ -14,7 +14,7 @@ pub struct CardPipelines {
 
 impl CardPipelines {
     pub fn new(context: &Context, layouts: &Layouts, quality: &Quality, format: PassFormat) -> Self {
-        let module = context.shader("card", shaders::CARD);
+        let module = context.shader("card", &["impostor/card.wgsl"]);
         let is_multisampled = format.samples > 1;
         let constants = [&quality.lighting_constants()[..], &[("MULTISAMPLED", is_multisampled.into())]].concat();
         let (groups, streams) = ([&layouts.camera, &layouts.impostor], [Some(INSTANCE_STREAM)]);

@@ -6,7 +6,7 @@ use ovation_format::{Bake, Binding, Encoding, Mesh, Normals, STILL, SkinVertex};
 use wgpu::{BufferUsages, vertex_attr_array};
 
 use super::vat_textures;
-use crate::render::{RenderError, context::Context, layouts::Layouts, shaders};
+use crate::render::{RenderError, context::Context, layouts::Layouts};
 
 /// Which `deform_*.wgsl` a draw uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,15 +47,15 @@ impl Decoding {
 }
 
 impl Deform {
-    pub fn sources(self) -> &'static [&'static str] {
+    pub fn shader(self) -> &'static str {
         match self {
-            Self::Still => shaders::DEFORM_STILL,
-            Self::Soft => shaders::DEFORM_SOFT,
-            Self::Rigid => shaders::DEFORM_RIGID,
-            Self::Bone => shaders::DEFORM_BONE,
-            Self::Fluid => shaders::DEFORM_FLUID,
-            Self::Sprite => shaders::DEFORM_SPRITE,
-            Self::Skinned => shaders::DEFORM_SKINNED,
+            Self::Still => "mesh/deform_still.wgsl",
+            Self::Soft => "mesh/deform_soft.wgsl",
+            Self::Rigid => "mesh/deform_rigid.wgsl",
+            Self::Bone => "mesh/deform_bone.wgsl",
+            Self::Fluid => "mesh/deform_fluid.wgsl",
+            Self::Sprite => "mesh/deform_sprite.wgsl",
+            Self::Skinned => "mesh/deform_skinned.wgsl",
         }
     }
 

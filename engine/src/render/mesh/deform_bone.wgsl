@@ -1,5 +1,9 @@
 // Twin of `Bake::joint_matrix`.
 
+#import mesh/posed.wgsl
+#import mesh/skinning.wgsl
+#import mesh/vat.wgsl
+
 const PLANES: u32 = 3u;
 
 fn joint_texel(joint: u32) -> vec2u {

@@ -1,5 +1,9 @@
 // The cull pass has already stepped a fluid's frames, so the two are the same.
 
+#import mesh/points.wgsl
+#import mesh/posed.wgsl
+#import mesh/vat.wgsl
+
 struct Source {
     @location(0) position: vec3f,
     // Of its triangle, in the lookup table.

@@ -1,5 +1,9 @@
 // Twin of `Bake::piece_pose` and `PiecePose::apply`.
 
+#import mesh/posed.wgsl
+#import mesh/vat.wgsl
+#import shaders/quaternion.wgsl
+
 const PLANES: u32 = 2u;
 
 struct Source {

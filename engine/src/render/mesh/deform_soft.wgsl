@@ -1,3 +1,7 @@
+#import mesh/points.wgsl
+#import mesh/posed.wgsl
+#import mesh/vat.wgsl
+
 struct Source {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,

@@ -1,5 +1,8 @@
 // Twin of `Sprite::lerp`. `place_vertex` turns the card to the view.
 
+#import mesh/posed.wgsl
+#import mesh/vat.wgsl
+
 const PLANES: u32 = 1u;
 
 struct Source {

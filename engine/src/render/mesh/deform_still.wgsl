@@ -1,3 +1,6 @@
+#import mesh/posed.wgsl
+#import shaders/instance.wgsl
+
 struct Source {
     @location(0) position: vec3f,
     @location(1) normal: vec3f,

@@ -1,5 +1,7 @@
 // What a material does to each pixel.
 
+#import shaders/vector.wgsl
+
 override TEXTURED: bool = false;
 override CUTOUT: bool = false;
 override DOUBLE_SIDED: bool = false;

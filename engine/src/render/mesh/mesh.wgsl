@@ -1,34 +1,19 @@
 // The shadow and colour passes. Both get their vertices from `place_vertex`, so they cannot disagree.
-// A `deform_*.wgsl` supplies `Source` and `deform`.
 
-// `vat.wgsl` and `points.wgsl` name their values. With `NORMALS` at 0 there are none, and triangles are lit flat.
-override ENCODING: u32 = 2u;
-override NORMALS: u32 = 1u;
-override HAS_COLORS: bool = false;
-override HAS_CHANNELS: bool = false;
-override IS_FLUID: bool = false;
-override IS_SPRITE: bool = false;
+#import mesh/material.wgsl
+#import mesh/posed.wgsl
+#import shaders/instance.wgsl
+#import shaders/lighting.wgsl
+#import shaders/quaternion.wgsl
+#import shaders/tints.wgsl
+#import shaders/uniforms.wgsl
+#expects Source deform
 
 struct Surface {
     @location(4) color: vec4f,
     @location(5) uv: vec2f,
     // 0 to 3, or 4 for none.
     @location(6) tint_slot: u32,
-}
-
-// A `PosedVertex` and its `Look`.
-struct Posed {
-    position: vec3f,
-    normal: vec3f,
-    tangent: vec3f,
-    color: vec4f,
-    channels: vec4f,
-    // How far a sprite's corner is from `position`, across the picture and up it.
-    card: vec2f,
-}
-
-fn plain(position: vec3f, normal: vec3f) -> Posed {
-    return Posed(position, normal, vec3f(0.0), vec4f(1.0), vec4f(0.0), vec2f(0.0));
 }
 
 fn place_vertex(posed: Posed, instance: Instance) -> Posed {
@@ -150,10 +135,4 @@ fn rich_vertex(source: Source, surface: Surface, instance: Instance) -> RichVary
 @fragment
 fn rich_fragment(in: RichVaryings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     return paint(in, front);
-}
-
-// The direction of `vector`, or `fallback` if it has none.
-fn normalize_or(vector: vec3f, fallback: vec3f) -> vec3f {
-    let length_squared: f32 = dot(vector, vector);
-    return select(fallback, vector * inverseSqrt(length_squared), length_squared > 1e-36);
 }

@@ -11,7 +11,7 @@ use super::{
 };
 use crate::render::{
     context::Context, instance::INSTANCE_STREAM, layouts::Layouts, pass_format::PassFormat,
-    pipeline_spec::PipelineSpec, shaders, shot::Quality,
+    pipeline_spec::PipelineSpec, shot::Quality,
 };
 
 pub const PROBE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
@@ -54,7 +54,7 @@ impl MeshPipelines {
         key: PipelineKey,
     ) -> &wgpu::RenderPipeline {
         self.built.entry(key).or_insert_with(|| {
-            let compile = || context.shader("mesh", &[shaders::MESH, key.deform.sources()].concat());
+            let compile = || context.shader("mesh", &["mesh/mesh.wgsl", "mesh/probe.wgsl", key.deform.shader()]);
             build(context, layouts, quality, self.modules.entry(key.deform).or_insert_with(compile), key)
         })
     }

@@ -1,5 +1,10 @@
 // A column of a soft or fluid bake. Twin of `Bake::point`.
 
+#import mesh/posed.wgsl
+#import mesh/vat.wgsl
+#import shaders/quaternion.wgsl
+#import shaders/vector.wgsl
+
 const PLANES: u32 = 1u;
 
 // `Normals`, numbered as it is declared.

@@ -1,5 +1,10 @@
 // Writes each vertex to a pixel of its own; see `probe.rs`.
 
+#import mesh/mesh.wgsl
+#import mesh/posed.wgsl
+#import shaders/instance.wgsl
+#expects Source deform
+
 const PROBE_SIDE: u32 = 256u;
 
 // Two targets hold two of a vertex's five vectors, so this chooses which.

@@ -1,4 +1,8 @@
-// Twin of `SkinVertex::pose`. The importer supplies `joint_rows`.
+// Twin of `SkinVertex::pose`.
+
+#import mesh/posed.wgsl
+#import shaders/vector.wgsl
+#expects joint_rows
 
 struct Source {
     @location(0) position: vec3f,

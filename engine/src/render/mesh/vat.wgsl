@@ -1,5 +1,10 @@
-// What every kind of bake shares: finding texels, and crossfading. A mode supplies `deform_between` and `PLANES`.
+// What every kind of bake shares: finding texels, and crossfading.
 // Texels are loaded exactly, with no sampler, so nothing can bleed between columns or clips.
+
+#import mesh/posed.wgsl
+#import shaders/instance.wgsl
+#import shaders/vector.wgsl
+#expects Source deform_between PLANES
 
 // `Encoding`, numbered as it is declared.
 const U8: u32 = 0u;

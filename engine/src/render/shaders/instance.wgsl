@@ -1,3 +1,5 @@
+#import shaders/uniforms.wgsl
+
 // What the cull pass wrote as `Visible`, as a vertex shader reads it.
 struct Instance {
     @location(7) position_scale: vec4f,

@@ -1,5 +1,7 @@
 // Sun, shadow, ambient light, haze and tone mapping.
 
+#import shaders/uniforms.wgsl
+
 override HAS_SHADOWS: bool = true;
 override SOFT_SHADOWS: bool = false;
 

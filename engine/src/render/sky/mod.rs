@@ -2,7 +2,7 @@
 
 use wgpu::CompareFunction;
 
-use super::{context::Context, layouts::Layouts, pass_format::PassFormat, pipeline_spec::PipelineSpec, shaders};
+use super::{context::Context, layouts::Layouts, pass_format::PassFormat, pipeline_spec::PipelineSpec};
 
 pub struct Sky(wgpu::RenderPipeline);
 
@@ -20,7 +20,7 @@ impl Sky {
             multisample: format.multisample(),
             ..Default::default()
         };
-        Self(spec.build(context, &context.shader("sky", shaders::SKY)))
+        Self(spec.build(context, &context.shader("sky", &["sky/sky.wgsl"])))
     }
 
     pub fn draw(&self, pass: &mut wgpu::RenderPass, camera_bindings: &wgpu::BindGroup) {

@@ -1,5 +1,8 @@
 // One triangle over the whole picture, infinitely far away.
 
+#import shaders/lighting.wgsl
+#import shaders/uniforms.wgsl
+
 override FAR_DEPTH: f32 = 0.0;
 
 struct SkyVaryings {

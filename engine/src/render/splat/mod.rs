@@ -17,7 +17,6 @@ use super::{
     pass_format::PassFormat,
     pipeline_spec::PipelineSpec,
     pipelines::Pipelines,
-    shaders,
     uniforms::splat_step,
 };
 
@@ -48,21 +47,18 @@ impl Splats {
         let summary =
             context.storage("splat summary", SUMMARY_BYTES, BufferUsages::COPY_DST | BufferUsages::COPY_SRC)?;
 
-        let declaration = match format.samples > 1 {
-            true => "@group(2) @binding(0) var depth: texture_depth_multisampled_2d;",
-            false => "@group(2) @binding(0) var depth: texture_depth_2d;",
-        };
+        let depth_file = if format.samples > 1 { "splat/depth_multisampled.wgsl" } else { "splat/depth.wgsl" };
         let texture = BindingType::Texture {
             sample_type: wgpu::TextureSampleType::Depth,
             view_dimension: wgpu::TextureViewDimension::D2,
             multisampled: format.samples > 1,
         };
         let writing = context.layout("splat", &[texture, WRITE, WRITE].map(|ty| (ShaderStages::COMPUTE, ty)));
-        let sources = [shaders::SPLAT, &[declaration]].concat();
+
         let splat = (
             context.compute_pipeline(
                 "splat",
-                &sources,
+                &["splat/splat.wgsl", depth_file],
                 &[&layouts.camera, &layouts.splat, &writing],
                 &quality.lighting_constants(),
             ),
@@ -82,7 +78,7 @@ impl Splats {
             primitive: wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::TriangleStrip, ..Default::default() },
             ..PipelineSpec::default()
         }
-        .build(context, &context.shader("resolve", shaders::RESOLVE));
+        .build(context, &context.shader("resolve", &["splat/resolve.wgsl"]));
         let resolve = (resolve, context.bind_buffers(&reading, [&sums, &summary]));
         Ok(Self { summary, sums, splat, resolve })
     }

@@ -1,5 +1,8 @@
 // Lays the splats' sums over the picture, within the box around them.
 
+#import shaders/uniforms.wgsl
+#import splat/splat_sums.wgsl
+
 struct Summary {
     count: u32,
     reach: array<u32, 4>,

@@ -1,5 +1,13 @@
 // One thread for each record of each listed cell: if it is a splat, adds it to the pixels that it covers.
-// `mod.rs` declares `depth`, whose type depends on the multisampling.
+
+#import cull/cell.wgsl
+#import cull/locate.wgsl
+#import cull/record.wgsl
+#import shaders/lighting.wgsl
+#import shaders/tints.wgsl
+#import shaders/uniforms.wgsl
+#import splat/splat_sums.wgsl
+#expects depth
 
 struct Summary {
     count: atomic<u32>,

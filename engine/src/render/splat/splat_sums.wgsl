@@ -1,5 +1,7 @@
 // What `splat` leaves for `resolve`; `mod.rs` explains the technique.
 
+#import shaders/uniforms.wgsl
+
 // A sum of 1 is stored as this.
 const FULL_COVER: f32 = 65536.0;
 

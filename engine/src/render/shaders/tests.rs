@@ -1,0 +1,60 @@
+use wgpu::naga::{self, valid};
+
+use super::*;
+
+fn validated(roots: &[&str]) -> naga::Module {
+    let source = compose(roots);
+    let module = naga::front::wgsl::parse_str(&source)
+        .unwrap_or_else(|error| panic!("{roots:?}: {}", error.emit_to_string(&source)));
+    let mut validator = valid::Validator::new(
+        valid::ValidationFlags::all(),
+        valid::Capabilities::default() | valid::Capabilities::SHADER_FLOAT16_IN_FLOAT32,
+    );
+    validator.validate(&module).unwrap_or_else(|error| panic!("{roots:?}: {}", error.emit_to_string(&source)));
+    module
+}
+
+fn declares(source: &str, name: &str) -> bool {
+    [format!("fn {name}("), format!("struct {name} "), format!("const {name}:"), format!("var {name}:")]
+        .iter()
+        .any(|form| source.contains(form))
+}
+
+/// What `roots` and their imports expect, and none of them declares.
+fn unmet(roots: &[&str]) -> Vec<&'static str> {
+    let expected = with_imports(roots)
+        .into_iter()
+        .flat_map(|path| text_of(path).lines())
+        .filter_map(|line| line.strip_prefix("#expects "));
+    expected.flat_map(str::split_whitespace).filter(|name| !declares(&compose(roots), name)).collect()
+}
+
+/// `path` alone or, if it expects something, beside each file that supplies it.
+fn shaders_with(path: &'static str) -> Vec<Vec<&'static str>> {
+    if unmet(&[path]).is_empty() {
+        return vec![vec![path]];
+    }
+    FILES.iter().map(|&(other, _)| vec![path, other]).filter(|pair| unmet(pair).is_empty()).collect()
+}
+
+#[test]
+fn every_file_is_valid_with_only_what_it_imports_and_expects() {
+    for &(path, _) in FILES {
+        let shaders = shaders_with(path);
+        assert!(!shaders.is_empty(), "nothing supplies {:?} to {path}", unmet(&[path]));
+        // One that is imported by what supplies it is validated along with that, and only with that.
+        let is_imported = |roots: &Vec<&str>| with_imports(&roots[1..]).contains(&path);
+        let importers = shaders.iter().any(is_imported);
+        shaders.iter().filter(|roots| is_imported(roots) == importers).for_each(|roots| _ = validated(roots));
+    }
+}
+
+#[test]
+fn every_file_on_disk_is_embedded() {
+    let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/render")).unwrap().flatten();
+    let files = folders.flat_map(|folder| std::fs::read_dir(folder.path())).flatten().flatten();
+    assert_eq!(
+        files.filter(|file| file.path().extension().is_some_and(|ending| ending == "wgsl")).count(),
+        FILES.len()
+    );
+}
