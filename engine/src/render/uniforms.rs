@@ -162,3 +162,48 @@ impl Uniforms {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::shaders::tests::assert_twins;
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        assert_twins!(
+            View,
+            "shaders/uniforms.wgsl",
+            "View",
+            [clip_from_world, side_planes, pixels_per_metre, perspective, lod_pixel_error, min_pixels, right, up]
+        );
+        assert_twins!(
+            Frame,
+            "shaders/uniforms.wgsl",
+            "Frame",
+            [
+                light_from_world,
+                cascades,
+                eye,
+                now,
+                to_sun,
+                view_count,
+                sun,
+                splat_step,
+                sky_light,
+                tint_tiers,
+                ground_light,
+                haze_distance,
+                zenith,
+                shadow_texel,
+                horizon,
+                depth_per_metre,
+                ray_forward,
+                ray_right,
+                ray_up,
+                size,
+                card_pixels,
+                splat_pixels
+            ]
+        );
+    }
+}

@@ -47,8 +47,24 @@ pub struct AssetEntry {
     stature: f32,
     card_bucket: u32,
     padding: u32,
-    /// Each is a `MeanLook`.
-    looks: [[Vec4; 2]; 2],
+    looks: [LookEntry; 2],
+}
+
+/// Twin of `MeanLook` in `locate.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct LookEntry {
+    untinted: Vec3,
+    area: f32,
+    tints: Vec4,
+}
+
+/// Twin of `Bucket` in `bucket.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct BucketEntry {
+    first: u32,
+    capacity: u32,
 }
 
 /// Twin of `ClipEntry` in `playback.wgsl`.
@@ -78,6 +94,10 @@ pub struct Bucket {
 }
 
 impl Bucket {
+    pub fn entry(&self) -> BucketEntry {
+        BucketEntry { first: self.instances.start, capacity: self.instances.len() as u32 }
+    }
+
     pub fn bytes(&self) -> Range<u64> {
         u64::from(self.instances.start) * VISIBLE_BYTES..u64::from(self.instances.end) * VISIBLE_BYTES
     }
@@ -211,7 +231,7 @@ impl Plan {
         (entry.stature, entry.card_bucket) = (stature, self.buckets.len() as u32);
         let looks = [0, Impostor::ELEVATIONS.len() - 1].map(|elevation| impostor.mean_look(elevation));
         self.has_impostors = true;
-        entry.looks = looks.map(|look| [look.untinted.extend(look.area), look.tints]);
+        entry.looks = looks.map(|look| LookEntry { untinted: look.untinted, area: look.area, tints: look.tints });
     }
 
     fn add_clip(&mut self, clip: &Clip, is_all_cuts: bool) {
@@ -261,5 +281,42 @@ impl Plan {
         let bucket = self.buckets.len() - 1;
         self.buckets[bucket].triangles += indices.len() as u32 / 3;
         self.draws.push(Draw { bucket: bucket as u32, subject, turn, indices });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::shaders::tests::assert_twins;
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        assert_twins!(
+            AssetEntry,
+            "cull/locate.wgsl",
+            "AssetEntry",
+            [
+                center,
+                radius,
+                lod_errors,
+                lod_inflation,
+                lod_count,
+                tier_count,
+                first_bucket,
+                first_clip,
+                is_in_world_space,
+                stature,
+                card_bucket,
+                looks
+            ]
+        );
+        assert_twins!(LookEntry, "cull/locate.wgsl", "MeanLook", [untinted, area, tints]);
+        assert_twins!(
+            ClipEntry,
+            "cull/playback.wgsl",
+            "ClipEntry",
+            [first_frame, frame_count, intervals, first_cut_word]
+        );
+        assert_twins!(BucketEntry, "cull/bucket.wgsl", "Bucket", [first, capacity]);
     }
 }

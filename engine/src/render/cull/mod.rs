@@ -5,6 +5,7 @@ pub mod page;
 pub mod records;
 pub mod skyline;
 
+use self::buckets::{Bucket, BucketEntry};
 use std::sync::Arc;
 
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
@@ -74,8 +75,7 @@ impl Culler {
         });
         let arguments: Vec<DrawIndexedIndirectArgs> = arguments.collect();
         let arguments = context.buffer_of("draws", &arguments, BufferUsages::STORAGE | BufferUsages::INDIRECT);
-        let ranges: Vec<[u32; 2]> =
-            plan.buckets.iter().map(|bucket| [bucket.instances.start, bucket.instances.len() as u32]).collect();
+        let ranges: Vec<BucketEntry> = plan.buckets.iter().map(Bucket::entry).collect();
         let draw_buckets: Vec<u32> = plan.draws.iter().map(|draw| draw.bucket).collect();
         let buckets = context.buffer_of("buckets", &ranges, BufferUsages::STORAGE);
         let draw_buckets = context.buffer_of("draw buckets", &draw_buckets, BufferUsages::STORAGE);
@@ -118,5 +118,21 @@ impl Culler {
         pass.set_pipeline(&pipelines.fill_draws);
         pass.set_bind_group(0, &self.fill_bindings, &[]);
         pass.dispatch_workgroups((self.plan.draws.len() as u32).div_ceil(WORKGROUP_SIZE), 1, 1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::shaders::tests::assert_twins;
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        assert_twins!(
+            DrawIndexedIndirectArgs,
+            "cull/fill_draws.wgsl",
+            "DrawArguments",
+            [index_count, instance_count, first_index, base_vertex, first_instance]
+        );
     }
 }

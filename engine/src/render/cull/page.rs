@@ -48,3 +48,16 @@ impl Page {
         pass.dispatch_workgroups_indirect(&self.lists, list as u64 * LIST_BYTES);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::shaders::tests::layout_of;
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        assert_eq!(layout_of("cull/cell.wgsl", "Cell").0 as u64, CELL_BYTES);
+        assert_eq!(layout_of("cull/cell.wgsl", "CellList").0 as u64, LIST_BYTES);
+        assert_eq!(layout_of("cull/cull_cells.wgsl", "GrowingList"), layout_of("cull/cell.wgsl", "CellList"));
+    }
+}

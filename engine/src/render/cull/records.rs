@@ -232,6 +232,7 @@ fn due_for_renewal(last: Tick, now: Tick, count: u32) -> impl Iterator<Item = Sl
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::render::shaders::tests::assert_twins;
     use crate::{Clip, Repeat, Stride};
 
     fn uploaded(placement: &Placement, playback: &Playback, seconds: f64) -> Record {
@@ -259,5 +260,26 @@ mod tests {
         playback.chain(stopping_track(Tick(0)), 0.5, Tick::from_seconds(1.0));
         let [fading, after] = [1.0, 5.0].map(|seconds| uploaded(&Placement::default(), &playback, seconds));
         assert_eq!((fading.anchor, fading.tracks[1]), (after.anchor, after.tracks[0]));
+    }
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        assert_twins!(
+            Record,
+            "cull/record.wgsl",
+            "Record",
+            [
+                position,
+                scale_asset = scale,
+                rotation,
+                tints,
+                flags,
+                stride_start,
+                stride_speed_turn = stride_rates,
+                duration_fade = stride_duration,
+                anchor,
+                tracks
+            ]
+        );
     }
 }

@@ -2,8 +2,8 @@
 
 pub mod pipelines;
 
-use bytemuck::Pod;
-use glam::Vec4;
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec4};
 use ovation_format::Impostor;
 use wgpu::{BindingResource, BufferUsages, TextureFormat};
 
@@ -17,10 +17,24 @@ pub const CARD_INDICES: [u32; 6] = [0, 1, 2, 2, 1, 3];
 /// Twin of `ROW` in `card.wgsl`.
 const ROW: usize = 2048;
 
+/// Twin of `Cards` in `card.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct CardsUniform {
+    spans: [Vec4; Impostor::ELEVATIONS.len()],
+    cell: Vec2,
+    middle: f32,
+    girth: f32,
+}
+
 pub fn upload(context: &Context, layouts: &Layouts, impostor: &Impostor) -> wgpu::BindGroup {
-    let spans = impostor.cards().map(|card| Vec4::from((card.min, card.max)));
-    let uniform = [&spans[..], &[Vec4::from((impostor.cell().as_vec2(), impostor.proportions()))]].concat();
-    let uniform = context.buffer_of("cards", &uniform, BufferUsages::UNIFORM);
+    let uniform = CardsUniform {
+        spans: impostor.cards().map(|card| Vec4::from((card.min, card.max))),
+        cell: impostor.cell().as_vec2(),
+        middle: impostor.proportions().x,
+        girth: impostor.proportions().y,
+    };
+    let uniform = context.buffer_of("cards", &[uniform], BufferUsages::UNIFORM);
     let tables = [
         table(context, TextureFormat::R8Uint, impostor.poses()),
         table(context, TextureFormat::Rg32Uint, impostor.crops()),
@@ -38,4 +52,15 @@ fn table<T: Pod>(context: &Context, format: TextureFormat, items: &[T]) -> wgpu:
     let texture = context.device.create_texture(&describe_texture("impostor", size, format, UPLOADED));
     context.write_rows(&texture, 0, 0, &rows);
     plain_view(&texture)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::shaders::tests::assert_twins;
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        assert_twins!(CardsUniform, "impostor/card.wgsl", "Cards", [spans, cell, middle, girth]);
+    }
 }

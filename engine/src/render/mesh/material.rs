@@ -130,3 +130,19 @@ fn upload_with_mipmaps(context: &Context, image: &RgbaImage) -> wgpu::Texture {
     }
     texture
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::shaders::tests::assert_twins;
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        assert_twins!(
+            MaterialUniform,
+            "mesh/material.wgsl",
+            "Material",
+            [glow_channel, dissolve_channel, glow, alpha_cutoff, normal_strength, grains_per_unit]
+        );
+    }
+}

@@ -15,12 +15,20 @@ use crate::render::{
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct VatUniform {
-    /// The offset and scale of each plane.
-    planes: [[Vec4; 2]; MAX_PLANES],
-    /// The same for normals, colours and channels.
-    sides: [[Vec4; 2]; 3],
+    planes: [Range; MAX_PLANES],
+    normals: Range,
+    colors: Range,
+    channels: Range,
     paging: Paging,
     lookup: Paging,
+}
+
+/// Twin of `Range` in `vat.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Range {
+    offset: Vec4,
+    scale: Vec4,
 }
 
 /// Twin of `Paging` in `vat.wgsl`.
@@ -52,11 +60,13 @@ pub fn upload(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<wgpu:
     let range = |texels: Option<&Texels>, plane: usize| {
         texels
             .and_then(|texels| texels.ranges().get(plane))
-            .map_or([Vec4::ZERO; 2], |range| [range.offset, range.scale])
+            .map_or(Range::zeroed(), |range| Range { offset: range.offset, scale: range.scale })
     };
     let uniform = VatUniform {
         planes: std::array::from_fn(|plane| range(Some(texels), plane)),
-        sides: bake.side_texels().map(|side| range(side, 0)),
+        normals: range(bake.normal_texels(), 0),
+        colors: range(bake.color_texels(), 0),
+        channels: range(bake.channel_texels(), 0),
         paging: Paging::new(texels, &layout),
         lookup: lookup.map_or(Paging::zeroed(), |(table, layout)| Paging::new(table, &layout)),
     };
@@ -117,4 +127,17 @@ fn texture(context: &Context, texels: &Texels, layout: &Layout, half: usize) -> 
         context.write_columns(&texture, layer, 0, layout.width, &page);
     }
     array_view(&texture)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::shaders::tests::assert_twins;
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        assert_twins!(VatUniform, "mesh/vat.wgsl", "Vat", [planes, normals, colors, channels, paging, lookup]);
+        assert_twins!(Range, "mesh/vat.wgsl", "Range", [offset, scale]);
+        assert_twins!(Paging, "mesh/vat.wgsl", "Paging", [width, rows_per_frame, page_shift, last_frame]);
+    }
 }

@@ -4,7 +4,7 @@
 //! shader to declare, such as a mode's `deform`. WGSL allows declarations in any order, so importing is joining.
 
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 /// The `@workgroup_size` of every compute shader.
 pub const WORKGROUP_SIZE: u32 = 64;

@@ -58,3 +58,25 @@ fn every_file_on_disk_is_embedded() {
         FILES.len()
     );
 }
+
+/// The size of the struct `name` in the file `path`, and each member's name and offset.
+pub fn layout_of(path: &'static str, name: &str) -> (usize, Vec<(String, usize)>) {
+    let module = validated(
+        &shaders_with(path).into_iter().min_by_key(|roots| !with_imports(&roots[1..]).contains(&path)).unwrap(),
+    );
+    let (_, found) = module.types.iter().find(|(_, own)| own.name.as_deref() == Some(name)).unwrap();
+    let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is not a struct") };
+    (*span as usize, members.iter().map(|member| (member.name.clone().unwrap(), member.offset as usize)).collect())
+}
+
+/// Asserts that a Rust struct has the size of a WGSL one, and each of its members at the same offset.
+/// `member = field` is for a member whose first bytes have another name in Rust.
+macro_rules! assert_twins {
+    ($rust:ty, $path:literal, $wgsl:literal, [$($member:ident $(= $field:ident)?),+ $(,)?]) => {
+        let members = vec![$((stringify!($member).to_owned(), $crate::render::shaders::tests::assert_twins!(@offset $rust, $member $($field)?))),+];
+        assert_eq!($crate::render::shaders::tests::layout_of($path, $wgsl), (size_of::<$rust>(), members));
+    };
+    (@offset $rust:ty, $field:ident) => { std::mem::offset_of!($rust, $field) };
+    (@offset $rust:ty, $member:ident $field:ident) => { std::mem::offset_of!($rust, $field) };
+}
+pub(crate) use assert_twins;

@@ -104,3 +104,16 @@ impl Splats {
         pass.draw(0..4, 0..1);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::render::shaders::tests::layout_of;
+
+    #[test]
+    fn layouts_match_the_shaders() {
+        let written = layout_of("splat/splat.wgsl", "Summary");
+        assert_eq!((written.0 as u64, &written.1[0]), (SUMMARY_BYTES, &("count".to_owned(), 0)));
+        assert_eq!(layout_of("splat/resolve.wgsl", "Summary"), written);
+    }
+}
