@@ -47,7 +47,7 @@ pub use ovation_format::*;
 pub use wgpu;
 
 pub use self::{
-    device::{Gpu, GpuError},
+    device::{DeviceError, DeviceGuard, Gpu, GpuError, Recovery},
     render::{Camera, DrawOverlay, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
     stage::{
         Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Placement,

@@ -79,8 +79,8 @@ pub type DrawOverlay<'a> = dyn Fn(&mut wgpu::RenderPass<'static>) + 'a;
 
 /// Draws one [`Stage`]. It needs only WebGPU's core features and default limits.
 ///
-/// Once the device is lost, wgpu panics in some of the calls that this makes. To go on, catch the frame with
-/// [`std::panic::catch_unwind`], and give the same stage to a new renderer.
+/// Once the device is lost, wgpu panics in some of the calls that this makes. To go on, draw each frame within a
+/// [`DeviceGuard`](crate::DeviceGuard), and give the same stage to a new renderer.
 pub struct Renderer {
     context: Context,
     format: PassFormat,

@@ -1,17 +1,18 @@
 //! Frames at a fixed step with no window, the same on every run.
 
+use ovation_engine::DeviceGuard;
 use std::{path::Path, time::Instant};
 
 use anyhow::Result;
 use ovation_engine::{Camera, Gpu, Offscreen, TICKS_PER_SECOND};
 
-use super::{App, args::ViewArgs, device_guard::DeviceGuard, frame_runner::FrameRunner};
+use super::{App, args::ViewArgs, frame_runner::FrameRunner};
 
 const TICKS_PER_FRAME: i64 = TICKS_PER_SECOND / 30;
 
 pub fn run(app: &mut dyn App, args: &ViewArgs, screenshot: Option<&Path>) -> Result<()> {
     let gpu = Gpu::headless()?;
-    DeviceGuard::new(&gpu.device).guard(|| draw_frames(&gpu, app, args, screenshot))
+    DeviceGuard::new(&gpu.device).run(|| draw_frames(&gpu, app, args, screenshot))?
 }
 
 fn draw_frames(gpu: &Gpu, app: &mut dyn App, args: &ViewArgs, screenshot: Option<&Path>) -> Result<()> {

@@ -3,7 +3,6 @@
 mod args;
 mod clock;
 mod controls;
-mod device_guard;
 mod frame_runner;
 mod headless;
 mod overlay;
@@ -20,7 +19,6 @@ use winit::{event_loop::EventLoop, keyboard::KeyCode};
 pub use self::{
     args::{PictureArgs, ViewArgs, Viewpoint},
     controls::Steering,
-    device_guard::DeviceGuard,
     frame_runner::FrameRunner,
 };
 use crate::{

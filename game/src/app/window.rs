@@ -1,5 +1,6 @@
 //! The window's event loop.
 
+use ovation_engine::{DeviceError, Recovery};
 use std::{
     sync::Arc,
     time::{Duration, Instant},
@@ -22,19 +23,12 @@ use super::{
     args::{ViewArgs, Viewpoint},
     clock::GameClock,
     controls::Controls,
-    device_guard::DeviceLost,
     frame_runner::FrameRunner,
     overlay::Overlay,
     screen::Screen,
 };
 use crate::{output::complain, widgets};
 
-/// A device that is lost again within so many frames, so many times in a row, is given up on.
-const FRAMES_TO_RECOVER: u32 = 2;
-const MOST_RELAPSES: u32 = 3;
-/// A driver that is resetting offers no device for a few seconds.
-const REOPENING_TRIES: u32 = 20;
-const REOPENING_PAUSE: Duration = Duration::from_millis(500);
 /// A press that moves no further than this, in points, is a click.
 const CLICK_SLOP: f32 = 4.0;
 const POINTS_PER_NOTCH: f32 = 40.0;
@@ -61,8 +55,7 @@ struct Running<'a> {
     clock: GameClock,
     /// When the tour began, until the user takes over.
     tour: Option<Tick>,
-    /// The frame at which the device was last lost, and how often in a row that came at once.
-    last_loss: Option<(u32, u32)>,
+    recovery: Recovery,
     /// Whether to lose the device in the middle of the next frame.
     simulates_loss: bool,
     pointer: Vec2,
@@ -108,9 +101,9 @@ impl WindowLoop<'_> {
     /// Returns whether to go on.
     fn redraw(&mut self) -> Result<bool> {
         let Some(mut running) = self.running.take() else { return Ok(false) };
-        let outcome = running.screen.device_guard.clone().guard(|| running.redraw(self.app));
-        if let Err(error) = outcome {
-            running = running.recover(self.app, &error.downcast()?)?;
+        match running.screen.device_guard.clone().run(|| running.redraw(self.app)) {
+            Ok(outcome) => outcome?,
+            Err(error) => running = running.recover(self.app, error)?,
         }
         Ok(self.running.insert(running).runner.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
     }
@@ -118,19 +111,13 @@ impl WindowLoop<'_> {
     fn stop(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
         self.outcome = outcome.and_then(|()| match self.running.take() {
             Some(Running { runner, screen, .. }) => {
-                screen.device_guard.guard(|| runner.finish(self.args.screenshot.as_deref().zip(screen.picture())))
+                screen.device_guard.run(|| runner.finish(self.args.screenshot.as_deref().zip(screen.picture())))?
             }
             None => Ok(()),
         });
         self.running = None;
         events.exit();
     }
-}
-
-fn reopen(window: &Arc<Window>, captures: bool) -> Result<Screen> {
-    let open = || Screen::new(Arc::clone(window), captures);
-    let early = (1..REOPENING_TRIES).find_map(|_| open().inspect_err(|_| std::thread::sleep(REOPENING_PAUSE)).ok());
-    early.map_or_else(open, Ok)
 }
 
 impl<'a> Running<'a> {
@@ -150,7 +137,7 @@ impl<'a> Running<'a> {
             shows_panels: true,
             clock: GameClock::new(args.start()),
             tour: args.picture.camera.is_none().then(|| args.start()),
-            last_loss: None,
+            recovery: Recovery::default(),
             simulates_loss: false,
             pointer: Vec2::ZERO,
             dragged: None,
@@ -158,19 +145,16 @@ impl<'a> Running<'a> {
     }
 
     /// Opens a new device for the same window, and carries on.
-    fn recover(self, app: &mut dyn App, loss: &DeviceLost) -> Result<Self> {
-        let frame = self.runner.frames_drawn();
-        let relapses =
-            self.last_loss.filter(|(last, _)| frame < last + FRAMES_TO_RECOVER).map_or(0, |(_, relapses)| relapses + 1);
-        ensure!(relapses < MOST_RELAPSES, "{loss}, again and again");
-        complain(format_args!("warning: {loss}; opening it again"));
+    fn recover(mut self, app: &mut dyn App, error: DeviceError) -> Result<Self> {
+        ensure!(matches!(error, DeviceError::Lost(_)), error);
+        complain(format_args!("warning: {error}; opening it again"));
         let (window, captures) = (Arc::clone(&self.screen.window), self.screen.picture().is_some());
-        // A window can have only one surface, and DirectX gives no new device while anything holds the old one.
         drop((self.overlay, self.screen));
         app.forget_panels();
-        let (runner, screen) = self.runner.move_to(|| reopen(&window, captures))?;
+        let (runner, screen) =
+            self.runner.move_to(|| self.recovery.reopen(error, || Screen::new(Arc::clone(&window), captures)))?;
         let overlay = Overlay::new(&screen.gpu, &screen.window, screen.format());
-        Ok(Self { runner, overlay, screen, last_loss: Some((frame, relapses)), ..self })
+        Ok(Self { runner, overlay, screen, ..self })
     }
 
     fn redraw(&mut self, app: &mut dyn App) -> Result<()> {
@@ -200,6 +184,7 @@ impl<'a> Running<'a> {
         });
         self.runner.draw_under(app, self.controls.camera(), now, &target, Some(&panels))?;
         self.screen.present(frame);
+        self.recovery.frame_drawn();
         self.runner.end_frame(app, started, self.screen.picture())
     }
 

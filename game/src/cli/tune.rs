@@ -1,5 +1,6 @@
 //! `ovation tune`: what each handoff distance costs and gains, on this machine and with this cast.
 
+use ovation_engine::DeviceGuard;
 use std::time::Instant;
 
 use anyhow::Result;
@@ -8,7 +9,7 @@ use ovation_engine::{Camera, Gpu, MAX_SKINNED, Offscreen, Skinned, TICKS_PER_SEC
 
 use super::{args::TuneArgs, configure};
 use crate::{
-    app::{App, DeviceGuard, FrameRunner, ViewArgs},
+    app::{App, FrameRunner, ViewArgs},
     demo::{Cue, Demo},
     output::{check_ending, say, unused_name, write_file},
     plot::{self, Chart, Line},
@@ -52,7 +53,7 @@ pub fn run(args: &TuneArgs) -> Result<()> {
         gpu.adapter.get_info().name,
         if gpu.is_software() { ", a software adapter" } else { "" }
     ))?;
-    let trials = DeviceGuard::new(&gpu.device).guard(|| sweep(&mut demo, &gpu, &ViewArgs::unsaved(args.picture)))?;
+    let trials = DeviceGuard::new(&gpu.device).run(|| sweep(&mut demo, &gpu, &ViewArgs::unsaved(args.picture)))??;
     say("distance  skinned   CPU ms   GPU ms  pixels unlike all-skinned")?;
     for Trial { distance, skinned, cpu_ms, gpu_ms, difference } in &trials {
         say(format_args!("{distance:>6} m {skinned:>8} {cpu_ms:>8.2} {gpu_ms:>8.2} {difference:>7.2}%"))?;
