@@ -1,12 +1,11 @@
 //! Short ways to say the things that wgpu needs said at length.
 
-use super::shaders;
 use std::cell::Cell;
 
 use bytemuck::Pod;
 use wgpu::util::DeviceExt;
 
-use super::RenderError;
+use super::{RenderError, shaders};
 
 /// The device and its queue, with a count of the bytes sent to them.
 pub struct Context {

@@ -1,5 +1,6 @@
 //! The renderer. [`Renderer::render_under`] lists the steps of a frame.
 
+mod camera;
 mod context;
 mod cull;
 mod draw_lists;
@@ -28,6 +29,12 @@ use glam::UVec2;
 use hecs::World;
 use ovation_format::InvalidData;
 
+pub use self::{
+    camera::Camera,
+    offscreen::Offscreen,
+    reports::{FrameReport, PassTime},
+    shot::{Lighting, Quality, Shot},
+};
 use self::{
     context::{Context, cleared, describe_texture, plain_view},
     cull::records::Records,
@@ -38,11 +45,6 @@ use self::{
     reports::Reports,
     splat::Splats,
     uniforms::{MAX_CASCADES, Uniforms},
-};
-pub use self::{
-    offscreen::Offscreen,
-    reports::{FrameReport, PassTime},
-    shot::{Camera, Lighting, Quality, Shot},
 };
 use crate::stage::Stage;
 
@@ -114,6 +116,7 @@ impl Renderer {
             depth: DEPTH_FORMAT,
             samples: quality.samples(),
             is_depth_reversed: true,
+            is_mirrored: false,
         };
         let globals = Globals::new(&context, &pipelines.layouts, &quality);
         let records = Records::new(&context);
@@ -143,6 +146,15 @@ impl Renderer {
         overlay: Option<&DrawOverlay>,
     ) -> Result<(), RenderError> {
         crate::zone!("render");
+        let format = PassFormat {
+            is_depth_reversed: shot.camera.is_depth_reversed(),
+            is_mirrored: shot.camera.is_mirrored(),
+            ..self.format
+        };
+        if std::mem::replace(&mut self.format, format) != format {
+            self.attachments = None;
+            self.draw_lists = DrawLists::new(&self.context, &self.pipelines.layouts);
+        }
         self.upload(world, stage, shot, target.texture())?;
         let attachments = self.take_attachments(target.texture())?;
         let mut encoder = self.context.device.create_command_encoder(&Default::default());
@@ -238,7 +250,11 @@ impl Renderer {
 
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(color)],
-            depth_stencil_attachment: Some(depth_attachment(&attachments.depth, 0.0, attachments.splats.is_some())),
+            depth_stencil_attachment: Some(depth_attachment(
+                &attachments.depth,
+                self.format.far_depth(),
+                attachments.splats.is_some(),
+            )),
             ..self.reports.render_pass("colour")
         });
         pass.execute_bundles([&self.draw_lists.bundles[0]]);

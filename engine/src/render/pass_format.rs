@@ -15,10 +15,13 @@ pub struct PassFormat {
     pub samples: u32,
     /// Whether what is nearer has the greater depth.
     pub is_depth_reversed: bool,
+    /// Whether front faces appear clockwise.
+    pub is_mirrored: bool,
 }
 
 impl PassFormat {
-    pub const CASCADE: Self = Self { color: None, depth: DEPTH_FORMAT, samples: 1, is_depth_reversed: false };
+    pub const CASCADE: Self =
+        Self { color: None, depth: DEPTH_FORMAT, samples: 1, is_depth_reversed: false, is_mirrored: false };
 
     pub fn far_depth(&self) -> f32 {
         f32::from(!self.is_depth_reversed)

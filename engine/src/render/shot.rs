@@ -1,49 +1,9 @@
 //! What the caller decides: the camera, the light, the moment and the quality.
 
-use glam::{Mat4, Vec2, Vec3, camera::rh};
+use glam::Vec3;
 use ovation_format::Tick;
 
-/// A perspective camera with no far plane.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Camera {
-    /// Where it is.
-    pub eye: Vec3,
-    /// The unit direction in which it looks.
-    pub forward: Vec3,
-    /// The angle from the picture's bottom to its top, in radians.
-    pub vertical_fov: f32,
-    /// Nothing nearer than this is drawn.
-    pub near: f32,
-}
-
-impl Camera {
-    /// A camera at `eye` that looks at `target`, with a 50 degree lens.
-    pub fn looking(eye: Vec3, target: Vec3) -> Self {
-        Self { eye, forward: (target - eye).normalize_or(Vec3::NEG_Z), vertical_fov: 50_f32.to_radians(), near: 0.05 }
-    }
-
-    /// The unit direction of the picture's right-hand side.
-    pub fn right(&self) -> Vec3 {
-        self.forward.cross(Vec3::Y).normalize_or(Vec3::X)
-    }
-
-    /// The unit direction from the eye through `pixel`, counted from the top left of a picture of `size`.
-    pub fn ray_through(&self, pixel: Vec2, size: Vec2) -> Vec3 {
-        let offset = (2.0 * pixel - size) / size.y * (self.vertical_fov / 2.0).tan();
-        (self.forward + self.right() * offset.x - self.up() * offset.y).normalize_or(self.forward)
-    }
-
-    pub(super) fn up(&self) -> Vec3 {
-        self.right().cross(self.forward)
-    }
-
-    /// Depth runs from 1 at the near plane to 0 at infinity, which spreads a float's precision evenly.
-    pub(super) fn clip_from_world(&self, aspect: f32) -> Mat4 {
-        rh::proj::directx::perspective_infinite_reverse(self.vertical_fov, aspect, self.near)
-            * rh::view::look_to_mat4(self.eye, self.forward, self.up())
-    }
-}
+use super::camera::Camera;
 
 /// The sun, the sky and the air. Colours are linear.
 #[derive(Clone, Copy, Debug, PartialEq)]

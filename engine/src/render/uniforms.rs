@@ -62,12 +62,14 @@ pub struct Frame {
     shadow_texel: f32,
     horizon: Vec3,
     depth_per_metre: f32,
-    ray_forward: Vec4,
+    ray_middle: Vec4,
     ray_right: Vec4,
     ray_up: Vec4,
     size: UVec2,
     card_pixels: f32,
     splat_pixels: f32,
+    handedness: f32,
+    padding: Vec3,
 }
 
 /// The whole uniform buffer.
@@ -92,14 +94,18 @@ impl Uniforms {
         let (size, lod_pixel_error) = (pixels.as_vec2(), shot.lod_pixel_error.unwrap_or(quality.lod_pixel_error));
         let card_pixels = lod_pixel_error / CARD_ERROR_SHARE;
         let Shot { camera, lighting, .. } = shot;
-        let half_height = (camera.vertical_fov / 2.0).tan();
-        let half_extent = Vec2::new(size.x / size.y, 1.0) * half_height;
+        let rays = camera.rays_from_clip(size.x / size.y);
+        let corners = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
+        let spread =
+            corners.map(|corner| (rays * corner.extend(1.0)).distance(camera.forward)).into_iter().fold(0.0, f32::max);
         let mut views = [View::zeroed(); MAX_VIEWS];
         views[0] = View {
-            pixels_per_metre: size.y / (2.0 * half_height),
+            pixels_per_metre: size.y / (2.0 * rays.y_axis.length()),
             perspective: 1.0,
             lod_pixel_error,
             min_pixels: 0.5,
+            right: camera.right().extend(0.0),
+            up: camera.picture_up().extend(0.0),
             ..View::new(camera.clip_from_world(size.x / size.y))
         };
         let frame = Frame {
@@ -119,17 +125,18 @@ impl Uniforms {
             zenith: lighting.zenith,
             shadow_texel: 1.0 / quality.shadow_map_size as f32,
             horizon: lighting.horizon,
-            ray_forward: camera.forward.extend(0.0),
-            ray_right: camera.right().extend(0.0) * half_extent.x,
-            ray_up: camera.up().extend(0.0) * half_extent.y,
+            ray_middle: rays.z_axis.extend(0.0),
+            ray_right: rays.x_axis.extend(0.0),
+            ray_up: rays.y_axis.extend(0.0),
+            handedness: if camera.is_mirrored() { -1.0 } else { 1.0 },
             ..Frame::zeroed()
         };
         let mut uniforms = Self { views, frame };
-        uniforms.fit_cascades(shot, quality, half_extent.length());
+        uniforms.fit_cascades(shot, quality, spread);
         uniforms
     }
 
-    /// `spread` is how far the picture's corner is from its middle, one metre out.
+    /// `spread` is how far the picture's furthest corner is from straight ahead, one metre out.
     fn fit_cascades(&mut self, shot: &Shot, quality: &Quality, spread: f32) {
         let Self { views, frame } = self;
         let furthest = quality.shadow_reaches.last().map_or(0.0, |reach| reach * shot.shadow_scale);
@@ -197,12 +204,13 @@ mod tests {
                 shadow_texel,
                 horizon,
                 depth_per_metre,
-                ray_forward,
+                ray_middle,
                 ray_right,
                 ray_up,
                 size,
                 card_pixels,
-                splat_pixels
+                splat_pixels,
+                handedness
             ]
         );
     }

@@ -1,10 +1,9 @@
 //! Frames at a fixed step with no window, the same on every run.
 
-use ovation_engine::DeviceGuard;
 use std::{path::Path, time::Instant};
 
 use anyhow::Result;
-use ovation_engine::{Camera, Gpu, Offscreen, TICKS_PER_SECOND};
+use ovation_engine::{Camera, DeviceGuard, Gpu, Offscreen, TICKS_PER_SECOND};
 
 use super::{App, args::ViewArgs, frame_runner::FrameRunner};
 

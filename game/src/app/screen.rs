@@ -1,10 +1,9 @@
 //! The window's surface, and the picture that stands in for it while frames are being saved.
 
-use ovation_engine::DeviceGuard;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
-use ovation_engine::{Gpu, Offscreen};
+use ovation_engine::{DeviceGuard, Gpu, Offscreen};
 use wgpu::{CurrentSurfaceTexture, TextureFormat, util::TextureBlitter};
 use winit::window::Window;
 

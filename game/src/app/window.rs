@@ -1,6 +1,5 @@
 //! The window's event loop.
 
-use ovation_engine::{DeviceError, Recovery};
 use std::{
     sync::Arc,
     time::{Duration, Instant},
@@ -8,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use glam::Vec2;
-use ovation_engine::{Shot, Tick};
+use ovation_engine::{DeviceError, Recovery, Shot, Tick};
 use winit::{
     application::ApplicationHandler,
     dpi::{LogicalSize, PhysicalSize, Size},

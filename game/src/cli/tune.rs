@@ -1,11 +1,10 @@
 //! `ovation tune`: what each handoff distance costs and gains, on this machine and with this cast.
 
-use ovation_engine::DeviceGuard;
 use std::time::Instant;
 
 use anyhow::Result;
 use image::RgbaImage;
-use ovation_engine::{Camera, Gpu, MAX_SKINNED, Offscreen, Skinned, TICKS_PER_SECOND, Tick};
+use ovation_engine::{Camera, DeviceGuard, Gpu, MAX_SKINNED, Offscreen, Skinned, TICKS_PER_SECOND, Tick};
 
 use super::{args::TuneArgs, configure};
 use crate::{

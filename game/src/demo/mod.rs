@@ -16,7 +16,6 @@ mod tests;
 mod tour;
 mod tuning;
 
-use self::{city::layout, crowd::CrowdLayout};
 use std::{collections::BTreeMap, path::PathBuf, time::Instant};
 
 use anyhow::Result;
@@ -25,9 +24,12 @@ use ovation_engine::{Schedule, Shot, Tick, update_handoff, update_poses, zone};
 use winit::keyboard::KeyCode;
 
 use self::{
-    city::{City, layout::PLAZA_KERB},
+    city::{
+        City,
+        layout::{self, PLAZA_KERB},
+    },
     confetti::Confetti,
-    crowd::{BakedCast, Crowd, Wave},
+    crowd::{BakedCast, Crowd, CrowdLayout, Wave},
     flock::Flock,
     panels::{Files, Graph},
     props::{PropEvent, Props, WALL},

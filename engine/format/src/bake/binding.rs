@@ -1,9 +1,8 @@
 //! How a mesh's vertices follow the columns of a bake.
 
-use super::mode::Mode;
 use glam::Vec3;
 
-use super::lookup::Lookup;
+use super::{lookup::Lookup, mode::Mode};
 use crate::{
     invalid::{InvalidData, require},
     rig::{SkinVertex, validate_skin},

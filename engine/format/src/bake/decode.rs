@@ -1,6 +1,5 @@
 //! The CPU decoder: the reference that each `deform_*.wgsl` is tested against.
 
-use crate::mesh::PosedVertex;
 use glam::{Affine3A, Mat4, Quat, Vec3, Vec4};
 
 use super::{
@@ -8,7 +7,12 @@ use super::{
     binding::{Binding, STILL},
     normals::{Normals, unpack_normal},
 };
-use crate::{clip::FramePair, clock::Tick, mesh::Vertex, playback::Playback};
+use crate::{
+    clip::FramePair,
+    clock::Tick,
+    mesh::{PosedVertex, Vertex},
+    playback::Playback,
+};
 
 /// Where a rigid piece is.
 #[derive(Clone, Copy, Debug, PartialEq)]

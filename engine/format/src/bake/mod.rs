@@ -28,8 +28,7 @@ pub use self::{
     parts::{BakeParts, MeasuredError, Space},
     texels::{MAX_PLANES, TexelRange, Texels},
 };
-use crate::clip::Clip;
-use crate::{bounds::Bounds, invalid::InvalidData, mesh::Mesh};
+use crate::{bounds::Bounds, clip::Clip, invalid::InvalidData, mesh::Mesh};
 
 /// The most frames in a bake. The GPU holds frame numbers in 16 bits.
 pub const MAX_FRAMES: usize = 1 << 16;

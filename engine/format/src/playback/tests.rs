@@ -1,8 +1,7 @@
-use crate::clip::Repeat;
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::*;
-use crate::clip::ClipEvent;
+use crate::clip::{ClipEvent, Repeat};
 
 fn clips() -> [Clip; 3] {
     let mut idle = Clip::new("idle", 0..61, 2.0);

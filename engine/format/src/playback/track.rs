@@ -3,9 +3,8 @@
 //! The place is a whole number, 2^32 to a pass through the clip. On the GPU, wrapping arithmetic then
 //! *is* the loop, and stays exact for ever; elapsed seconds in an `f32` would stutter within a day.
 
-use crate::clip::Repeat;
 use crate::{
-    clip::Clip,
+    clip::{Clip, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
 };
 

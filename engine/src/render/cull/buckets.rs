@@ -4,7 +4,6 @@
 //! needs no `first_instance`. Packing buckets with a prefix sum would save memory, but costs two more
 //! passes and a storage read for every vertex.
 
-use crate::render::instance::VISIBLE_BYTES;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
@@ -15,6 +14,7 @@ use crate::{
     render::{
         gpu_asset::{GpuAsset, Tier},
         impostor::CARD_INDICES,
+        instance::VISIBLE_BYTES,
     },
     stage::{MAX_SKINNED, StagedAsset},
 };

@@ -5,13 +5,12 @@ pub mod page;
 pub mod records;
 pub mod skyline;
 
-use self::buckets::{Bucket, BucketEntry};
 use std::sync::Arc;
 
 use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
 
 use self::{
-    buckets::Plan,
+    buckets::{Bucket, BucketEntry, Plan},
     page::{CELL_RECORDS, CellList, PAGE_RECORDS, Page},
 };
 use super::{RenderError, context::Context, instance::VISIBLE_BYTES, layouts::Layouts, shaders::WORKGROUP_SIZE};

@@ -100,7 +100,7 @@ fn make_varyings(source: Source, surface: Surface, instance: Instance) -> RichVa
 
 fn paint(in: RichVaryings, front: bool) -> vec4f {
     let color: vec4f = albedo(in.color, in.uv);
-    let facet: vec3f = cross(dpdy(in.position), dpdx(in.position));
+    let facet: vec3f = cross(dpdy(in.position), dpdx(in.position)) * frame.handedness;
     let side: f32 = select(1.0, -1.0, DOUBLE_SIDED && !front);
     var normal: vec3f = normalize(select(in.normal, facet * side, NORMALS == 0u && !IS_SPRITE));
     if NORMAL_MAPPED {

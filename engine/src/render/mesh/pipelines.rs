@@ -115,6 +115,11 @@ fn build(
             } else {
                 wgpu::PrimitiveTopology::TriangleList
             },
+            front_face: if format.is_some_and(|format| format.is_mirrored) {
+                wgpu::FrontFace::Cw
+            } else {
+                wgpu::FrontFace::Ccw
+            },
             cull_mode: (!shading.double_sided).then_some(wgpu::Face::Back),
             ..Default::default()
         },

@@ -34,13 +34,15 @@ struct Frame {
     shadow_texel: f32,
     horizon: vec3f,
     depth_per_metre: f32,
-    ray_forward: vec4f,
+    ray_middle: vec4f,
     ray_right: vec4f,
     ray_up: vec4f,
     size: vec2u,
     // Characters that stand fewer pixels tall are cards, and splats.
     card_pixels: f32,
     splat_pixels: f32,
+    // -1 if the picture is mirrored, and otherwise 1.
+    handedness: f32,
 }
 
 @group(0) @binding(1) var<uniform> frame: Frame;

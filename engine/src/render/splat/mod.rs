@@ -60,7 +60,8 @@ impl Splats {
                 "splat",
                 &["splat/splat.wgsl", depth_file],
                 &[&layouts.camera, &layouts.splat, &writing],
-                &quality.lighting_constants(),
+                &[&quality.lighting_constants()[..], &[("IS_DEPTH_REVERSED", format.is_depth_reversed.into())]]
+                    .concat(),
             ),
             context.bind(
                 &writing,

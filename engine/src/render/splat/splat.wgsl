@@ -9,6 +9,8 @@
 #import splat/splat_sums.wgsl
 #expects depth
 
+override IS_DEPTH_REVERSED: bool = true;
+
 struct Summary {
     count: atomic<u32>,
     // The box around the splats: how far it reaches from the far corner, then from the near one.
@@ -74,11 +76,13 @@ fn splat(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) n
     atomicAdd(&summary.count, 1u);
 
     let to_eye: vec3f = normalize(frame.eye - middle);
-    let metres_per_pixel: f32 = f32(frame.splat_step) * dot(middle - frame.eye, frame.ray_forward.xyz) / views[0].pixels_per_metre;
+    let metres_per_pixel: f32 = f32(frame.splat_step) * dot(middle - frame.eye, cross(views[0].up, views[0].right)) / views[0].pixels_per_metre;
     // The ground at a pixel's centre may be well in front of someone who stands in that pixel.
     let center: vec3f = project(middle + to_eye * (stature + 1.5 * metres_per_pixel / max(to_eye.y, 0.1)));
     // A box of at least one pixel covers as much wherever it lies, so it cannot sparkle.
-    let extent: vec2f = vec2f(0.5, max(0.5, distance(project(middle + half).xy, center.xy)));
+    let upright: vec2f = vec2f(0.5, max(0.5, distance(project(middle + half).xy, center.xy)));
+    let is_on_its_side: bool = abs(views[0].right.y) > abs(views[0].up.y);
+    let extent: vec2f = select(upright, upright.yx, is_on_its_side);
     let scale: f32 = place.scale / metres_per_pixel;
     let amount: vec4f = appearance(record, middle, to_eye) * (scale * scale * FULL_COVER / (4.0 * extent.x * extent.y));
 
@@ -87,8 +91,10 @@ fn splat(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) n
     let size: vec2u = end - first;
     widen_summary(first, end);
     for (var step: u32 = 0u; step < size.x * size.y; step++) {
-        let pixel: vec2u = first + select(vec2u(0u, step), vec2u(step & 1u, step >> 1u), size.x == 2u);
-        if textureLoad(depth, pixel * frame.splat_step, 0) <= center.z {
+        let offset: vec2u = select(vec2u(0u, step), vec2u(step & 1u, step >> 1u), select(size.x, size.y, is_on_its_side) == 2u);
+        let pixel: vec2u = first + select(offset, offset.yx, is_on_its_side);
+        let drawn: f32 = textureLoad(depth, pixel * frame.splat_step, 0);
+        if select(drawn >= center.z, drawn <= center.z, IS_DEPTH_REVERSED) && center.z == saturate(center.z) {
             let overlap: vec2f = min(vec2f(pixel + 1u), center.xy + extent) - max(vec2f(pixel), center.xy - extent);
             let share: vec4u = vec4u(amount * overlap.x * overlap.y + 0.5);
             let at: u32 = 4u * (pixel.y * splat_grid().x + pixel.x);

@@ -1,6 +1,5 @@
 //! The crowd's schedule, and what each kind of event does to a person.
 
-use super::layout::CrowdLayout;
 use hecs::{Entity, World};
 use ovation_engine::{Instance, Placement, Playback, Schedule, Tick, zone};
 use ovation_tools::Role;
@@ -8,6 +7,7 @@ use rand::RngExt;
 
 use super::{
     cast::Cast,
+    layout::CrowdLayout,
     person::{ClipSet, Person},
     route::{Route, Steered},
     waves::{Wave, Waves},

@@ -1,12 +1,12 @@
 //! A walker's circuit: round a rectangle of blocks, crossing each street at its corner.
 
-use super::layout::{CrowdLayout, on_ground};
 use std::f32::consts::FRAC_PI_2;
 
 use glam::{IVec2, Quat, Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::{Placement, Stride, Tick};
 use rand::RngExt;
 
+use super::layout::{CrowdLayout, on_ground};
 use crate::demo::random::{Random, pick};
 
 const CORNER_RADIUS: f32 = 1.5;

@@ -1,7 +1,5 @@
 //! Where each person goes.
 
-use super::layout::CrowdLayout;
-use super::seat::{Seat, Spot};
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use glam::{Quat, Vec3};
@@ -9,7 +7,13 @@ use ovation_engine::Placement;
 use ovation_tools::Role;
 use rand::RngExt;
 
-use super::{cast::Cast, route::Route, spectators};
+use super::{
+    cast::Cast,
+    layout::CrowdLayout,
+    route::Route,
+    seat::{Seat, Spot},
+    spectators,
+};
 use crate::demo::random::{Purpose, Random, pick, random_for};
 
 const PEOPLE_PER_BLOCK: usize = 180;

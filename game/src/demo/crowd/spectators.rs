@@ -1,6 +1,5 @@
 //! Where the plaza's spectators stand: close at the front and ever looser behind, in no pattern.
 
-use super::layout::{CrowdLayout, on_ground};
 use std::f32::consts::TAU;
 
 use glam::Vec2;
@@ -8,7 +7,10 @@ use ovation_engine::Placement;
 use ovation_tools::Role;
 use rand::RngExt;
 
-use super::seat::{Seat, Spot};
+use super::{
+    layout::{CrowdLayout, on_ground},
+    seat::{Seat, Spot},
+};
 use crate::demo::random::{Random, pick};
 
 const ATTEMPTS: u32 = 40_000;

@@ -4,8 +4,6 @@
 //! feet, so they follow it imperfectly, and a last pass parts any two who have come too close. Only
 //! those within a fixed distance are steered, so the cost does not grow with the crowd.
 
-use super::layout::{CrowdLayout, on_ground};
-use super::route::Steered;
 use std::borrow::Cow;
 
 use dodgy_2d::{Agent, AvoidanceOptions};
@@ -14,7 +12,13 @@ use hecs::Entity;
 use ovation_engine::{Placement, Playback, Tick, zone};
 use ovation_tools::Role;
 
-use super::{Sight, director::Director, person::Person, route::Route};
+use super::{
+    Sight,
+    director::Director,
+    layout::{CrowdLayout, on_ground},
+    person::Person,
+    route::{Route, Steered},
+};
 use crate::scene::Scene;
 
 /// Metres from the eye: within the first, no two are too close; within the second, all are steered; beyond the third, none.

@@ -1,11 +1,13 @@
-use crate::demo::CROWD_LAYOUT;
 use std::{collections::HashMap, sync::LazyLock};
 
 use glam::{Quat, Vec3Swizzles};
 use ovation_engine::{AssetId, Follower, Gaze, Handoff, Tints, update_handoff};
 
 use super::{route::Steered, *};
-use crate::{config::Config, demo::city::layout::*};
+use crate::{
+    config::Config,
+    demo::{CROWD_LAYOUT, city::layout::*},
+};
 
 static CAST: LazyLock<BakedCast> = LazyLock::new(|| BakedCast::bake(&Config::load(None).unwrap()).unwrap());
 const FAR_AWAY: Vec3 = Vec3::new(0.0, 900.0, 0.0);

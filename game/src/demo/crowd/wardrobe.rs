@@ -3,7 +3,6 @@
 //! They are too small to see from far off, so only the districts around the eye have theirs on. A
 //! million people then cost no more entities for them than ten thousand do.
 
-use super::layout::CrowdLayout;
 use std::collections::BTreeMap;
 
 use glam::Vec3;
@@ -11,7 +10,7 @@ use hecs::Entity;
 use ovation_engine::{Instance, zone};
 use rand::RngExt;
 
-use super::{Sight, cast::Cast, person::Person};
+use super::{Sight, cast::Cast, layout::CrowdLayout, person::Person};
 use crate::{
     demo::random::{Purpose, pick, random_for},
     scene::Scene,

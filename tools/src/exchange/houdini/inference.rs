@@ -1,10 +1,9 @@
 //! Chooses among the ways to read a Houdini export that its files leave open.
 
-use super::reading::Reading;
 use glam::{Vec2, Vec3};
 use ovation_engine::Mode;
 
-use super::{pieces, source::Source};
+use super::{pieces, reading::Reading, source::Source};
 use crate::{
     error::{Result, ensure, unsuitable},
     exchange::{

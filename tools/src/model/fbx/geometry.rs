@@ -1,12 +1,11 @@
 //! Gathers every mesh into one, with one skin.
 
-use super::uv::flipped;
 use std::{collections::HashMap, path::Path};
 
 use glam::{DVec4, Vec3, Vec4};
 use ovation_engine::{Joint, Vertex};
 
-use super::{animations::Shape, materials::Materials, matrix, vector};
+use super::{animations::Shape, materials::Materials, matrix, uv::flipped, vector};
 use crate::{
     error::{Result, ensure},
     model::{Model, Morph},
