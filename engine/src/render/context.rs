@@ -58,7 +58,11 @@ impl Context {
     }
 
     pub fn write<T: Pod>(&self, buffer: &wgpu::Buffer, items: &[T]) {
-        self.queue.write_buffer(buffer, 0, self.counted(items));
+        self.write_at(buffer, 0, items);
+    }
+
+    pub fn write_at<T: Pod>(&self, buffer: &wgpu::Buffer, offset: u64, items: &[T]) {
+        self.queue.write_buffer(buffer, offset, self.counted(items));
     }
 
     /// Fills whole rows of one layer and mip level, from the top.

@@ -1,44 +1,68 @@
-//! Keeps the GPU's assets and draw lists in step with the stage.
-//!
-//! The draws are indirect, so they are the same from frame to frame, and are recorded once into a bundle for each view.
-
-use wgpu::util::{DrawIndexedIndirectArgs, RenderEncoder};
+//! Keeps the GPU's assets, their plans and their bundles in step with the stage, redoing only those that have changed.
 
 use super::{
     RenderError,
+    bundles::{Bindings, Bundle},
     context::Context,
     cull::{
         CullPipelines, Culler,
-        buckets::{Bucket, Plan, Subject},
+        buckets::{Bucket, Plan},
+        draw_buffers::DrawBuffers,
         page::Page,
     },
     globals::Globals,
     gpu_asset::GpuAsset,
     layouts::Layouts,
-    mesh::pipelines::{Pass, PipelineKey},
     pass_format::PassFormat,
     pipelines::Pipelines,
+    readback,
 };
 use crate::stage::Stage;
 
 pub struct DrawLists {
     pub cull_pipelines: CullPipelines,
     pub culler: Culler,
-    /// The camera's, then each cascade's.
-    pub bundles: Vec<wgpu::RenderBundle>,
-    assets: Vec<Option<GpuAsset>>,
-    /// The joint texture's bindings, as the bundles have them. `None` while the plan is out of date.
-    recorded_with: Option<wgpu::BindGroup>,
+    /// For each view, every asset's bundles in the order of drawing.
+    pub bundles: Vec<Vec<wgpu::RenderBundle>>,
+    /// How many draws have been recorded since this was last cleared.
+    pub recorded_draws: u32,
+    buffers: DrawBuffers,
+    assets: Vec<Option<Entry>>,
+    /// What the bundles were recorded for: each view's format, and the joint texture.
+    formats: Vec<PassFormat>,
+    joint_bindings: Option<wgpu::BindGroup>,
+    /// Whether the culler and the order are behind the entries. It outlasts an update that fails.
+    is_stale: bool,
+}
+
+/// An asset on the GPU. Its plan and its bundles are `None` while they are out of date.
+struct Entry {
+    revision: u64,
+    uploaded: GpuAsset,
+    plan: Option<Plan>,
+    bundles: Option<Vec<Bundle>>,
 }
 
 impl DrawLists {
     pub fn new(context: &Context, layouts: &Layouts) -> Self {
         let cull_pipelines = CullPipelines::new(context, layouts);
-        let culler = Culler::new(context, layouts, &cull_pipelines, &[], Plan::default())
+        let buffers = DrawBuffers::holding(context, &mut []).expect("an empty plan fits any device");
+        let culler = Culler::new(context, layouts, &cull_pipelines, &[], Plan::default(), &buffers)
             .expect("an empty plan fits any device");
-        Self { cull_pipelines, culler, bundles: Vec::new(), assets: Vec::new(), recorded_with: None }
+        Self {
+            cull_pipelines,
+            culler,
+            bundles: Vec::new(),
+            recorded_draws: 0,
+            buffers,
+            assets: Vec::new(),
+            formats: Vec::new(),
+            joint_bindings: None,
+            is_stale: true,
+        }
     }
 
+    /// `formats` has one for each view.
     pub fn update(
         &mut self,
         context: &Context,
@@ -46,120 +70,101 @@ impl DrawLists {
         globals: &Globals,
         pages: &[Page],
         stage: &Stage,
-        format: PassFormat,
+        formats: &[PassFormat],
     ) -> Result<(), RenderError> {
+        self.upload_assets(context, &pipelines.layouts, stage)?;
+        self.forget_outdated(globals, stage, formats);
+        if !self.is_stale && self.culler.pages.len() == pages.len() {
+            return Ok(());
+        }
+        crate::zone!("plan draws");
+        self.plan(context, stage)?;
+        let plan = Plan::join(self.assets.iter().map(|entry| entry.as_ref()?.plan.as_ref()));
+        self.culler = Culler::new(context, &pipelines.layouts, &self.cull_pipelines, pages, plan, &self.buffers)?;
+        self.record(context, pipelines, globals);
+        self.is_stale = false;
+        Ok(())
+    }
+
+    pub fn bindings<'a>(&'a self, globals: &'a Globals, bucket: &Bucket) -> Bindings<'a> {
+        let entry = self.assets[bucket.asset].as_ref().expect("buckets are planned only for uploaded assets");
+        Bindings { globals, buffers: &self.buffers, asset: &entry.uploaded }
+    }
+
+    fn upload_assets(&mut self, context: &Context, layouts: &Layouts, stage: &Stage) -> Result<(), RenderError> {
+        self.is_stale |= self.assets.len() != stage.assets.len();
         self.assets.resize_with(stage.assets.len(), || None);
-        for (uploaded, staged) in self.assets.iter_mut().zip(&stage.assets) {
-            if uploaded.as_ref().map(|asset| asset.id) != staged.as_ref().map(|asset| asset.id) {
-                self.recorded_with = None;
-                *uploaded = staged
-                    .as_ref()
-                    .map(|staged| GpuAsset::new(context, &pipelines.layouts, staged.id, &staged.asset))
-                    .transpose()?;
-                if uploaded.as_ref().is_some_and(|asset| asset.impostor.is_some()) {
-                    // Otherwise a whole cast would wait in staging buffers, and take its memory twice.
-                    context.queue.submit([]);
-                    crate::render::readback::wait(&context.device)?;
-                }
+        for (entry, staged) in self.assets.iter_mut().zip(&stage.assets) {
+            if entry.as_ref().map(|entry| entry.revision) == staged.as_ref().map(|staged| staged.revision) {
+                continue;
             }
-        }
-        let views = 1 + globals.cascades.len();
-        if self.recorded_with.is_none()
-            || self.culler.pages.len() != pages.len()
-            || !self.culler.plan.has_room_for(&stage.assets)
-        {
-            crate::zone!("plan draws");
-            self.recorded_with = None;
-            let plan = Plan::new(&stage.assets, &self.assets, views);
-            self.culler = Culler::new(context, &pipelines.layouts, &self.cull_pipelines, pages, plan)?;
-        }
-        if self.recorded_with.as_ref() != Some(&globals.joint_bindings) {
-            self.bundles = (0..views)
-                .map(|view| {
-                    self.record(context, pipelines, globals, view, if view == 0 { format } else { PassFormat::CASCADE })
-                })
-                .collect();
-            self.recorded_with = Some(globals.joint_bindings.clone());
+            self.is_stale = true;
+            *entry = None;
+            let Some(staged) = staged else { continue };
+            let uploaded = GpuAsset::new(context, layouts, staged.id, &staged.asset)?;
+            if uploaded.impostor.is_some() {
+                // Otherwise a whole cast would wait in staging buffers, and take its memory twice.
+                context.queue.submit([]);
+                readback::wait(&context.device)?;
+            }
+            *entry = Some(Entry { revision: staged.revision, uploaded, plan: None, bundles: None });
         }
         Ok(())
     }
 
-    fn record(
-        &self,
-        context: &Context,
-        pipelines: &mut Pipelines,
-        globals: &Globals,
-        view: usize,
-        format: PassFormat,
-    ) -> wgpu::RenderBundle {
-        crate::zone!("record draws");
-        let (plan, pass) = (&self.culler.plan, if view == 0 { Pass::Color(format) } else { Pass::Shadow(format) });
-        let draws = plan
-            .draws
-            .iter()
-            .enumerate()
-            .map(|(index, draw)| (index, draw.subject, &plan.buckets[draw.bucket as usize]));
-        let draws = draws.filter(|(.., bucket)| bucket.view == view).map(|(index, subject, bucket)| {
-            let asset = self.asset(bucket);
-            let pipeline = match subject {
-                Subject::Part(part) => pipelines
-                    .mesh(context, PipelineKey::new(pass, asset.deform_data(bucket.tier), asset.parts[part].shading)),
-                Subject::Card => &pipelines.cards(context, format).card,
-                Subject::CardShadow => &pipelines.cards(context, format).shadow,
-            };
-            (index, subject, bucket, pipeline.clone())
-        });
-        let draws: Vec<(usize, Subject, &Bucket, wgpu::RenderPipeline)> = draws.collect();
-
-        let mut bundle = context.device.create_render_bundle_encoder(&wgpu::RenderBundleEncoderDescriptor {
-            color_formats: &[format.color][..usize::from(view == 0)],
-            depth_stencil: Some(wgpu::RenderBundleDepthStencil {
-                format: format.depth,
-                depth_read_only: false,
-                stencil_read_only: true,
-            }),
-            sample_count: format.samples,
-            ..Default::default()
-        });
-        bundle.set_bind_group(
-            0,
-            view.checked_sub(1).map_or(&globals.camera_bindings, |cascade| &globals.cascades[cascade].bindings),
-            &[],
-        );
-        let mut bound = None;
-        for (index, subject, bucket, pipeline) in &draws {
-            bundle.set_pipeline(pipeline);
-            if let Subject::Part(part) = subject {
-                if bound.replace((bucket.asset, bucket.tier)) != Some((bucket.asset, bucket.tier)) {
-                    self.bind_mesh(&mut bundle, globals, bucket);
-                }
-                self.bind_instances(&mut bundle, bucket, *part);
-            } else {
-                bound = None;
-                bundle.set_bind_group(1, self.asset(bucket).impostor.as_ref(), &[]);
-                bundle.set_index_buffer(self.asset(bucket).indices.slice(..), wgpu::IndexFormat::Uint32);
-                bundle.set_vertex_buffer(0, self.culler.visible.slice(bucket.bytes()));
-            }
-            bundle.draw_indexed_indirect(&self.culler.arguments, (index * size_of::<DrawIndexedIndirectArgs>()) as u64);
+    /// A frame with fewer views than the last outdates nothing, so a game's shadow maps may come and go.
+    fn forget_outdated(&mut self, globals: &Globals, stage: &Stage, formats: &[PassFormat]) {
+        let has_more_views = formats.len() > self.formats.len();
+        let binds_anew =
+            !self.formats.starts_with(formats) || self.joint_bindings.as_ref() != Some(&globals.joint_bindings);
+        if binds_anew {
+            self.formats.splice(..formats.len().min(self.formats.len()), formats.iter().copied());
+            self.joint_bindings = Some(globals.joint_bindings.clone());
+            self.is_stale = true;
         }
-        bundle.finish(&Default::default())
+        for (entry, staged) in self.assets.iter_mut().flatten().zip(stage.assets.iter().flatten()) {
+            entry.plan.take_if(|plan| has_more_views || !plan.has_room_for(staged));
+            entry.bundles.take_if(|_| binds_anew || entry.plan.is_none());
+            self.is_stale |= entry.bundles.is_none();
+        }
     }
 
-    pub fn bind_mesh<'a>(&'a self, pass: &mut impl RenderEncoder<'a>, globals: &'a Globals, bucket: &Bucket) {
-        let asset = self.asset(bucket);
-        let deform = asset.deform_data(bucket.tier);
-        pass.set_bind_group(1, Some(deform.texels.as_ref().unwrap_or(&globals.joint_bindings)), &[]);
-        pass.set_index_buffer(asset.indices.slice(..), wgpu::IndexFormat::Uint32);
-        pass.set_vertex_buffer(0, Some(deform.stream.slice(..)));
-        pass.set_vertex_buffer(1, Some(asset.surface.slice(..)));
+    fn plan(&mut self, context: &Context, stage: &Stage) -> Result<(), RenderError> {
+        let total = stage.assets.iter().flatten().map(|staged| staged.instances).sum::<u32>().max(1);
+        let mut all_fit = true;
+        for (index, staged) in stage.assets.iter().enumerate() {
+            let Some((staged, Entry { uploaded, plan: None, .. })) = staged.as_ref().zip(self.assets[index].as_ref())
+            else {
+                continue;
+            };
+            let mut plan = Plan::of_asset(staged, uploaded, self.formats.len(), staged.instances as f32 / total as f32);
+            let others: Vec<&Plan> = self.assets.iter().flatten().flat_map(|entry| &entry.plan).collect();
+            all_fit = all_fit && self.buffers.place(context, &mut plan, &others);
+            self.assets[index].as_mut().expect("found just now").plan = Some(plan);
+        }
+        if all_fit {
+            return Ok(());
+        }
+        // They are taken out, so that none is left with a place in buffers that could not be made.
+        let mut plans: Vec<Plan> = self.assets.iter_mut().flatten().flat_map(|entry| entry.plan.take()).collect();
+        self.buffers = DrawBuffers::holding(context, &mut plans)?;
+        for (entry, plan) in self.assets.iter_mut().flatten().zip(plans) {
+            entry.plan = Some(plan);
+            entry.bundles = None;
+        }
+        Ok(())
     }
 
-    pub fn bind_instances<'a>(&'a self, pass: &mut impl RenderEncoder<'a>, bucket: &Bucket, part: usize) {
-        pass.set_bind_group(2, Some(&self.asset(bucket).parts[part].bindings), &[]);
-        pass.set_vertex_buffer(2, Some(self.culler.visible.slice(bucket.bytes())));
-    }
-
-    pub fn asset(&self, bucket: &Bucket) -> &GpuAsset {
-        self.assets[bucket.asset].as_ref().expect("buckets are planned only for uploaded assets")
+    fn record(&mut self, context: &Context, pipelines: &mut Pipelines, globals: &Globals) {
+        for Entry { uploaded, plan, bundles, .. } in self.assets.iter_mut().flatten() {
+            let (Some(plan), None) = (plan, &bundles) else { continue };
+            let bindings = Bindings { globals, buffers: &self.buffers, asset: uploaded };
+            *bundles = Some(bindings.record(context, pipelines, plan, &self.formats));
+            self.recorded_draws += plan.draws.len() as u32;
+        }
+        let mut all: Vec<&Bundle> = self.assets.iter().flatten().flat_map(|entry| &entry.bundles).flatten().collect();
+        all.sort_by_key(|bundle| bundle.order);
+        self.bundles = vec![Vec::new(); self.formats.len()];
+        all.into_iter().for_each(|bundle| self.bundles[bundle.view].push(bundle.commands.clone()));
     }
 }

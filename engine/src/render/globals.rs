@@ -99,6 +99,11 @@ impl Globals {
         }
     }
 
+    /// Group 0 of a mesh in one view: the camera's, or else a cascade's.
+    pub fn view_bindings(&self, view: usize) -> &wgpu::BindGroup {
+        view.checked_sub(1).map_or(&self.camera_bindings, |cascade| &self.cascades[cascade].bindings)
+    }
+
     pub fn update_skyline(&mut self, context: &Context, eye: Vec3, occluders: &[Bounds]) {
         // With no occluders it is the same from everywhere.
         let eye = if occluders.is_empty() { Vec3::ZERO } else { eye };

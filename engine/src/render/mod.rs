@@ -1,5 +1,6 @@
 //! The renderer. [`Renderer::render_under`] lists the steps of a frame.
 
+mod bundles;
 mod camera;
 mod context;
 mod cull;
@@ -153,7 +154,6 @@ impl Renderer {
         };
         if std::mem::replace(&mut self.format, format) != format {
             self.attachments = None;
-            self.draw_lists = DrawLists::new(&self.context, &self.pipelines.layouts);
         }
         self.upload(world, stage, shot, target.texture())?;
         let attachments = self.take_attachments(target.texture())?;
@@ -167,7 +167,13 @@ impl Renderer {
         if let Some(overlay) = overlay {
             overlay(&mut self.pass_over("overlay", &mut encoder, target).forget_lifetime());
         }
-        self.reports.request(&self.context, &mut encoder, &self.draw_lists.culler, attachments.splats.as_ref());
+        self.reports.request(
+            &self.context,
+            &mut encoder,
+            &self.draw_lists.culler,
+            attachments.splats.as_ref(),
+            std::mem::take(&mut self.draw_lists.recorded_draws),
+        );
         self.attachments = Some(attachments);
         crate::zone!("submit");
         self.context.queue.submit([encoder.finish()]);
@@ -197,7 +203,9 @@ impl Renderer {
         let uniforms = Uniforms::new(shot, &pipelines.quality, UVec2::new(target.width(), target.height()));
         globals.upload(context, &pipelines.layouts, stage, uniforms);
         globals.update_skyline(context, shot.camera.eye, &stage.occluders);
-        draw_lists.update(context, pipelines, globals, &records.pages, stage, self.format)
+        let formats: Vec<PassFormat> =
+            std::iter::once(self.format).chain(globals.cascades.iter().map(|_| PassFormat::CASCADE)).collect();
+        draw_lists.update(context, pipelines, globals, &records.pages, stage, &formats)
     }
 
     fn take_attachments(&mut self, target: &wgpu::Texture) -> Result<Attachments, RenderError> {
@@ -229,7 +237,7 @@ impl Renderer {
                 depth_stencil_attachment: Some(depth_attachment(&cascade.target, 1.0, true)),
                 ..self.reports.render_pass(name)
             });
-            pass.execute_bundles([bundle]);
+            pass.execute_bundles(bundle);
         }
     }
 
@@ -257,7 +265,7 @@ impl Renderer {
             )),
             ..self.reports.render_pass("colour")
         });
-        pass.execute_bundles([&self.draw_lists.bundles[0]]);
+        pass.execute_bundles(&self.draw_lists.bundles[0]);
         self.pipelines.sky(&self.context, self.format).draw(&mut pass, &self.globals.camera_bindings);
     }
 

@@ -51,11 +51,14 @@ impl Renderer {
             bytemuck::pod_collect_to_vec(&read_buffer(&self.context, &self.draw_lists.culler.counts)?);
         let mut buckets = self.draw_lists.culler.plan.buckets.iter().zip(counts);
         let found = buckets.find(|(bucket, count)| {
-            *count > 0 && bucket.view == 0 && bucket.tier != Tier::Impostor && self.draw_lists.asset(bucket).id == asset
+            *count > 0
+                && bucket.view == 0
+                && bucket.tier != Tier::Impostor
+                && self.draw_lists.bindings(&self.globals, bucket).asset.id == asset
         });
         let Some(bucket) = found.map(|(bucket, _)| bucket.clone()) else { return Ok(None) };
 
-        let count = self.draw_lists.asset(&bucket).vertex_count;
+        let count = self.draw_lists.bindings(&self.globals, &bucket).asset.vertex_count;
         let mut vertices = Vec::with_capacity(count as usize);
         for first in (0..count).step_by((PROBE_SIDE * PROBE_SIDE) as usize) {
             vertices.extend(self.probe_range(&bucket, pair, first..count.min(first + PROBE_SIDE * PROBE_SIDE))?);
@@ -73,7 +76,8 @@ impl Renderer {
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
         let descriptor = describe_texture("probe", [PROBE_SIDE, PROBE_SIDE, 1], PROBE_FORMAT, usage);
         let targets = [(); 2].map(|()| plain_view(&context.device.create_texture(&descriptor)));
-        let deform = draw_lists.asset(bucket).deform_data(bucket.tier);
+        let bindings = draw_lists.bindings(globals, bucket);
+        let deform = bindings.asset.deform_data(bucket.tier);
 
         let mut encoder = context.device.create_command_encoder(&Default::default());
         let color_attachments = &targets.each_ref().map(|target| Some(cleared(target)));
@@ -81,8 +85,8 @@ impl Renderer {
             encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
         pass.set_pipeline(pipelines.mesh(context, PipelineKey::new(Pass::Probe(pair), deform, Shading::default())));
         pass.set_bind_group(0, &globals.camera_bindings, &[]);
-        draw_lists.bind_mesh(&mut pass, globals, bucket);
-        draw_lists.bind_instances(&mut pass, bucket, 0);
+        bindings.bind_mesh(&mut pass, bucket);
+        bindings.bind_instances(&mut pass, bucket, 0);
         pass.draw(vertices.clone(), 0..1);
         drop(pass);
         context.queue.submit([encoder.finish()]);

@@ -41,6 +41,8 @@ pub struct FrameReport {
     pub props: u32,
     /// Draw calls in all passes.
     pub draw_calls: u32,
+    /// Draws that had to be recorded for this frame, because their assets were new, replaced or outgrown. Usually 0.
+    pub recorded_draws: u32,
     /// Triangles in all passes.
     pub triangles: u64,
     /// Those of them that were skinned characters, VAT characters and cards.
@@ -132,6 +134,7 @@ impl Reports {
         encoder: &mut wgpu::CommandEncoder,
         culler: &Culler,
         splats: Option<&Splats>,
+        recorded_draws: u32,
     ) {
         let size = TIMESTAMP_BYTES + COUNT_BYTES + culler.counts.size();
         let readback = self.spare.pop().filter(|buffer| buffer.size() == size);
@@ -161,6 +164,7 @@ impl Reports {
             frame: self.frames,
             passes: std::mem::take(&mut self.passes),
             draw_calls: culler.plan.draws.len() as u32 + sky_draws + splat_draws,
+            recorded_draws,
             upload_bytes: context.take_uploaded(),
             ..FrameReport::default()
         };

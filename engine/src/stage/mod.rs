@@ -13,6 +13,7 @@ mod placement;
 mod posing;
 mod schedule;
 mod slots;
+mod unique;
 
 use foldhash::HashMap;
 use glam::Vec3;
@@ -28,7 +29,7 @@ pub use self::{
     posing::{Gaze, update_poses},
     schedule::Schedule,
 };
-use self::{grid::Grid, handoff::JointRows};
+use self::{grid::Grid, handoff::JointRows, unique::unique_number};
 pub(crate) use self::{
     posing::Poses,
     slots::{Slot, Slots},
@@ -79,6 +80,8 @@ impl Instance {
 
 pub(crate) struct StagedAsset {
     pub id: AssetId,
+    /// Changes whenever `asset` does.
+    pub revision: u64,
     pub asset: Asset,
     pub instances: u32,
 }
@@ -129,7 +132,7 @@ impl Stage {
         }
         self.assets_added += 1;
         let id = AssetId { index: index as u16, serial: self.assets_added };
-        self.assets[index] = Some(StagedAsset { id, asset, instances: 0 });
+        self.assets[index] = Some(StagedAsset { id, revision: unique_number(), asset, instances: 0 });
         Ok(id)
     }
 

@@ -29,7 +29,7 @@ const SHADOW_COARSEST_CAPACITY: u32 = 32_768;
 const LEAST_SHARE: f32 = 1.0 / 8.0;
 
 /// Cards come after whatever moves and every level of the scenery, and before the ground.
-const CARD_TURN: usize = 1 + MAX_LODS;
+const CARD_ORDER: usize = 1 + MAX_LODS;
 
 /// Twin of `AssetEntry` in `locate.wgsl`.
 #[repr(C)]
@@ -114,15 +114,18 @@ pub enum Subject {
 }
 
 /// One indirect draw, for everything in a bucket.
+#[derive(Clone)]
 pub struct Draw {
+    /// Its place in the buffer of draw arguments.
+    pub slot: u32,
     pub bucket: u32,
     pub subject: Subject,
     /// Draws go in this order, so that what is likely to be in front comes first and hidden pixels are not shaded.
-    turn: usize,
+    pub order: usize,
     pub indices: Range<u32>,
 }
 
-/// Buckets and draws for a set of assets. It changes only when they do, or when a crowd outgrows it.
+/// Buckets and draws: those of one asset, or of several that have been [joined](Self::join).
 #[derive(Default)]
 pub struct Plan {
     pub assets: Vec<AssetEntry>,
@@ -132,42 +135,76 @@ pub struct Plan {
     pub buckets: Vec<Bucket>,
     pub draws: Vec<Draw>,
     pub has_impostors: bool,
-    /// How many instances of each asset there is room for.
-    room: Vec<u32>,
+    /// How many instances of its one asset there is room for.
+    room: u32,
 }
 
 impl Plan {
-    pub fn new(staged: &[Option<StagedAsset>], uploaded: &[Option<GpuAsset>], views: usize) -> Self {
+    /// For one asset, with its buckets and draws at the start of their buffers. `share` is how many of the stage's
+    /// instances are its own.
+    pub fn of_asset(staged: &StagedAsset, uploaded: &GpuAsset, views: usize, share: f32) -> Self {
         let mut plan = Self::default();
-        let total = staged.iter().flatten().map(|staged| staged.instances).sum::<u32>().max(1);
-        for pair in staged.iter().zip(uploaded) {
-            match pair {
-                (Some(staged), Some(uploaded)) => {
-                    plan.add_asset(staged, uploaded, views, staged.instances as f32 / total as f32)
-                }
-                _ => {
-                    plan.assets.push(AssetEntry::zeroed());
-                    plan.room.push(0);
-                }
-            }
-        }
-        plan.draws.sort_by_key(|draw| draw.turn);
+        plan.add_asset(staged, uploaded, views, share);
         plan
     }
 
-    pub fn has_room_for(&self, staged: &[Option<StagedAsset>]) -> bool {
-        staged
-            .iter()
-            .zip(&self.room)
-            .all(|(staged, &room)| staged.as_ref().is_none_or(|staged| staged.instances <= room))
+    /// From each asset's plan, in the order of their indices.
+    pub fn join<'a>(plans: impl Iterator<Item = Option<&'a Self>>) -> Self {
+        let mut all = Self::default();
+        for plan in plans {
+            let Some(plan) = plan else {
+                all.assets.push(AssetEntry::zeroed());
+                continue;
+            };
+            let [first_bucket, first_clip, first_cut_word] =
+                [all.buckets.len(), all.clips.len(), all.cuts.len()].map(|count| count as u32);
+            let entry = plan.assets[0];
+            all.assets.push(AssetEntry {
+                first_bucket,
+                first_clip,
+                card_bucket: first_bucket + entry.card_bucket,
+                ..entry
+            });
+            all.clips.extend(
+                plan.clips
+                    .iter()
+                    .map(|&clip| ClipEntry { first_cut_word: first_cut_word + clip.first_cut_word, ..clip }),
+            );
+            all.cuts.extend(&plan.cuts);
+            all.buckets.extend(plan.buckets.iter().cloned());
+            all.draws.extend(plan.draws.iter().map(|draw| Draw { bucket: first_bucket + draw.bucket, ..draw.clone() }));
+            all.has_impostors |= plan.has_impostors;
+        }
+        all
     }
 
-    /// The length of the visible-instance buffer.
-    pub fn capacity(&self) -> u32 {
-        self.buckets.last().map_or(0, |bucket| bucket.instances.end)
+    pub fn has_room_for(&self, staged: &StagedAsset) -> bool {
+        staged.instances <= self.room
     }
 
-    /// `share` is how many of the stage's instances are its own.
+    /// One asset's range of the visible-instance buffer.
+    pub fn instance_range(&self) -> Range<u32> {
+        self.buckets
+            .first()
+            .zip(self.buckets.last())
+            .map_or(0..0, |(first, last)| first.instances.start..last.instances.end)
+    }
+
+    /// One asset's range of the buffer of draw arguments.
+    pub fn draw_range(&self) -> Range<u32> {
+        self.draws.first().map_or(0..0, |first| first.slot..first.slot + self.draws.len() as u32)
+    }
+
+    /// Has those two ranges start elsewhere.
+    pub fn move_to(&mut self, first_instance: u32, first_draw: u32) {
+        let mut next = first_instance;
+        for bucket in &mut self.buckets {
+            bucket.instances = next..next + bucket.instances.len() as u32;
+            next = bucket.instances.end;
+        }
+        self.draws.iter_mut().zip(first_draw..).for_each(|(draw, slot)| draw.slot = slot);
+    }
+
     fn add_asset(&mut self, staged: &StagedAsset, uploaded: &GpuAsset, views: usize, share: f32) {
         let mesh = staged.asset.mesh();
         let mut lod_errors = [0.0; MAX_LODS];
@@ -182,8 +219,6 @@ impl Plan {
             lod_inflation: uploaded.lod_inflation.distances,
             lod_count: lod_count as u32,
             tier_count: uploaded.deformers.len() as u32,
-            first_bucket: self.buckets.len() as u32,
-            first_clip: self.clips.len() as u32,
             is_in_world_space: staged.asset.bake().is_some_and(|bake| bake.space() == Space::World).into(),
             ..AssetEntry::zeroed()
         });
@@ -193,7 +228,7 @@ impl Plan {
         }
         // Some to spare, so that a growing crowd seldom needs a new plan.
         let room = staged.instances + staged.instances / 8 + 16;
-        self.room.push(room);
+        self.room = room;
 
         let shared = |capacity: u32| room.min((capacity as f32 * (1.5 * share).clamp(LEAST_SHARE, 1.0)) as u32);
         let impostor = staged.asset.impostor();
@@ -220,7 +255,7 @@ impl Plan {
                 self.add_draw(
                     subject,
                     0..CARD_INDICES.len() as u32,
-                    if subject == Subject::Card { CARD_TURN } else { usize::MAX },
+                    if subject == Subject::Card { CARD_ORDER } else { usize::MAX },
                 );
             }
         }
@@ -248,17 +283,11 @@ impl Plan {
 
     fn add_bucket(&mut self, staged: &StagedAsset, view: usize, tier: Tier, capacity: u32) {
         let (asset, is_prop) = (
-            self.assets.len() - 1,
+            staged.id.index.into(),
             staged.asset.rig().is_none_or(|rig| rig.joints.len() == 1 && staged.asset.impostor().is_none()),
         );
-        self.buckets.push(Bucket {
-            asset,
-            view,
-            tier,
-            is_prop,
-            instances: self.capacity()..self.capacity() + capacity,
-            triangles: 0,
-        });
+        let first = self.instance_range().end;
+        self.buckets.push(Bucket { asset, view, tier, is_prop, instances: first..first + capacity, triangles: 0 });
     }
 
     fn add_parts(&mut self, uploaded: &GpuAsset, view: usize, lod: usize) {
@@ -271,16 +300,16 @@ impl Plan {
             let ((index, first), (_, last)) = (run[0], run[run.len() - 1]);
             // Scenery that casts no shadow is ground or sky.
             let is_scenery = uploaded.deformers[0].tier == Tier::Scenery;
-            let turn = if is_scenery { 1 + lod + if first.casts_shadow { 0 } else { CARD_TURN } } else { 0 };
-            self.add_draw(Subject::Part(index), first.indices[lod].start..last.indices[lod].end, turn);
+            let order = if is_scenery { 1 + lod + if first.casts_shadow { 0 } else { CARD_ORDER } } else { 0 };
+            self.add_draw(Subject::Part(index), first.indices[lod].start..last.indices[lod].end, order);
         }
     }
 
     /// For the latest bucket.
-    fn add_draw(&mut self, subject: Subject, indices: Range<u32>, turn: usize) {
+    fn add_draw(&mut self, subject: Subject, indices: Range<u32>, order: usize) {
         let bucket = self.buckets.len() - 1;
         self.buckets[bucket].triangles += indices.len() as u32 / 3;
-        self.draws.push(Draw { bucket: bucket as u32, subject, turn, indices });
+        self.draws.push(Draw { slot: self.draws.len() as u32, bucket: bucket as u32, subject, order, indices });
     }
 }
 

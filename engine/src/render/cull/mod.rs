@@ -1,19 +1,21 @@
 //! The compute pass that turns records into indirect draws: by the cell, and then by the record.
 
 pub mod buckets;
+pub mod draw_buffers;
 pub mod page;
 pub mod records;
 pub mod skyline;
 
 use std::sync::Arc;
 
-use wgpu::{BufferUsages, util::DrawIndexedIndirectArgs};
+use wgpu::BufferUsages;
 
 use self::{
     buckets::{Bucket, BucketEntry, Plan},
+    draw_buffers::DrawBuffers,
     page::{CELL_RECORDS, CellList, PAGE_RECORDS, Page},
 };
-use super::{RenderError, context::Context, instance::VISIBLE_BYTES, layouts::Layouts, shaders::WORKGROUP_SIZE};
+use super::{RenderError, context::Context, layouts::Layouts, shaders::WORKGROUP_SIZE};
 
 pub struct CullPipelines {
     cull_cells: wgpu::ComputePipeline,
@@ -43,13 +45,11 @@ pub struct PageBindings {
     pub splat: wgpu::BindGroup,
 }
 
-/// The buffers that carry out one [`Plan`].
+/// The tables that carry out one [`Plan`].
 pub struct Culler {
     pub plan: Arc<Plan>,
     /// How many instances asked for each bucket, which may be more than it holds.
     pub counts: wgpu::Buffer,
-    pub visible: wgpu::Buffer,
-    pub arguments: wgpu::Buffer,
     pub pages: Vec<PageBindings>,
     fill_bindings: wgpu::BindGroup,
 }
@@ -61,21 +61,13 @@ impl Culler {
         pipelines: &CullPipelines,
         pages: &[Page],
         plan: Plan,
+        DrawBuffers { visible, arguments }: &DrawBuffers,
     ) -> Result<Self, RenderError> {
-        let visible_bytes = u64::from(plan.capacity().max(1)) * VISIBLE_BYTES;
-        let visible = context.storage("visible instances", visible_bytes, BufferUsages::VERTEX)?;
         let count_bytes = (plan.buckets.len().max(1) * size_of::<u32>()) as u64;
         let counts = context.storage("bucket counts", count_bytes, BufferUsages::COPY_SRC | BufferUsages::COPY_DST)?;
 
-        let arguments = plan.draws.iter().map(|draw| DrawIndexedIndirectArgs {
-            index_count: draw.indices.len() as u32,
-            first_index: draw.indices.start,
-            ..Default::default()
-        });
-        let arguments: Vec<DrawIndexedIndirectArgs> = arguments.collect();
-        let arguments = context.buffer_of("draws", &arguments, BufferUsages::STORAGE | BufferUsages::INDIRECT);
         let ranges: Vec<BucketEntry> = plan.buckets.iter().map(Bucket::entry).collect();
-        let draw_buckets: Vec<u32> = plan.draws.iter().map(|draw| draw.bucket).collect();
+        let draw_buckets: Vec<[u32; 2]> = plan.draws.iter().map(|draw| [draw.slot, draw.bucket]).collect();
         let buckets = context.buffer_of("buckets", &ranges, BufferUsages::STORAGE);
         let draw_buckets = context.buffer_of("draw buckets", &draw_buckets, BufferUsages::STORAGE);
         let assets = context.buffer_of("assets", &plan.assets, BufferUsages::STORAGE);
@@ -85,19 +77,17 @@ impl Culler {
         let pages = pages.iter().map(|Page { records, cells, lists }| PageBindings {
             cull_cells: context.bind_buffers(&layouts.cull_cells, [records, &assets, cells, lists]),
             cull: context
-                .bind_buffers(&layouts.cull, [records, &assets, lists, &buckets, &counts, &visible, &clips, &cuts]),
+                .bind_buffers(&layouts.cull, [records, &assets, lists, &buckets, &counts, visible, &clips, &cuts]),
             splat: context.bind_buffers(&layouts.splat, [records, &assets, lists]),
         });
         Ok(Self {
             pages: pages.collect(),
             fill_bindings: context.bind_buffers(
                 &pipelines.fill_draws.get_bind_group_layout(0),
-                [&buckets, &counts, &draw_buckets, &arguments],
+                [&buckets, &counts, &draw_buckets, arguments],
             ),
             plan: Arc::new(plan),
             counts,
-            visible,
-            arguments,
         })
     }
 
@@ -122,7 +112,8 @@ impl Culler {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use wgpu::util::DrawIndexedIndirectArgs;
+
     use crate::render::shaders::tests::assert_twins;
 
     #[test]
