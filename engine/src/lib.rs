@@ -48,7 +48,10 @@ pub use wgpu;
 
 pub use self::{
     device::{DeviceError, DeviceGuard, Gpu, GpuError, Recovery},
-    render::{Camera, DrawOverlay, FrameReport, Lighting, Offscreen, PassTime, Quality, RenderError, Renderer, Shot},
+    render::{
+        Camera, DrawOverlay, FrameReport, Lighting, Offscreen, OpenFrame, PassTime, Quality, RenderError, Renderer,
+        SharedScene, Shot,
+    },
     stage::{
         Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Placement,
         PlaybackEvent, Schedule, Skinned, Stage, Stride, Tints, collect_events, update_handoff, update_poses,

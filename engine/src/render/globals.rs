@@ -113,8 +113,8 @@ impl Globals {
         }
     }
 
-    pub fn upload(&mut self, context: &Context, layouts: &Layouts, stage: &Stage, uniforms: Uniforms) {
-        context.write(&self.uniforms, &[uniforms]);
+    pub fn upload(&mut self, context: &Context, layouts: &Layouts, stage: &Stage, uniforms: &Uniforms) {
+        context.write(&self.uniforms, std::slice::from_ref(uniforms));
         if self.uploaded_palette.as_ref() != Some(&stage.palette) {
             context.write_rows(&self.palette, 0, 0, &stage.palette.map(|[r, g, b]| [r, g, b, u8::MAX]));
             self.uploaded_palette = Some(stage.palette);

@@ -1,10 +1,12 @@
-//! The renderer. [`Renderer::render_under`] lists the steps of a frame.
+//! The renderer. [`Renderer::begin_frame`] and [`OpenFrame`] list the steps of a frame.
 
+mod attachments;
 mod bundles;
 mod camera;
 mod context;
 mod cull;
 mod draw_lists;
+mod frame;
 mod globals;
 mod gpu_asset;
 mod impostor;
@@ -19,6 +21,7 @@ mod probe;
 mod readback;
 mod reports;
 mod shaders;
+mod shared_scene;
 mod shot;
 mod sky;
 mod splat;
@@ -26,26 +29,28 @@ mod splat;
 mod tracy;
 mod uniforms;
 
-use glam::UVec2;
 use hecs::World;
 use ovation_format::InvalidData;
 
-pub use self::{
-    camera::Camera,
-    offscreen::Offscreen,
-    reports::{FrameReport, PassTime},
-    shot::{Lighting, Quality, Shot},
-};
 use self::{
-    context::{Context, cleared, describe_texture, plain_view},
+    attachments::Attachments,
+    context::Context,
     cull::records::Records,
     draw_lists::DrawLists,
     globals::Globals,
-    pass_format::{DEPTH_FORMAT, PassFormat},
+    pass_format::PassFormat,
     pipelines::Pipelines,
     reports::Reports,
     splat::Splats,
     uniforms::{MAX_CASCADES, Uniforms},
+};
+pub use self::{
+    camera::Camera,
+    frame::OpenFrame,
+    offscreen::Offscreen,
+    reports::{FrameReport, PassTime},
+    shared_scene::SharedScene,
+    shot::{Lighting, Quality, Shot},
 };
 use crate::stage::Stage;
 
@@ -66,6 +71,9 @@ pub enum RenderError {
     /// A bake does not fit the device's textures.
     #[error("a bake does not fit this graphics adapter: {0}")]
     Bake(#[from] InvalidData),
+    /// The textures of a [`SharedScene`] cannot be drawn into.
+    #[error("the scene's textures do not suit the renderer: {0}")]
+    Scene(String),
     /// The device stopped answering.
     #[error("the graphics device failed: {0}")]
     Device(String),
@@ -80,31 +88,26 @@ impl RenderError {
 /// What a game draws over the finished picture, such as its panels.
 pub type DrawOverlay<'a> = dyn Fn(&mut wgpu::RenderPass<'static>) + 'a;
 
-/// Draws one [`Stage`]. It needs only WebGPU's core features and default limits.
+/// Draws a [`Stage`]. It needs only WebGPU's core features and default limits.
 ///
 /// Once the device is lost, wgpu panics in some of the calls that this makes. To go on, draw each frame within a
 /// [`DeviceGuard`](crate::DeviceGuard), and give the same stage to a new renderer.
 pub struct Renderer {
     context: Context,
-    format: PassFormat,
+    color_format: wgpu::TextureFormat,
     pipelines: Pipelines,
     globals: Globals,
     records: Records,
     draw_lists: DrawLists,
     reports: Reports,
+    /// For [`render`](Self::render).
     attachments: Option<Attachments>,
-}
-
-/// The textures that go with a target of one size.
-struct Attachments {
-    depth: wgpu::TextureView,
-    multisampled: Option<wgpu::TextureView>,
     /// While the stage has impostors.
     splats: Option<Splats>,
 }
 
 impl Renderer {
-    /// A renderer for targets of `format`. It writes linear light, so that should be an sRGB format.
+    /// A renderer for targets of `format`. It writes linear light, so that should be an sRGB or a float format.
     ///
     /// # Panics
     /// If `quality` has more than three shadow reaches.
@@ -112,21 +115,24 @@ impl Renderer {
         assert!(quality.shadow_reaches.len() <= MAX_CASCADES, "there can be {MAX_CASCADES} cascades at most");
         let context = Context::new(device, queue);
         let pipelines = Pipelines::new(&context, quality);
-        let format = PassFormat {
-            color: Some(format),
-            depth: DEPTH_FORMAT,
-            samples: quality.samples(),
-            is_depth_reversed: true,
-            is_mirrored: false,
-        };
         let globals = Globals::new(&context, &pipelines.layouts, &quality);
         let records = Records::new(&context);
         let draw_lists = DrawLists::new(&context, &pipelines.layouts);
         let reports = Reports::new(&context);
-        Self { context, format, pipelines, globals, records, draw_lists, reports, attachments: None }
+        Self {
+            context,
+            color_format: format,
+            pipelines,
+            globals,
+            records,
+            draw_lists,
+            reports,
+            attachments: None,
+            splats: None,
+        }
     }
 
-    /// Draws a frame into `target` and submits it, without waiting for the GPU.
+    /// Draws a whole picture into `target`, sky and all, and submits it without waiting for the GPU.
     pub fn render(
         &mut self,
         world: &World,
@@ -147,37 +153,48 @@ impl Renderer {
         overlay: Option<&DrawOverlay>,
     ) -> Result<(), RenderError> {
         crate::zone!("render");
-        let format = PassFormat {
-            is_depth_reversed: shot.camera.is_depth_reversed(),
-            is_mirrored: shot.camera.is_mirrored(),
-            ..self.format
-        };
-        if std::mem::replace(&mut self.format, format) != format {
-            self.attachments = None;
-        }
-        self.upload(world, stage, shot, target.texture())?;
-        let attachments = self.take_attachments(target.texture())?;
-        let mut encoder = self.context.device.create_command_encoder(&Default::default());
-        self.cull(&mut encoder, stage.slots.len());
-        self.draw_shadows(&mut encoder);
-        self.draw_colors(&mut encoder, target, &attachments);
-        if let Some(splats) = &attachments.splats {
-            self.draw_splats(&mut encoder, target, splats);
-        }
+        let fitting = self.attachments.take().filter(|old| old.fits(target));
+        let attachments = fitting
+            .unwrap_or_else(|| Attachments::new(&self.context, target, self.color_format, &self.pipelines.quality));
+        let attachments = self.attachments.insert(attachments).clone();
+        let mut frame = self.begin_frame(world, stage, shot, attachments.scene(target))?;
+        frame.draw_alone();
         if let Some(overlay) = overlay {
-            overlay(&mut self.pass_over("overlay", &mut encoder, target).forget_lifetime());
+            frame.draw_overlay(overlay);
         }
-        self.reports.request(
-            &self.context,
-            &mut encoder,
-            &self.draw_lists.culler,
-            attachments.splats.as_ref(),
-            std::mem::take(&mut self.draw_lists.recorded_draws),
-        );
-        self.attachments = Some(attachments);
-        crate::zone!("submit");
-        self.context.queue.submit([encoder.finish()]);
+        frame.submit();
         Ok(())
+    }
+
+    /// Starts a frame that is to be drawn among a game's own geometry: uploads what has changed, culls, and draws our cascades.
+    #[doc(alias("render_into", "prepare"))]
+    pub fn begin_frame<'a>(
+        &'a mut self,
+        world: &World,
+        stage: &mut Stage,
+        shot: &Shot,
+        scene: SharedScene<'a>,
+    ) -> Result<OpenFrame<'a>, RenderError> {
+        let has_impostors = stage.assets().any(|(_, asset)| asset.impostor().is_some());
+        let format = scene.pass_format(self.color_format, &shot.camera, has_impostors)?;
+        let uniforms = Uniforms::new(shot, &self.pipelines.quality, scene.size());
+        let formats: Vec<PassFormat> =
+            std::iter::once(format).chain(self.globals.cascades.iter().map(|_| PassFormat::CASCADE)).collect();
+
+        let Self { context, pipelines, globals, records, draw_lists, splats, .. } = self;
+        records.upload_changes(context, world, &mut stage.slots, shot.now);
+        globals.upload(context, &pipelines.layouts, stage, &uniforms);
+        globals.update_skyline(context, shot.camera.eye, &stage.occluders);
+        draw_lists.update(context, pipelines, globals, &records.pages, stage, &formats)?;
+        splats.take_if(|splats| !has_impostors || !splats.fits(scene.size()));
+        if has_impostors && splats.is_none() {
+            *splats = Some(Splats::new(context, scene.size())?);
+        }
+
+        let mut frame = OpenFrame::new(self, scene, format);
+        frame.cull(stage.slots.len());
+        frame.draw_cascades();
+        Ok(frame)
     }
 
     /// Waits until the GPU has finished every frame.
@@ -190,131 +207,4 @@ impl Renderer {
         self.context.device.poll(wgpu::PollType::Poll).ok()?;
         self.reports.collect(&self.context)
     }
-
-    fn upload(
-        &mut self,
-        world: &World,
-        stage: &mut Stage,
-        shot: &Shot,
-        target: &wgpu::Texture,
-    ) -> Result<(), RenderError> {
-        let Self { context, pipelines, globals, records, draw_lists, .. } = self;
-        records.upload_changes(context, world, &mut stage.slots, shot.now);
-        let uniforms = Uniforms::new(shot, &pipelines.quality, UVec2::new(target.width(), target.height()));
-        globals.upload(context, &pipelines.layouts, stage, uniforms);
-        globals.update_skyline(context, shot.camera.eye, &stage.occluders);
-        let formats: Vec<PassFormat> =
-            std::iter::once(self.format).chain(globals.cascades.iter().map(|_| PassFormat::CASCADE)).collect();
-        draw_lists.update(context, pipelines, globals, &records.pages, stage, &formats)
-    }
-
-    fn take_attachments(&mut self, target: &wgpu::Texture) -> Result<Attachments, RenderError> {
-        let fitting = self.attachments.take().filter(|old| old.depth.texture().size() == target.size());
-        let mut attachments =
-            fitting.unwrap_or_else(|| Attachments::new(&self.context, target, &self.pipelines.quality));
-        let has_impostors = self.draw_lists.culler.plan.has_impostors;
-        if has_impostors != attachments.splats.is_some() {
-            attachments.splats = has_impostors
-                .then(|| Splats::new(&self.context, &self.pipelines, self.format, &attachments.depth))
-                .transpose()?;
-        }
-        Ok(attachments)
-    }
-
-    fn cull(&mut self, encoder: &mut wgpu::CommandEncoder, record_count: u32) {
-        encoder.clear_buffer(&self.draw_lists.culler.counts, 0, None);
-        self.records.pages.iter().for_each(|page| page.empty_lists(encoder));
-        let mut pass = encoder.begin_compute_pass(&self.reports.compute_pass("cull"));
-        self.records.scatter(&self.context, &mut pass);
-        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
-        self.draw_lists.culler.dispatch(&self.draw_lists.cull_pipelines, &mut pass, &self.records.pages, record_count);
-    }
-
-    fn draw_shadows(&mut self, encoder: &mut wgpu::CommandEncoder) {
-        let names: [&str; MAX_CASCADES] = ["shadow 1", "shadow 2", "shadow 3"];
-        for ((cascade, bundle), name) in self.globals.cascades.iter().zip(&self.draw_lists.bundles[1..]).zip(names) {
-            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-                depth_stencil_attachment: Some(depth_attachment(&cascade.target, 1.0, true)),
-                ..self.reports.render_pass(name)
-            });
-            pass.execute_bundles(bundle);
-        }
-    }
-
-    fn draw_colors(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        target: &wgpu::TextureView,
-        attachments: &Attachments,
-    ) {
-        let color = match &attachments.multisampled {
-            Some(samples) => wgpu::RenderPassColorAttachment {
-                resolve_target: Some(target),
-                ops: wgpu::Operations { store: wgpu::StoreOp::Discard, ..cleared(samples).ops },
-                ..cleared(samples)
-            },
-            None => cleared(target),
-        };
-
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(color)],
-            depth_stencil_attachment: Some(depth_attachment(
-                &attachments.depth,
-                self.format.far_depth(),
-                attachments.splats.is_some(),
-            )),
-            ..self.reports.render_pass("colour")
-        });
-        pass.execute_bundles(&self.draw_lists.bundles[0]);
-        self.pipelines.sky(&self.context, self.format).draw(&mut pass, &self.globals.camera_bindings);
-    }
-
-    fn draw_splats(&mut self, encoder: &mut wgpu::CommandEncoder, target: &wgpu::TextureView, splats: &Splats) {
-        splats.clear(encoder);
-        let mut pass = encoder.begin_compute_pass(&self.reports.compute_pass("sum specks"));
-        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
-        splats.splat(&mut pass, &self.records.pages, &self.draw_lists.culler);
-        drop(pass);
-
-        let mut pass = self.pass_over("draw specks", encoder, target);
-        pass.set_bind_group(0, &self.globals.camera_bindings, &[]);
-        splats.resolve(&mut pass);
-    }
-
-    fn pass_over<'a>(
-        &mut self,
-        name: &'static str,
-        encoder: &'a mut wgpu::CommandEncoder,
-        target: &wgpu::TextureView,
-    ) -> wgpu::RenderPass<'a> {
-        let ops = wgpu::Operations { load: wgpu::LoadOp::Load, store: wgpu::StoreOp::Store };
-        encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(wgpu::RenderPassColorAttachment { ops, ..cleared(target) })],
-            ..self.reports.render_pass(name)
-        })
-    }
-}
-
-impl Attachments {
-    fn new(context: &Context, target: &wgpu::Texture, quality: &Quality) -> Self {
-        let create = |label: &str, format: wgpu::TextureFormat, usage: wgpu::TextureUsages| {
-            let (size, usage) = ([target.width(), target.height(), 1], usage | wgpu::TextureUsages::RENDER_ATTACHMENT);
-            let sample_count = quality.samples();
-            plain_view(&context.device.create_texture(&wgpu::TextureDescriptor {
-                sample_count,
-                ..describe_texture(label, size, format, usage)
-            }))
-        };
-        Self {
-            depth: create("depth", DEPTH_FORMAT, wgpu::TextureUsages::TEXTURE_BINDING),
-            multisampled: quality.multisample.then(|| create("samples", target.format(), wgpu::TextureUsages::empty())),
-            splats: None,
-        }
-    }
-}
-
-fn depth_attachment(view: &wgpu::TextureView, clear: f32, is_kept: bool) -> wgpu::RenderPassDepthStencilAttachment<'_> {
-    let store = if is_kept { wgpu::StoreOp::Store } else { wgpu::StoreOp::Discard };
-    let depth_ops = Some(wgpu::Operations { load: wgpu::LoadOp::Clear(clear), store });
-    wgpu::RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None }
 }

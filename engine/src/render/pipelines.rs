@@ -10,6 +10,7 @@ use super::{
     pass_format::PassFormat,
     shot::Quality,
     sky::Sky,
+    splat::pipelines::SplatPipelines,
 };
 
 pub struct Pipelines {
@@ -18,6 +19,7 @@ pub struct Pipelines {
     meshes: MeshPipelines,
     cards: HashMap<PassFormat, CardPipelines>,
     skies: HashMap<PassFormat, Sky>,
+    splats: HashMap<(PassFormat, u32), SplatPipelines>,
 }
 
 impl Pipelines {
@@ -28,6 +30,7 @@ impl Pipelines {
             meshes: MeshPipelines::default(),
             cards: HashMap::new(),
             skies: HashMap::new(),
+            splats: HashMap::new(),
         }
     }
 
@@ -37,6 +40,11 @@ impl Pipelines {
 
     pub fn cards(&mut self, context: &Context, format: PassFormat) -> &CardPipelines {
         self.cards.entry(format).or_insert_with(|| CardPipelines::new(context, &self.layouts, &self.quality, format))
+    }
+
+    pub fn splats(&mut self, context: &Context, format: PassFormat, target_samples: u32) -> &SplatPipelines {
+        let build = || SplatPipelines::new(context, &self.layouts, &self.quality, format, target_samples);
+        self.splats.entry((format, target_samples)).or_insert_with(build)
     }
 
     pub fn sky(&mut self, context: &Context, format: PassFormat) -> &Sky {

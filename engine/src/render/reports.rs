@@ -27,7 +27,7 @@ const MAX_UNCOLLECTED: usize = 64;
 pub struct FrameReport {
     /// How many frames the renderer had drawn before this one.
     pub frame: u64,
-    /// From the start of the first pass to the end of the last, if the device has timestamps.
+    /// From the start of the first pass to the end of the last, with any of the game's between, if the device has timestamps.
     pub gpu_ms: Option<f32>,
     /// Each pass in order; none if the device has no timestamps.
     pub passes: Vec<PassTime>,
@@ -122,19 +122,19 @@ impl Reports {
     }
 
     fn claim(&mut self, name: &'static str) -> Option<(&wgpu::QuerySet, u32)> {
-        let (queries, _) = self.timestamps.as_ref()?;
+        let (queries, _) = self.timestamps.as_ref().filter(|_| self.passes.len() < MAX_PASSES as usize)?;
         self.passes.push(PassTime { name, ms: 0.0 });
         Some((queries, 2 * (self.passes.len() as u32 - 1)))
     }
 
-    /// Ends the frame in `encoder` by copying its counters out.
+    /// Ends the frame in `encoder` by copying its counters out. `report` has what the CPU has counted.
     pub fn request(
         &mut self,
         context: &Context,
         encoder: &mut wgpu::CommandEncoder,
         culler: &Culler,
         splats: Option<&Splats>,
-        recorded_draws: u32,
+        report: FrameReport,
     ) {
         let size = TIMESTAMP_BYTES + COUNT_BYTES + culler.counts.size();
         let readback = self.spare.pop().filter(|buffer| buffer.size() == size);
@@ -159,14 +159,11 @@ impl Reports {
         let signal = Arc::clone(&mapped);
         encoder.map_buffer_on_submit(&readback, wgpu::MapMode::Read, .., move |result| _ = signal.set(result.is_ok()));
 
-        let (sky_draws, splat_draws) = (1, u32::from(splats.is_some()));
         let report = FrameReport {
             frame: self.frames,
             passes: std::mem::take(&mut self.passes),
-            draw_calls: culler.plan.draws.len() as u32 + sky_draws + splat_draws,
-            recorded_draws,
             upload_bytes: context.take_uploaded(),
-            ..FrameReport::default()
+            ..report
         };
         self.frames += 1;
         if self.pending.len() == MAX_UNCOLLECTED {

@@ -54,6 +54,8 @@ pub struct Shot {
     pub shadow_scale: f32,
     /// Colours characters by tier: red if skinned, green to violet by level of detail, yellow for a card and white for a splat.
     pub tint_tiers: bool,
+    /// Whether bright light is eased towards white. Turn it off for a float target that the game tone-maps itself.
+    pub is_tone_mapped: bool,
     /// Instead of the [`Quality`]'s own.
     pub lod_pixel_error: Option<f32>,
 }
@@ -61,7 +63,15 @@ pub struct Shot {
 impl Shot {
     /// A shot in the default light.
     pub fn new(camera: Camera, now: Tick) -> Self {
-        Self { camera, now, lighting: Lighting::default(), shadow_scale: 1.0, tint_tiers: false, lod_pixel_error: None }
+        Self {
+            camera,
+            now,
+            lighting: Lighting::default(),
+            shadow_scale: 1.0,
+            tint_tiers: false,
+            is_tone_mapped: true,
+            lod_pixel_error: None,
+        }
     }
 }
 

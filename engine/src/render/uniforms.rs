@@ -14,6 +14,9 @@ pub const MAX_VIEWS: usize = 1 + MAX_CASCADES;
 /// How far towards the sun, beyond the widest cascade, something can stand and still cast a shadow.
 const CASTER_METRES: f32 = 200.0;
 
+/// How strongly bright light is compressed. With this, the sunlit side of a white thing is just short of white.
+const TONE_SHOULDER: f32 = 0.85;
+
 /// A card counts as straying by this share of its height.
 const CARD_ERROR_SHARE: f32 = 1.0 / 8.0;
 /// A character that is fewer pixels tall is about one wide, and a card of it would flicker.
@@ -69,7 +72,8 @@ pub struct Frame {
     card_pixels: f32,
     splat_pixels: f32,
     handedness: f32,
-    padding: Vec3,
+    tone_shoulder: f32,
+    padding: Vec2,
 }
 
 /// The whole uniform buffer.
@@ -128,6 +132,7 @@ impl Uniforms {
             ray_middle: rays.z_axis.extend(0.0),
             ray_right: rays.x_axis.extend(0.0),
             ray_up: rays.y_axis.extend(0.0),
+            tone_shoulder: if shot.is_tone_mapped { TONE_SHOULDER } else { 0.0 },
             handedness: if camera.is_mirrored() { -1.0 } else { 1.0 },
             ..Frame::zeroed()
         };
@@ -210,7 +215,8 @@ mod tests {
                 size,
                 card_pixels,
                 splat_pixels,
-                handedness
+                handedness,
+                tone_shoulder
             ]
         );
     }

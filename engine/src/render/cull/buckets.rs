@@ -134,7 +134,6 @@ pub struct Plan {
     pub cuts: Vec<u32>,
     pub buckets: Vec<Bucket>,
     pub draws: Vec<Draw>,
-    pub has_impostors: bool,
     /// How many instances of its one asset there is room for.
     room: u32,
 }
@@ -173,7 +172,6 @@ impl Plan {
             all.cuts.extend(&plan.cuts);
             all.buckets.extend(plan.buckets.iter().cloned());
             all.draws.extend(plan.draws.iter().map(|draw| Draw { bucket: first_bucket + draw.bucket, ..draw.clone() }));
-            all.has_impostors |= plan.has_impostors;
         }
         all
     }
@@ -265,7 +263,6 @@ impl Plan {
         let entry = self.assets.last_mut().expect("added just now");
         (entry.stature, entry.card_bucket) = (stature, self.buckets.len() as u32);
         let looks = [0, Impostor::ELEVATIONS.len() - 1].map(|elevation| impostor.mean_look(elevation));
-        self.has_impostors = true;
         entry.looks = looks.map(|look| LookEntry { untinted: look.untinted, area: look.area, tints: look.tints });
     }
 

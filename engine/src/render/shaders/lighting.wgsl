@@ -53,7 +53,7 @@ fn sunlit_share(position: vec3f, normal: vec3f) -> f32 {
 
 // Leaves dark colours as they are, and eases bright ones towards white.
 fn tone_map(color: vec3f) -> vec3f {
-    return color * inverseSqrt(1.0 + 0.85 * color * color);
+    return color * inverseSqrt(1.0 + frame.tone_shoulder * color * color);
 }
 
 // How much of a thing at `position` the air hides.

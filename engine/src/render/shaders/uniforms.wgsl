@@ -43,6 +43,8 @@ struct Frame {
     splat_pixels: f32,
     // -1 if the picture is mirrored, and otherwise 1.
     handedness: f32,
+    // 0 leaves light linear.
+    tone_shoulder: f32,
 }
 
 @group(0) @binding(1) var<uniform> frame: Frame;

@@ -1,0 +1,177 @@
+//! One frame's passes, in an encoder that a game can add its own to.
+
+use wgpu::{LoadOp, Operations, StoreOp};
+
+use super::{
+    DrawOverlay, Renderer, pass_format::PassFormat, reports::FrameReport, shared_scene::SharedScene,
+    uniforms::MAX_CASCADES,
+};
+
+const CASCADE_PASSES: [&str; MAX_CASCADES] = ["shadow 1", "shadow 2", "shadow 3"];
+
+/// A frame that has been culled, and waits to be drawn. [`Renderer::begin_frame`] gives it.
+///
+/// Record your opaque geometry through [`encoder`](Self::encoder), then [`draw`](Self::draw) ours, then whatever is
+/// translucent, and [`submit`](Self::submit). Dropping it submits too, so that no change to the stage is lost.
+pub struct OpenFrame<'a> {
+    renderer: &'a mut Renderer,
+    scene: SharedScene<'a>,
+    format: PassFormat,
+    /// `None` only as it is dropped.
+    encoder: Option<wgpu::CommandEncoder>,
+    has_splats: bool,
+}
+
+impl<'a> OpenFrame<'a> {
+    pub(super) fn new(renderer: &'a mut Renderer, scene: SharedScene<'a>, format: PassFormat) -> Self {
+        let encoder = Some(renderer.context.device.create_command_encoder(&Default::default()));
+        Self { renderer, scene, format, encoder, has_splats: false }
+    }
+
+    /// The frame's encoder, for the game's own passes.
+    pub fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
+        self.parts().1
+    }
+
+    /// Draws the stage over the scene's colour and depth.
+    pub fn draw(&mut self) {
+        let SharedScene { color, resolve, .. } = self.scene;
+        // Only the last pass resolves.
+        let early_resolve = resolve.filter(|_| self.renderer.splats.is_none());
+        self.draw_colors(color_attachment(color, early_resolve, kept(LoadOp::Load)), kept(LoadOp::Load));
+        self.draw_splats(color, resolve);
+    }
+
+    /// Submits what has been recorded so far, for a game whose next passes are in an encoder of their own.
+    pub fn flush(&mut self) {
+        let fresh = self.renderer.context.device.create_command_encoder(&Default::default());
+        self.renderer.context.queue.submit(self.encoder.replace(fresh).map(wgpu::CommandEncoder::finish));
+    }
+
+    /// Ends the frame, without waiting for the GPU.
+    pub fn submit(self) {}
+
+    pub(super) fn cull(&mut self, record_count: u32) {
+        let (Renderer { context, globals, records, draw_lists, reports, .. }, encoder) = self.parts();
+        encoder.clear_buffer(&draw_lists.culler.counts, 0, None);
+        records.pages.iter().for_each(|page| page.empty_lists(encoder));
+        let mut pass = encoder.begin_compute_pass(&reports.compute_pass("cull"));
+        records.scatter(context, &mut pass);
+        pass.set_bind_group(0, &globals.camera_bindings, &[]);
+        draw_lists.culler.dispatch(&draw_lists.cull_pipelines, &mut pass, &records.pages, record_count);
+    }
+
+    pub(super) fn draw_cascades(&mut self) {
+        for (index, name) in CASCADE_PASSES.into_iter().enumerate().take(self.renderer.globals.cascades.len()) {
+            let target = self.renderer.globals.cascades[index].target.clone();
+            self.draw_shadow(name, 1 + index, &target, LoadOp::Clear(PassFormat::CASCADE.far_depth()));
+        }
+    }
+
+    /// As [`draw`](Self::draw), where nothing else is in the scene: it is cleared, and only what is needed is stored.
+    pub(super) fn draw_alone(&mut self) {
+        let SharedScene { color, resolve, .. } = self.scene;
+        let store_if = |is_needed: bool| if is_needed { StoreOp::Store } else { StoreOp::Discard };
+        let color_ops = Operations { load: LoadOp::Clear(wgpu::Color::BLACK), store: store_if(resolve.is_none()) };
+        let depth_ops = Operations {
+            load: LoadOp::Clear(self.format.far_depth()),
+            store: store_if(self.renderer.splats.is_some()),
+        };
+        self.draw_colors(color_attachment(color, resolve, color_ops), depth_ops);
+        self.draw_splats(resolve.unwrap_or(color), None);
+    }
+
+    pub(super) fn draw_overlay(&mut self, overlay: &DrawOverlay) {
+        let target = self.scene.resolve.unwrap_or(self.scene.color);
+        let (renderer, encoder) = self.parts();
+        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(color_attachment(target, None, kept(LoadOp::Load)))],
+            ..renderer.reports.render_pass("overlay")
+        });
+        overlay(&mut pass.forget_lifetime());
+    }
+
+    fn draw_shadow(&mut self, name: &'static str, view: usize, target: &wgpu::TextureView, load: LoadOp<f32>) {
+        let (Renderer { draw_lists, reports, .. }, encoder) = self.parts();
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            depth_stencil_attachment: Some(depth_attachment(target, kept(load))),
+            ..reports.render_pass(name)
+        });
+        pass.execute_bundles(&draw_lists.bundles[view]);
+    }
+
+    fn draw_colors(&mut self, color: wgpu::RenderPassColorAttachment, depth_ops: Operations<f32>) {
+        let (scene, format) = (self.scene, self.format);
+        let (Renderer { context, pipelines, globals, draw_lists, reports, .. }, encoder) = self.parts();
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(color)],
+            depth_stencil_attachment: Some(depth_attachment(scene.depth, depth_ops)),
+            ..reports.render_pass("colour")
+        });
+        pass.execute_bundles(&draw_lists.bundles[0]);
+        if scene.draws_sky {
+            pipelines.sky(context, format).draw(&mut pass, &globals.camera_bindings);
+        }
+    }
+
+    fn draw_splats(&mut self, target: &wgpu::TextureView, resolve: Option<&wgpu::TextureView>) {
+        let (depth, format) = (self.scene.depth, self.format);
+        let (Renderer { context, pipelines, globals, records, draw_lists, reports, splats, .. }, encoder) =
+            self.parts();
+        let Some(splats) = splats else { return };
+        let pipelines = pipelines.splats(context, format, target.texture().sample_count());
+        splats.clear(encoder);
+        // These two names are keys of the demo's `--stats`.
+        let mut pass = encoder.begin_compute_pass(&reports.compute_pass("sum specks"));
+        pass.set_bind_group(0, &globals.camera_bindings, &[]);
+        splats.sum(context, pipelines, &mut pass, depth, &records.pages, &draw_lists.culler);
+        drop(pass);
+
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(color_attachment(target, resolve, kept(LoadOp::Load)))],
+            ..reports.render_pass("draw specks")
+        });
+        pass.set_bind_group(0, &globals.camera_bindings, &[]);
+        splats.resolve(context, pipelines, &mut pass);
+        drop(pass);
+        self.has_splats = true;
+    }
+
+    fn parts(&mut self) -> (&mut Renderer, &mut wgpu::CommandEncoder) {
+        (self.renderer, self.encoder.as_mut().expect("it is there until the frame is dropped"))
+    }
+}
+
+impl Drop for OpenFrame<'_> {
+    fn drop(&mut self) {
+        // A second panic would abort, and a lost device could cause one.
+        let Some(mut encoder) = self.encoder.take().filter(|_| !std::thread::panicking()) else { return };
+        let Renderer { context, draw_lists, reports, splats, .. } = self.renderer;
+        let splats = splats.as_ref().filter(|_| self.has_splats);
+        let direct_draws = u32::from(self.scene.draws_sky) + u32::from(self.has_splats);
+        let report = FrameReport {
+            draw_calls: draw_lists.culler.plan.draws.len() as u32 + direct_draws,
+            recorded_draws: std::mem::take(&mut draw_lists.recorded_draws),
+            ..FrameReport::default()
+        };
+        reports.request(context, &mut encoder, &draw_lists.culler, splats, report);
+        crate::zone!("submit");
+        context.queue.submit([encoder.finish()]);
+    }
+}
+
+fn kept<T>(load: LoadOp<T>) -> Operations<T> {
+    Operations { load, store: StoreOp::Store }
+}
+
+fn color_attachment<'a>(
+    view: &'a wgpu::TextureView,
+    resolve_target: Option<&'a wgpu::TextureView>,
+    ops: Operations<wgpu::Color>,
+) -> wgpu::RenderPassColorAttachment<'a> {
+    wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target, ops }
+}
+
+fn depth_attachment(view: &wgpu::TextureView, ops: Operations<f32>) -> wgpu::RenderPassDepthStencilAttachment<'_> {
+    wgpu::RenderPassDepthStencilAttachment { view, depth_ops: Some(ops), stencil_ops: None }
+}
