@@ -49,8 +49,8 @@ pub use wgpu;
 pub use self::{
     device::{DeviceError, DeviceGuard, Gpu, GpuError, Recovery},
     render::{
-        Camera, DrawOverlay, FrameReport, Lighting, Offscreen, OpenFrame, PassTime, Quality, RenderError, Renderer,
-        SharedScene, Shot,
+        Camera, DrawOverlay, FrameReport, Lighting, MAX_SHADOW_MAPS, Offscreen, OpenFrame, PassTime, Quality,
+        RenderError, Renderer, ShadowMap, SharedScene, Shot,
     },
     stage::{
         Asset, AssetId, FollowError, Follower, Gaze, Handoff, Instance, MAX_JOINTS, MAX_SKINNED, Placement,

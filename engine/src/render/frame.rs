@@ -3,16 +3,22 @@
 use wgpu::{LoadOp, Operations, StoreOp};
 
 use super::{
-    DrawOverlay, Renderer, pass_format::PassFormat, reports::FrameReport, shared_scene::SharedScene,
+    DrawOverlay, Renderer,
+    pass_format::PassFormat,
+    reports::FrameReport,
+    shadow_map::{MAX_SHADOW_MAPS, ShadowMap},
+    shared_scene::SharedScene,
     uniforms::MAX_CASCADES,
 };
 
 const CASCADE_PASSES: [&str; MAX_CASCADES] = ["shadow 1", "shadow 2", "shadow 3"];
+const SHADOW_MAP_PASSES: [&str; MAX_SHADOW_MAPS] = ["game shadow 1", "game shadow 2", "game shadow 3", "game shadow 4"];
 
 /// A frame that has been culled, and waits to be drawn. [`Renderer::begin_frame`] gives it.
 ///
-/// Record your opaque geometry through [`encoder`](Self::encoder), then [`draw`](Self::draw) ours, then whatever is
-/// translucent, and [`submit`](Self::submit). Dropping it submits too, so that no change to the stage is lost.
+/// Record your shadow pass through [`encoder`](Self::encoder), and [add ours](Self::draw_shadow_casters). Record your opaque
+/// geometry, [`draw`](Self::draw) ours, record whatever is translucent, and [`submit`](Self::submit). Dropping it submits too, so
+/// that no change to the stage is lost.
 pub struct OpenFrame<'a> {
     renderer: &'a mut Renderer,
     scene: SharedScene<'a>,
@@ -31,6 +37,20 @@ impl<'a> OpenFrame<'a> {
     /// The frame's encoder, for the game's own passes.
     pub fn encoder(&mut self) -> &mut wgpu::CommandEncoder {
         self.parts().1
+    }
+
+    /// Draws the stage into the scene's [shadow maps](SharedScene::shadow_maps), which the game must have cleared.
+    pub fn draw_shadow_casters(&mut self) {
+        let first_view = 1 + self.renderer.globals.cascades.len();
+        for ((map, name), view) in self.scene.shadow_maps.iter().zip(SHADOW_MAP_PASSES).zip(first_view..) {
+            self.draw_shadow(name, view, &map.depth, LoadOp::Load);
+        }
+    }
+
+    /// The renderer's own shadow maps, in `Depth32Float` and with the stage drawn in them already. Whatever the game adds
+    /// to them before [`draw`](Self::draw) shades our instances.
+    pub fn cascades(&self) -> Vec<ShadowMap> {
+        self.renderer.globals.cascades.clone()
     }
 
     /// Draws the stage over the scene's colour and depth.
@@ -63,7 +83,7 @@ impl<'a> OpenFrame<'a> {
 
     pub(super) fn draw_cascades(&mut self) {
         for (index, name) in CASCADE_PASSES.into_iter().enumerate().take(self.renderer.globals.cascades.len()) {
-            let target = self.renderer.globals.cascades[index].target.clone();
+            let target = self.renderer.globals.cascades[index].depth.clone();
             self.draw_shadow(name, 1 + index, &target, LoadOp::Clear(PassFormat::CASCADE.far_depth()));
         }
     }
@@ -146,11 +166,13 @@ impl Drop for OpenFrame<'_> {
     fn drop(&mut self) {
         // A second panic would abort, and a lost device could cause one.
         let Some(mut encoder) = self.encoder.take().filter(|_| !std::thread::panicking()) else { return };
-        let Renderer { context, draw_lists, reports, splats, .. } = self.renderer;
+        let Renderer { context, globals, draw_lists, reports, splats, .. } = self.renderer;
         let splats = splats.as_ref().filter(|_| self.has_splats);
         let direct_draws = u32::from(self.scene.draws_sky) + u32::from(self.has_splats);
+        let (plan, views) = (&draw_lists.culler.plan, 1 + globals.cascades.len() + self.scene.shadow_maps.len());
         let report = FrameReport {
-            draw_calls: draw_lists.culler.plan.draws.len() as u32 + direct_draws,
+            draw_calls: plan.draws.iter().filter(|draw| plan.buckets[draw.bucket as usize].view < views).count() as u32
+                + direct_draws,
             recorded_draws: std::mem::take(&mut draw_lists.recorded_draws),
             ..FrameReport::default()
         };

@@ -2,7 +2,7 @@
 
 use std::{mem::offset_of, num::NonZeroU64};
 
-use glam::Vec3;
+use glam::{Mat4, Vec3};
 use ovation_format::Bounds;
 use wgpu::{BindingResource, TextureFormat, TextureUsages};
 
@@ -11,6 +11,7 @@ use super::{
     cull::skyline::{Skyline, skyline},
     layouts::Layouts,
     pass_format::DEPTH_FORMAT,
+    shadow_map::ShadowMap,
     shot::Quality,
     uniforms::{Frame, MAX_VIEWS, Uniforms, View},
 };
@@ -19,7 +20,9 @@ use crate::stage::{Poses, Stage};
 pub struct Globals {
     uniforms: wgpu::Buffer,
     pub camera_bindings: wgpu::BindGroup,
-    pub cascades: Vec<Cascade>,
+    pub cascades: Vec<ShadowMap>,
+    /// For each view but the camera's.
+    shadow_bindings: Vec<wgpu::BindGroup>,
     /// Binds the joint texture, where a bake would bind its texels.
     pub joint_bindings: wgpu::BindGroup,
     joints: wgpu::Texture,
@@ -28,11 +31,6 @@ pub struct Globals {
     skyline: wgpu::Buffer,
     /// The eye and the occluders that the skyline is of.
     skyline_of: Option<(Vec3, Vec<Bounds>)>,
-}
-
-pub struct Cascade {
-    pub target: wgpu::TextureView,
-    pub bindings: wgpu::BindGroup,
 }
 
 impl Globals {
@@ -53,15 +51,16 @@ impl Globals {
         let size = if layers == 0 { [1; 3] } else { [quality.shadow_map_size, quality.shadow_map_size, layers] };
         let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING;
         let shadow_maps = context.device.create_texture(&describe_texture("shadow maps", size, DEPTH_FORMAT, usage));
-        let cascades = (0..layers).map(|layer| Cascade {
-            target: shadow_maps.create_view(&wgpu::TextureViewDescriptor {
+        let cascades = (0..layers).map(|layer| {
+            let one_layer = wgpu::TextureViewDescriptor {
                 dimension: Some(wgpu::TextureViewDimension::D2),
                 base_array_layer: layer,
                 array_layer_count: Some(1),
                 ..Default::default()
-            }),
-            bindings: context.bind(&layouts.cascade, [view(1 + layer as usize)]),
+            };
+            ShadowMap::new(&shadow_maps.create_view(&one_layer), Mat4::IDENTITY)
         });
+        let shadow_bindings = (1..MAX_VIEWS).map(|index| context.bind(&layouts.shadow, [view(index)])).collect();
         let shadow_sampler = context.device.create_sampler(&wgpu::SamplerDescriptor {
             mag_filter: wgpu::FilterMode::Linear,
             min_filter: wgpu::FilterMode::Linear,
@@ -88,6 +87,7 @@ impl Globals {
         let (joints, joint_bindings) = joint_texture(context, layouts, 1, 1);
         Self {
             cascades: cascades.collect(),
+            shadow_bindings,
             uniforms,
             camera_bindings,
             joint_bindings,
@@ -99,9 +99,9 @@ impl Globals {
         }
     }
 
-    /// Group 0 of a mesh in one view: the camera's, or else a cascade's.
+    /// Group 0 of a mesh in one view: the camera's, or else a shadow map's.
     pub fn view_bindings(&self, view: usize) -> &wgpu::BindGroup {
-        view.checked_sub(1).map_or(&self.camera_bindings, |cascade| &self.cascades[cascade].bindings)
+        view.checked_sub(1).map_or(&self.camera_bindings, |shadow| &self.shadow_bindings[shadow])
     }
 
     pub fn update_skyline(&mut self, context: &Context, eye: Vec3, occluders: &[Bounds]) {
@@ -114,7 +114,12 @@ impl Globals {
     }
 
     pub fn upload(&mut self, context: &Context, layouts: &Layouts, stage: &Stage, uniforms: &Uniforms) {
-        context.write(&self.uniforms, std::slice::from_ref(uniforms));
+        context.write(&self.uniforms, uniforms.used_views());
+        context.write_at(&self.uniforms, offset_of!(Uniforms, frame) as u64, &[uniforms.frame]);
+        self.cascades
+            .iter_mut()
+            .zip(&uniforms.views[1..])
+            .for_each(|(cascade, view)| cascade.clip_from_world = view.clip_from_world);
         if self.uploaded_palette.as_ref() != Some(&stage.palette) {
             context.write_rows(&self.palette, 0, 0, &stage.palette.map(|[r, g, b]| [r, g, b, u8::MAX]));
             self.uploaded_palette = Some(stage.palette);

@@ -1,4 +1,4 @@
-//! The bind group layouts. Group 0 is `camera` or `cascade` in every pass that has a view.
+//! The bind group layouts. Group 0 is `camera` or `shadow` in every pass that has a view.
 
 use wgpu::{
     BindGroupLayout, BindingType, BufferBindingType, ShaderStages, TextureSampleType,
@@ -9,7 +9,7 @@ use super::context::Context;
 
 pub struct Layouts {
     pub camera: BindGroupLayout,
-    pub cascade: BindGroupLayout,
+    pub shadow: BindGroupLayout,
     /// Group 1 of a mesh is one of these two, and group 2 its material.
     pub vat: BindGroupLayout,
     pub joints: BindGroupLayout,
@@ -53,7 +53,7 @@ impl Layouts {
         let skyline = (ShaderStages::COMPUTE, UNIFORM);
         Self {
             camera: context.layout("camera", &[&shared[..], &[skyline]].concat()),
-            cascade: for_all(vertex, "cascade", &[UNIFORM]),
+            shadow: for_all(vertex, "shadow", &[UNIFORM]),
             vat: for_all(vertex, "vat", &[UNIFORM, blocks, codes, codes, codes, codes, codes, codes]),
             joints: for_all(vertex, "joints", &[exact]),
             material: context.layout("material", &[(both, UNIFORM), filtered, sampler, filtered, sampler]),

@@ -21,6 +21,7 @@ mod probe;
 mod readback;
 mod reports;
 mod shaders;
+mod shadow_map;
 mod shared_scene;
 mod shot;
 mod sky;
@@ -49,6 +50,7 @@ pub use self::{
     frame::OpenFrame,
     offscreen::Offscreen,
     reports::{FrameReport, PassTime},
+    shadow_map::{MAX_SHADOW_MAPS, ShadowMap},
     shared_scene::SharedScene,
     shot::{Lighting, Quality, Shot},
 };
@@ -177,9 +179,12 @@ impl Renderer {
     ) -> Result<OpenFrame<'a>, RenderError> {
         let has_impostors = stage.assets().any(|(_, asset)| asset.impostor().is_some());
         let format = scene.pass_format(self.color_format, &shot.camera, has_impostors)?;
-        let uniforms = Uniforms::new(shot, &self.pipelines.quality, scene.size());
-        let formats: Vec<PassFormat> =
-            std::iter::once(format).chain(self.globals.cascades.iter().map(|_| PassFormat::CASCADE)).collect();
+        let mut formats = vec![format];
+        formats.extend(self.globals.cascades.iter().map(|_| PassFormat::CASCADE));
+        for map in scene.shadow_maps {
+            formats.push(map.pass_format()?);
+        }
+        let uniforms = Uniforms::new(shot, &self.pipelines.quality, scene.size(), scene.shadow_maps);
 
         let Self { context, pipelines, globals, records, draw_lists, splats, .. } = self;
         records.upload_changes(context, world, &mut stage.slots, shot.now);

@@ -3,7 +3,12 @@
 use glam::UVec2;
 use wgpu::{TextureFormat, TextureUsages, TextureView};
 
-use super::{RenderError, camera::Camera, pass_format::PassFormat};
+use super::{
+    RenderError,
+    camera::Camera,
+    pass_format::PassFormat,
+    shadow_map::{MAX_SHADOW_MAPS, ShadowMap},
+};
 
 /// Where a game draws its scene. Each view must be of its texture's first mip level.
 ///
@@ -20,6 +25,9 @@ pub struct SharedScene<'a> {
     pub resolve: Option<&'a TextureView>,
     /// Whether our sky fills whatever is still at the far depth.
     pub draws_sky: bool,
+    /// The game's own, for [`OpenFrame::draw_shadow_casters`](crate::OpenFrame::draw_shadow_casters). Far characters go
+    /// into them as meshes, in place of the shadows that impostors otherwise lay on level ground.
+    pub shadow_maps: &'a [ShadowMap],
 }
 
 /// Returns a [`RenderError::Scene`] with the formatted reason unless the condition holds.
@@ -34,7 +42,7 @@ macro_rules! suits {
 impl<'a> SharedScene<'a> {
     /// With no sky of ours.
     pub fn new(color: &'a TextureView, depth: &'a TextureView) -> Self {
-        Self { color, depth, resolve: None, draws_sky: false }
+        Self { color, depth, resolve: None, draws_sky: false, shadow_maps: &[] }
     }
 
     /// The same, resolved into `target`.
@@ -45,6 +53,11 @@ impl<'a> SharedScene<'a> {
     /// The same, under our sky.
     pub fn with_sky(self) -> Self {
         Self { draws_sky: true, ..self }
+    }
+
+    /// The same, with up to [`MAX_SHADOW_MAPS`] shadow maps.
+    pub fn casting_into(self, shadow_maps: &'a [ShadowMap]) -> Self {
+        Self { shadow_maps, ..self }
     }
 
     pub(super) fn size(&self) -> UVec2 {
@@ -89,6 +102,11 @@ impl<'a> SharedScene<'a> {
         suits!(
             !reads_depth || !depth.format().has_stencil_aspect() || depth.depth_or_array_layers() == 1,
             "a depth with a stencil must be a texture of one layer"
+        );
+        suits!(
+            self.shadow_maps.len() <= MAX_SHADOW_MAPS,
+            "there are {} shadow maps; the limit is {MAX_SHADOW_MAPS}",
+            self.shadow_maps.len()
         );
         Ok(PassFormat {
             color: Some(color_format),

@@ -4,18 +4,25 @@
 //! better, but changes shape as the camera turns, and the shadows would crawl.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, UVec2, Vec2, Vec3, Vec4, camera::rh};
+use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec4, camera::rh};
 
-use super::shot::{Quality, Shot};
+use super::{
+    shadow_map::{MAX_SHADOW_MAPS, ShadowMap},
+    shot::{Quality, Shot},
+};
 
 pub const MAX_CASCADES: usize = 3;
-/// The camera, then the cascades.
-pub const MAX_VIEWS: usize = 1 + MAX_CASCADES;
+/// The camera, then the cascades, then the game's shadow maps.
+pub const MAX_VIEWS: usize = 1 + MAX_CASCADES + MAX_SHADOW_MAPS;
 /// How far towards the sun, beyond the widest cascade, something can stand and still cast a shadow.
 const CASTER_METRES: f32 = 200.0;
 
 /// How strongly bright light is compressed. With this, the sunlit side of a white thing is just short of white.
 const TONE_SHOULDER: f32 = 0.85;
+
+/// A shadow's level of detail strays by at most so many of its map's texels, and a caster of fewer than the second is left out.
+const MOST_SHADOW_ERROR: f32 = 3.0;
+const LEAST_CASTER_TEXELS: f32 = 2.0;
 
 /// A card counts as straying by this share of its height.
 const CARD_ERROR_SHARE: f32 = 1.0 / 8.0;
@@ -34,7 +41,7 @@ pub fn splat_step(size: UVec2) -> u32 {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct View {
-    clip_from_world: Mat4,
+    pub clip_from_world: Mat4,
     side_planes: [Vec4; 4],
     pixels_per_metre: f32,
     perspective: f32,
@@ -42,7 +49,9 @@ pub struct View {
     min_pixels: f32,
     right: Vec4,
     up: Vec4,
-    padding: [Vec4; 5],
+    eye: Vec3,
+    is_light: f32,
+    padding: [Vec4; 4],
 }
 
 /// Twin of `Frame` in `uniforms.wgsl`.
@@ -73,7 +82,8 @@ pub struct Frame {
     splat_pixels: f32,
     handedness: f32,
     tone_shoulder: f32,
-    padding: Vec2,
+    all_view_count: u32,
+    ground_shadows: f32,
 }
 
 /// The whole uniform buffer.
@@ -88,13 +98,40 @@ impl View {
     fn new(clip_from_world: Mat4) -> Self {
         let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
         let side_planes = [w + x, w - x, w + y, w - y].map(|plane| plane / plane.truncate().length());
-        let [right, up] = [x, y].map(|axis| axis.truncate().normalize_or_zero().extend(0.0));
-        Self { clip_from_world, side_planes, right, up, ..Self::zeroed() }
+        Self { clip_from_world, side_planes, ..Self::zeroed() }
+    }
+
+    /// For a shadow map that is `height` texels high.
+    fn of_light(clip_from_world: Mat4, height: u32, is_depth_reversed: bool, lod_pixel_error: f32) -> Self {
+        let [x, y, z, w] = [0, 1, 2, 3].map(|row| clip_from_world.row(row));
+        let is_perspective = w.truncate() != Vec3::ZERO;
+        let away = if is_perspective {
+            w
+        } else if is_depth_reversed {
+            -z
+        } else {
+            z
+        };
+        let forward = away.truncate().normalize();
+        let upwards = y.truncate().reject_from_normalized(forward);
+        let rays = Mat3::from_cols(x.truncate(), y.truncate(), w.truncate()).transpose();
+        Self {
+            pixels_per_metre: height as f32 / 2.0 * upwards.length()
+                / if is_perspective { w.truncate().length() } else { w.w },
+            perspective: is_perspective.into(),
+            lod_pixel_error: lod_pixel_error.min(MOST_SHADOW_ERROR),
+            min_pixels: LEAST_CASTER_TEXELS,
+            right: forward.cross(upwards.normalize()).extend(0.0),
+            up: upwards.normalize().extend(0.0),
+            eye: if is_perspective { rays.inverse() * -Vec3::new(x.w, y.w, w.w) } else { Vec3::ZERO },
+            is_light: 1.0,
+            ..Self::new(clip_from_world)
+        }
     }
 }
 
 impl Uniforms {
-    pub fn new(shot: &Shot, quality: &Quality, pixels: UVec2) -> Self {
+    pub fn new(shot: &Shot, quality: &Quality, pixels: UVec2, shadow_maps: &[ShadowMap]) -> Self {
         let (size, lod_pixel_error) = (pixels.as_vec2(), shot.lod_pixel_error.unwrap_or(quality.lod_pixel_error));
         let card_pixels = lod_pixel_error / CARD_ERROR_SHARE;
         let Shot { camera, lighting, .. } = shot;
@@ -108,6 +145,7 @@ impl Uniforms {
             perspective: 1.0,
             lod_pixel_error,
             min_pixels: 0.5,
+            eye: camera.eye,
             right: camera.right().extend(0.0),
             up: camera.picture_up().extend(0.0),
             ..View::new(camera.clip_from_world(size.x / size.y))
@@ -117,6 +155,8 @@ impl Uniforms {
             now: shot.now.wrapped(),
             to_sun: lighting.to_sun.normalize_or(Vec3::Y),
             view_count: 1 + quality.shadow_reaches.len() as u32,
+            all_view_count: (1 + quality.shadow_reaches.len() + shadow_maps.len()) as u32,
+            ground_shadows: (shadow_maps.is_empty() && !quality.shadow_reaches.is_empty()).into(),
             sun: lighting.sun,
             splat_step: splat_step(pixels),
             size: pixels,
@@ -138,7 +178,19 @@ impl Uniforms {
         };
         let mut uniforms = Self { views, frame };
         uniforms.fit_cascades(shot, quality, spread);
+        for (view, map) in uniforms.views[frame.view_count as usize..].iter_mut().zip(shadow_maps) {
+            *view = View::of_light(
+                map.clip_from_world,
+                map.depth.texture().height(),
+                map.is_depth_reversed,
+                lod_pixel_error,
+            );
+        }
         uniforms
+    }
+
+    pub fn used_views(&self) -> &[View] {
+        &self.views[..self.frame.all_view_count as usize]
     }
 
     /// `spread` is how far the picture's furthest corner is from straight ahead, one metre out.
@@ -165,12 +217,8 @@ impl Uniforms {
             frame.cascades[index] = Vec4::new(center.x, center.y, radius.recip(), texel);
             let crop =
                 Mat4::from_scale(Vec2::splat(radius.recip()).extend(1.0)) * Mat4::from_translation(-center.extend(0.0));
-            views[1 + index] = View {
-                pixels_per_metre: texel.recip(),
-                lod_pixel_error: views[0].lod_pixel_error.min(3.0),
-                min_pixels: 2.0,
-                ..View::new(crop * frame.light_from_world)
-            };
+            views[1 + index] =
+                View::of_light(crop * frame.light_from_world, quality.shadow_map_size, false, views[0].lod_pixel_error);
         }
     }
 }
@@ -186,7 +234,18 @@ mod tests {
             View,
             "shaders/uniforms.wgsl",
             "View",
-            [clip_from_world, side_planes, pixels_per_metre, perspective, lod_pixel_error, min_pixels, right, up]
+            [
+                clip_from_world,
+                side_planes,
+                pixels_per_metre,
+                perspective,
+                lod_pixel_error,
+                min_pixels,
+                right,
+                up,
+                eye,
+                is_light
+            ]
         );
         assert_twins!(
             Frame,
@@ -216,7 +275,9 @@ mod tests {
                 card_pixels,
                 splat_pixels,
                 handedness,
-                tone_shoulder
+                tone_shoulder,
+                all_view_count,
+                ground_shadows
             ]
         );
     }

@@ -81,7 +81,7 @@ pub struct ClipEntry {
 #[derive(Clone, Debug)]
 pub struct Bucket {
     pub asset: usize,
-    /// 0 for the camera, then the shadow cascades.
+    /// 0 for the camera, then the cascades, then the game's shadow maps.
     pub view: usize,
     pub tier: Tier,
     /// Whether its instances count as props rather than as people.

@@ -51,6 +51,11 @@ fn may_shadow_the_view(center: vec3f, radius: f32, feet: f32) -> bool {
     return is_within_sides(0u, center + half_ray, abs(half_ray), radius);
 }
 
+// `view`, unless the instance is done with the camera and the cascades. The game's shadow maps take everything.
+fn needed_view(view: u32, view_count: u32, is_card: bool) -> u32 {
+    return select(view, max(view, frame.view_count), is_card || view >= view_count);
+}
+
 fn describe(record: Record, place: Place) -> Visible {
     let playing: Mix = resolve_playback(record, assets[asset_of(record)].first_clip, frame.now);
     return Visible(
@@ -71,7 +76,8 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
     let asset: u32 = asset_of(record);
     let place: Place = locate(record);
     let pixels: f32 = pixels_tall(stature_of(record, place.scale), distance(place.position, frame.eye));
-    if pixels < frame.splat_pixels {
+    let is_splat: bool = pixels < frame.splat_pixels;
+    if is_splat && frame.all_view_count == frame.view_count {
         return;
     }
     let center: vec3f = place.position + rotate(place.rotation, assets[asset].center * place.scale);
@@ -81,19 +87,19 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
 
     let scatter: f32 = CARD_SCATTER * f32((record.tints * 0x9e3779b1u) >> 24u) / 256.0;
     var is_card: bool = pixels < (1.0 - scatter) * frame.card_pixels;
-    let nearest: f32 = max(distance(center, frame.eye) - radius, 1e-6);
     let lod_count: u32 = assets[asset].lod_count;
     let tier_count: u32 = assets[asset].tier_count;
     let skinned: bool = (record.flags & STATE_BITS) == SKINNED;
     var view_count: u32 = select(frame.view_count, 1u, tier_count > 1u && !may_shadow_the_view(center, radius, place.position.y));
-    for (var view: u32 = u32(!is_seen); view < view_count && !is_card; view++) {
+    for (var view: u32 = needed_view(u32(!is_seen), view_count, is_card); view < frame.all_view_count; view = needed_view(view + 1u, view_count, is_card)) {
+        let nearest: f32 = max(distance(center, views[view].eye) - radius, 1e-6);
         let pixels_per_metre: f32 = views[view].pixels_per_metre / mix(1.0, nearest, views[view].perspective);
         let least_pixels: f32 = select(views[view].min_pixels, LEAST_CHARACTER_PIXELS, tier_count > 1u && assets[asset].stature == 0.0);
         if 2.0 * radius * pixels_per_metre < least_pixels || !is_within_sides(view, center, vec3f(0.0), radius) {
             continue;
         }
         // Whatever it shadows reads this cascade, if it is well inside, and never a wider one.
-        if view > 0u && is_within_sides(view, center, vec3f(0.0), -radius - 0.02 / frame.cascades[view - 1u].z) {
+        if view > 0u && view < frame.view_count && is_within_sides(view, center, vec3f(0.0), -radius - 0.02 / frame.cascades[view - 1u].z) {
             view_count = view + 1u;
         }
         // Both tiers choose alike, so the handoff never changes the mesh.
@@ -106,9 +112,9 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
                 break;
             }
         }
-        is_card = view == 0u && lod == lod_count && assets[asset].stature > 0.0;
+        is_card |= view == 0u && lod == lod_count && assets[asset].stature > 0.0;
     }
-    if is_card && is_seen {
+    if is_card && is_seen && !is_splat {
         add_to_bucket(assets[asset].card_bucket, instance);
     }
 }

@@ -62,8 +62,9 @@ fn cull_cells(@builtin(global_invocation_id) id: vec3u) {
     let is_seen: bool = is_within_sides(0u, center, half, 0.0) && !is_hidden(center.xz, length(half.xz), cell.high.y);
 
     var is_drawn: bool = is_seen && most_pixels >= frame.splat_pixels;
-    // Only meshes go into the shadow maps.
-    for (var view: u32 = 1u; view < frame.view_count && most_pixels >= (1.0 - CARD_SCATTER) * frame.card_pixels; view++) {
+    // Only what the camera sees as a mesh goes into the cascades, but everything goes into the game's shadow maps.
+    let has_meshes: bool = most_pixels >= (1.0 - CARD_SCATTER) * frame.card_pixels;
+    for (var view: u32 = select(frame.view_count, 1u, has_meshes); view < frame.all_view_count; view++) {
         is_drawn |= is_within_sides(view, center, half, 0.0);
     }
     if is_drawn {

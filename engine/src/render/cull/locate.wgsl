@@ -42,7 +42,7 @@ struct Place {
     rotation: vec4f,
 }
 
-@group(0) @binding(0) var<uniform> views: array<View, 4>;
+@group(0) @binding(0) var<uniform> views: array<View, 8>;
 // For two bearings each: the distance beyond which things are hidden, and the slope up to which they are.
 @group(0) @binding(5) var<uniform> skyline: array<vec4f, BEARINGS / 2>;
 @group(1) @binding(0) var<storage> records: array<Record>;

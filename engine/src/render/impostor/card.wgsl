@@ -170,7 +170,7 @@ fn card_shadow_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> 
     let feet: vec3f = instance.position_scale.xyz;
     let corner: Corner = corner_from(frame.to_sun, 1u, index, instance);
     let on_ground: vec3f = corner.offset - frame.to_sun * (corner.offset.y - SHADOW_LIFT) / max(frame.to_sun.y, 0.2);
-    let strength: f32 = sunlit_share(feet + vec3f(0.0, 0.25 * stature(instance), 0.0), frame.to_sun) * saturate(5.0 * frame.to_sun.y);
+    let strength: f32 = sunlit_share(feet + vec3f(0.0, 0.25 * stature(instance), 0.0), frame.to_sun) * saturate(5.0 * frame.to_sun.y) * frame.ground_shadows;
     return ShadowVaryings(
         // In the shade there is nothing to draw, and the corners meet.
         view.clip_from_world * vec4f(feet + on_ground * sign(strength), 1.0),

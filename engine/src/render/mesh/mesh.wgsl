@@ -26,8 +26,8 @@ fn place_vertex(posed: Posed, instance: Instance) -> Posed {
     if IS_SPRITE {
         let card: vec2f = posed.card * instance.position_scale.w;
         let facing: vec3f = cross(view.right, view.up);
-        // For the sun it stands behind its own centre, or it would shadow half of the camera's card.
-        placed.position += view.right * card.x + view.up * card.y - facing * length(card) * (1.0 - view.perspective);
+        // For a light it stands behind its own centre, or it would shadow half of the camera's card.
+        placed.position += view.right * card.x + view.up * card.y - facing * length(card) * view.is_light;
         // Leaning to the sky, so that it is not dark whenever the sun is ahead.
         placed.normal = normalize(facing + vec3f(0.0, 1.5, 0.0));
     }

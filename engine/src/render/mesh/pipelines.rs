@@ -100,7 +100,7 @@ fn build(
         ),
         Pass::Probe(_) => ("probe_vertex", Some("probe_fragment"), vec![Some(PROBE_FORMAT.into()); 2], None),
     };
-    let view_layout = if matches!(pass, Pass::Shadow(_)) { &layouts.cascade } else { &layouts.camera };
+    let view_layout = if matches!(pass, Pass::Shadow(_)) { &layouts.shadow } else { &layouts.camera };
     let deform_layout = if matches!(deform, Deform::Still | Deform::Skinned) { &layouts.joints } else { &layouts.vat };
     PipelineSpec {
         groups: &[view_layout, deform_layout, &layouts.material],

@@ -11,7 +11,10 @@ struct View {
     min_pixels: f32,
     // The picture's axes, for cards to lie along.
     right: vec3f,
-    @size(96) up: vec3f,
+    up: vec3f,
+    eye: vec3f,
+    // 1 for a shadow map, and 0 for the camera.
+    @size(68) is_light: f32,
 }
 
 struct Frame {
@@ -45,6 +48,10 @@ struct Frame {
     handedness: f32,
     // 0 leaves light linear.
     tone_shoulder: f32,
+    // With the game's shadow maps, which come after the camera and the cascades that `view_count` counts.
+    all_view_count: u32,
+    // 1 if impostors lay shadows of their own on the ground, and otherwise 0.
+    ground_shadows: f32,
 }
 
 @group(0) @binding(1) var<uniform> frame: Frame;

@@ -46,7 +46,7 @@ fn appearance(record: Record, middle: vec3f, to_eye: vec3f) -> vec4f {
     let sun: f32 = 0.66 * pow(saturate(0.5 + 0.5 * dot(to_eye, frame.to_sun)), 1.7) * sunlit;
     let area: f32 = mix(low.area, high.area, steepness * steepness);
     let on_ground: f32 = mix(low.area, high.area, frame.to_sun.y * frame.to_sun.y) / max(frame.to_sun.y, 0.2);
-    let shadow: f32 = select(0.0, on_ground * saturate(to_eye.y) * sunlit * (1.0 - shadow_factor(haze).g), HAS_SHADOWS);
+    let shadow: f32 = select(0.0, on_ground * saturate(to_eye.y) * sunlit * frame.ground_shadows * (1.0 - shadow_factor(haze).g), HAS_SHADOWS);
     return vec4f(light(albedo, vec3f(0.0), sun, 0.6 * to_eye.y, haze) * area, area + shadow);
 }
 
