@@ -28,6 +28,7 @@ mod impostor;
 mod invalid;
 mod material;
 mod mesh;
+mod out_of_range;
 mod playback;
 mod rig;
 
@@ -48,6 +49,7 @@ pub use self::{
     invalid::InvalidData,
     material::{Dissolve, Glow, Material, NormalMap, TINT_SLOTS, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh, PosedVertex, Vertex},
+    out_of_range::OutOfRange,
     playback::{EventKind, Listener, Playback, PlaybackState, Sample, Track, Transition},
     rig::{
         Animation, Channel, Curve, Interpolation, Joint, Keyable, MAX_WEIGHTS, Node, Pose, Rig, SkinVertex, Transform,

@@ -3,7 +3,7 @@
 use std::num::NonZeroU16;
 
 use glam::{Quat, Vec3};
-use ovation_format::{TICKS_PER_SECOND, Tick};
+use ovation_format::{OutOfRange, TICKS_PER_SECOND, Tick};
 
 /// Speeds and turn rates are whole multiples of one over this, to fit 16 bits on the GPU.
 const RATE_STEPS: f32 = 4096.0;
@@ -75,11 +75,21 @@ pub struct Stride {
 impl Stride {
     /// Covers `length` metres while turning left by `angle` radians, in about `seconds` from `start`.
     ///
-    /// The time is rounded to 10 ms. The limits are 655 s, 8 m/s and 8 rad/s.
+    /// The time is rounded to 10 ms. Beyond 655 s, 8 m/s or 8 rad/s it is clamped, and ends somewhere else.
     pub fn new(start: Tick, length: f32, angle: f32, seconds: f32) -> Self {
         let duration = NonZeroU16::new((seconds * 100.0).round() as u16).unwrap_or(NonZeroU16::MIN);
         let rate = |amount: f32| (amount * 100.0 / f32::from(duration.get()) * RATE_STEPS).round() as i16;
         Self { start, speed: rate(length), turn: rate(angle), duration }
+    }
+
+    /// As [`new`](Self::new), but it refuses what would be clamped.
+    pub fn try_new(start: Tick, length: f32, angle: f32, seconds: f32) -> Result<Self, OutOfRange> {
+        OutOfRange::check("a stride's duration in seconds", seconds, 0.0, f32::from(u16::MAX) / 100.0)?;
+        let stride = Self::new(start, length, angle, seconds);
+        let (rounded, most) = (stride.end().seconds_since(start), -f32::from(i16::MIN) / RATE_STEPS);
+        OutOfRange::check("a stride's speed in metres a second", length / rounded, -most, most)?;
+        OutOfRange::check("a stride's turn in radians a second", angle / rounded, -most, most)?;
+        Ok(stride)
     }
 
     /// The tick at which it sets out.
@@ -112,6 +122,21 @@ mod tests {
     use std::f32::consts::{FRAC_PI_2, PI};
 
     use super::*;
+
+    #[test]
+    fn a_stride_that_would_be_clamped_is_refused() {
+        for (length, angle, seconds, word) in [
+            (81.0, 0.0, 10.0, "speed"),
+            (f32::NAN, 0.0, 1.0, "speed"),
+            (1.0, 0.0, 0.0, "speed"),
+            (0.0, -9.0, 1.0, "turn"),
+            (1.0, 0.0, 656.0, "duration"),
+            (0.0, 0.0, -1.0, "duration"),
+        ] {
+            assert!(Stride::try_new(Tick(0), length, angle, seconds).unwrap_err().to_string().contains(word));
+        }
+        assert!((Stride::try_new(Tick(0), 80.0, 0.0, 10.0).unwrap().length() - 80.0).abs() < 0.01);
+    }
 
     #[test]
     fn a_quarter_circle_ends_where_geometry_says_and_stays_there() {

@@ -17,6 +17,7 @@ pub use self::{
 use crate::{
     clip::{Clip, FramePair, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
+    out_of_range::OutOfRange,
 };
 
 /// Component: the running track, and those that are to take over from it.
@@ -59,12 +60,16 @@ impl Default for Playback {
 }
 
 impl Playback {
+    /// The longest crossfade, in seconds: its ticks must fit 16 bits on the GPU.
+    pub const MAX_FADE: f32 = u16::MAX as f32 / TICKS_PER_SECOND as f32;
+
     /// Plays `track` with nothing to follow.
     pub fn new(track: Track) -> Self {
         Self(Stored::Plain { current: track, changed_at: track.start() })
     }
 
-    /// Has `track` take over at its start tick, crossfading for `fade` seconds (2.7 at most).
+    /// Has `track` take over at its start tick, crossfading for `fade` seconds, which is clamped to
+    /// [`MAX_FADE`](Self::MAX_FADE).
     ///
     /// A track that is still waiting at `now` is replaced. A crossfade that is in the way runs
     /// quickly to its nearer end first, which delays `track` by 0.1 s at most.
@@ -88,6 +93,16 @@ impl Playback {
             state.add(transition.postponed_to(clock + 1), clock);
             state.follow_ends(clock);
         });
+    }
+
+    /// As [`chain`](Self::chain), but it changes nothing if `fade` would be clamped.
+    pub fn try_chain(&mut self, track: Track, fade: f32, now: Tick) -> Result<(), OutOfRange> {
+        check_fade(fade).map(|()| self.chain(track, fade, now))
+    }
+
+    /// As [`chain_at_end`](Self::chain_at_end), but it changes nothing if `fade` would be clamped.
+    pub fn try_chain_at_end(&mut self, track: Track, fade: f32, now: Tick) -> Result<(), OutOfRange> {
+        check_fade(fade).map(|()| self.chain_at_end(track, fade, now))
     }
 
     /// Freezes everything: the clip, any crossfade, and the wait for a chained track.
@@ -194,6 +209,10 @@ impl Playback {
             (_, stored) => *stored = Stored::Whole(Box::new(state)),
         }
     }
+}
+
+fn check_fade(seconds: f32) -> Result<(), OutOfRange> {
+    OutOfRange::check("a crossfade's length in seconds", seconds, 0.0, Playback::MAX_FADE)
 }
 
 fn ticks_of(seconds: f32) -> u16 {

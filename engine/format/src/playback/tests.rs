@@ -227,3 +227,15 @@ proptest! {
         prop_assert_eq!(heard, hear(&mut Listener::new(Tick(0)), &untouched, now));
     }
 }
+
+#[test]
+fn a_crossfade_that_would_be_clamped_is_refused_and_changes_nothing() {
+    let (before, next) = (Playback::new(track(0, Repeat::Loop, 0.0)), track(1, Repeat::Loop, 1.0));
+    let mut playback = before.clone();
+    for fade in [2.74, -0.1, f32::NAN] {
+        assert!(playback.try_chain(next, fade, Tick(0)).unwrap_err().to_string().contains("from 0 to 2.73"));
+        assert!(playback.try_chain_at_end(next, fade, Tick(0)).is_err() && playback == before);
+    }
+    playback.try_chain(next, 2.73, Tick(0)).unwrap();
+    assert_eq!(playback.settles_at(), Some(at(3.73)));
+}
