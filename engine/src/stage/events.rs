@@ -1,7 +1,7 @@
 //! Reports what the entities that have a [`Listener`] have passed. Those without one are never visited.
 
 use hecs::{Entity, World};
-use ovation_format::{EventKind, Listener, Playback, Tick};
+use ovation_format::{Clip, EventKind, Listener, Playback, Tick};
 
 use super::{Stage, asset::AssetId};
 
@@ -19,12 +19,16 @@ pub struct PlaybackEvent {
     pub kind: EventKind,
 }
 
+/// Component: what a listener passed in an asset that has been replaced since the last collection.
+struct HeldEvents(Vec<PlaybackEvent>);
+
 /// System: the events of every [`Listener`] since the last call, in order of time. Call it once a frame.
 ///
 /// During a crossfade, only the incoming clip has events.
 pub fn collect_events(world: &mut World, stage: &Stage, now: Tick) -> Vec<PlaybackEvent> {
     crate::zone!("events");
-    let mut events = Vec::new();
+    let mut events: Vec<PlaybackEvent> =
+        world.query_mut::<&mut HeldEvents>().into_iter().flat_map(|held| held.0.drain(..)).collect();
     for (entity, &asset, playback, listener) in world.query_mut::<(Entity, &AssetId, &Playback, &mut Listener)>() {
         let report =
             &mut |at: Tick, clip: usize, kind: EventKind| events.push(PlaybackEvent { entity, at, clip, kind });
@@ -32,4 +36,17 @@ pub fn collect_events(world: &mut World, stage: &Stage, now: Tick) -> Vec<Playba
     }
     events.sort_by_key(|event| event.at);
     events
+}
+
+/// Brings an entity's listener, if it has one, up to `now` in `clips`, and keeps what it heard for [`collect_events`].
+pub(super) fn hold_events(world: &mut World, entity: Entity, clips: &[Clip], now: Tick) {
+    let Ok((playback, listener, held)) =
+        world.query_one_mut::<(&Playback, &mut Listener, Option<&mut HeldEvents>)>(entity)
+    else {
+        return;
+    };
+    let mut events = held.map(|held| std::mem::take(&mut held.0)).unwrap_or_default();
+    listener
+        .catch_up(playback, clips, now, &mut |at, clip, kind| events.push(PlaybackEvent { entity, at, clip, kind }));
+    world.insert_one(entity, HeldEvents(events)).expect("found just now");
 }

@@ -11,6 +11,7 @@ mod grid;
 mod handoff;
 mod placement;
 mod posing;
+mod replace;
 mod schedule;
 mod slots;
 mod unique;

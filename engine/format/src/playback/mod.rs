@@ -139,6 +139,20 @@ impl Playback {
         self.change(now, |state, _| state.is_stepped = is_stepped);
     }
 
+    /// Carries on in the clips `new`, from the second that it has reached in the clip of the same index in `old`.
+    ///
+    /// One that was held at its end goes on if the clip has grown. One that repeats as its clip is meant to takes the new clip's way.
+    pub fn retime(&mut self, old: &[Clip], new: &[Clip], now: Tick) {
+        let still = Clip::new("", 0..1, 0.0);
+        self.change(now, |state, clock| {
+            *state = state.with_tracks(|track| {
+                let [old, new] = [old, new].map(|clips| clips.get(track.clip()).unwrap_or(&still));
+                track.retimed(old, new, clock)
+            });
+            state.follow_ends(clock);
+        });
+    }
+
     /// Frees the memory of the tracks that have faded out by `now`, as every other change does too.
     pub fn settle(&mut self, now: Tick) {
         self.change(now, |_, _| ());

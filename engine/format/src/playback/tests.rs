@@ -239,3 +239,26 @@ fn a_crossfade_that_would_be_clamped_is_refused_and_changes_nothing() {
     playback.try_chain(next, 2.73, Tick(0)).unwrap();
     assert_eq!(playback.settles_at(), Some(at(3.73)));
 }
+
+#[test]
+fn a_retimed_playback_goes_on_from_the_same_second() {
+    let lasting = |seconds: f32| [Clip { repeat: Repeat::Clamp, ..Clip::new("", 0..2, seconds) }];
+    let second_after = |old: f32, repeat: Repeat, pauses: bool| {
+        let mut playback = Playback::new(Track::new(&lasting(old), 0, repeat, Tick(0)));
+        if pauses {
+            playback.pause(at(1.0));
+        }
+        playback.retime(&lasting(old), &lasting(10.0), at(3.0));
+        (1e3 * playback.phase(at(3.5))).round() / 1e2
+    };
+    assert_eq!([0.0, 2.0, 4.0].map(|old| second_after(old, Repeat::Clamp, false)), [0.5, 2.5, 3.5]);
+    assert_eq!(
+        [Repeat::Loop, Repeat::PingPong, Repeat::Once].map(|repeat| second_after(2.0, repeat, false)),
+        [1.5, 0.5, 0.0]
+    );
+    assert_eq!(second_after(2.0, Repeat::Clamp, true), 1.0);
+
+    let mut playback = Playback::new(Track::new(&lasting(2.0), 0, Repeat::Clamp, Tick(0)));
+    playback.retime(&lasting(2.0), &[Clip::new("", 0..2, 4.0)], at(1.0));
+    assert_eq!((playback.active(at(1.0)).repeat(), playback.phase(at(1.0))), (Repeat::Loop, 0.25));
+}

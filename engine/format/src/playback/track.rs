@@ -31,9 +31,7 @@ impl Track {
     /// # Panics
     /// If there is no such clip.
     pub fn new(clips: &[Clip], clip: usize, repeat: Repeat, start: Tick) -> Self {
-        let duration = clips[clip].duration;
-        let frequency = if duration > 0.0 { duration.recip() } else { 0.0 };
-        Self { start, frequency, speed: 1.0, clip: clip as u16, repeat, ..Self::default() }
+        Self { start, frequency: frequency_of(&clips[clip]), speed: 1.0, clip: clip as u16, repeat, ..Self::default() }
     }
 
     /// The same, at `speed` times normal. Zero holds the pose and a negative speed runs backwards.
@@ -157,10 +155,32 @@ impl Track {
     /// Sets out again at `now`, `seconds` into the clip.
     pub(super) fn restarted(self, seconds: f32, now: Tick) -> Self {
         let track = Self { start: now, start_position: 0, is_continued: false, ..self }.with_offset(seconds);
-        let last = if self.repeat == Repeat::Loop { PASS - 1 } else { PASS };
-        let position = i128::from(track.start_position).clamp(0, last);
+        Self { start_position: self.unfolded(track.start_position.into(), now), ..track }
+    }
+
+    /// Goes on from the second of `old` that it shows at `now`, in `new`. If it ended as `old` was meant to, it ends as `new` is.
+    pub(super) fn retimed(self, old: &Clip, new: &Clip, now: Tick) -> Self {
+        let (now, frequency) = (now.max(self.start), frequency_of(new));
+        let track = if old.duration == new.duration {
+            self
+        } else if old.duration == 0.0 || new.duration == 0.0 {
+            Self { start: now, start_position: 0, frequency, is_continued: false, ..self }
+        } else if self.repeat == Repeat::Once && self.position(now) > PASS {
+            Self { frequency, ..self.continued(self.speed, now) }
+        } else {
+            // Rounded up, so that an event which it stands on is not met again.
+            let position =
+                (self.shown_position(now) as f64 * f64::from(old.duration) / f64::from(new.duration)).ceil() as i128;
+            Self { frequency, start_position: self.unfolded(position, now), ..self.continued(self.speed, now) }
+        };
+        if self.repeat == old.repeat { track.repeating(new.repeat, now) } else { track }
+    }
+
+    /// The position that shows `shown`, on the same leg of a ping-pong as it is on at `now`.
+    fn unfolded(&self, shown: i128, now: Tick) -> i64 {
+        let position = shown.clamp(0, if self.repeat == Repeat::Loop { PASS - 1 } else { PASS });
         let is_returning = self.repeat == Repeat::PingPong && self.position(now).rem_euclid(2 * PASS) > PASS;
-        Self { start_position: if is_returning { 2 * PASS - position } else { position } as i64, ..track }
+        (if is_returning { 2 * PASS - position } else { position }) as i64
     }
 
     /// The same motion, `ticks` later.
@@ -196,4 +216,8 @@ impl Track {
             Repeat::Clamp | Repeat::Once => position.clamp(0, PASS),
         }
     }
+}
+
+fn frequency_of(clip: &Clip) -> f32 {
+    if clip.duration > 0.0 { clip.duration.recip() } else { 0.0 }
 }
