@@ -186,6 +186,7 @@ impl Renderer {
         }
         let uniforms = Uniforms::new(shot, &self.pipelines.quality, scene.size(), scene.shadow_maps);
 
+        stage.audit(world);
         let Self { context, pipelines, globals, records, draw_lists, splats, .. } = self;
         records.upload_changes(context, world, &mut stage.slots, shot.now);
         globals.upload(context, &pipelines.layouts, stage, &uniforms);

@@ -4,9 +4,12 @@
 //! costs the CPU nothing, and it cannot lag, in whichever tier each of them is drawn.
 
 use hecs::{Entity, World};
-use ovation_format::ClipChoice;
+use ovation_format::{ClipChoice, Playback};
 
-use super::{Instance, Stage, asset::Asset};
+use super::{
+    Instance, Stage,
+    asset::{Asset, AssetId},
+};
 
 /// Component: the entity has its leader's placement and playback. [`Stage::follow`] gives it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,13 +76,15 @@ impl Stage {
         }
     }
 
+    pub(super) fn followers_playback(&self, asset: AssetId, offset: f32, leader: &Instance) -> Playback {
+        leader.playback.for_follower(offset, |clip| matching_clip(self.asset(asset), self.asset(leader.asset), clip))
+    }
+
     fn imitate(&mut self, world: &mut World, follower: Entity, model: &Instance) {
-        let Ok((&asset, &Follower { offset, .. })) = world.query_one_mut::<(&super::AssetId, &Follower)>(follower)
-        else {
+        let Ok((&asset, &Follower { offset, .. })) = world.query_one_mut::<(&AssetId, &Follower)>(follower) else {
             return;
         };
-        let (own, theirs) = (self.asset(asset), self.asset(model.asset));
-        let playback = model.playback.for_follower(offset, |clip| matching_clip(own, theirs, clip));
+        let playback = self.followers_playback(asset, offset, model);
         _ = self.edit(world, follower, |part| (part.placement, part.playback) = (model.placement, playback));
     }
 }

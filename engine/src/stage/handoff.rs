@@ -69,6 +69,11 @@ impl JointRows {
     pub fn release(&mut self, skinned: &Skinned) {
         self.free.push(Reverse(skinned.joint_row));
     }
+
+    pub fn release_all_but(&mut self, mut held: Vec<u32>) {
+        held.sort_unstable();
+        self.free = (0..self.count).filter(|row| held.binary_search(row).is_err()).map(Reverse).collect();
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -84,6 +89,8 @@ struct Candidate {
 /// It looks only at the grid cells around the eye, so its cost does not grow with the crowd.
 pub fn update_handoff(world: &mut World, stage: &mut Stage, handoff: &Handoff, eye: Vec3, now: Tick) {
     crate::zone!("handoff");
+    stage.catch_up(world);
+    stage.remove_leftovers(world);
     let mut winners = std::mem::take(&mut stage.joint_rows.candidates);
     let reach = choose(world, stage, handoff, eye, now, &mut winners);
     demote_all_but(world, stage, &winners);

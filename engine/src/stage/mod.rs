@@ -3,8 +3,10 @@
 //! hecs does not say what changed, and comparing a million entities each frame is the cost that we
 //! are here to avoid. So entities are spawned, moved and despawned through the [`Stage`], which notes
 //! each change for the renderer and the spatial grid. Reading goes straight to the world.
+//! `audit` catches the changes that are made any other way.
 
 mod asset;
+mod audit;
 mod events;
 mod followers;
 mod grid;
@@ -23,6 +25,7 @@ use ovation_format::{Bounds, InvalidData, Playback, TINT_SLOTS};
 
 pub use self::{
     asset::{Asset, AssetId, MAX_JOINTS},
+    audit::Misuse,
     events::{PlaybackEvent, collect_events},
     followers::{FollowError, Follower},
     handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
@@ -30,7 +33,12 @@ pub use self::{
     posing::{Gaze, update_poses},
     schedule::Schedule,
 };
-use self::{grid::Grid, handoff::JointRows, unique::unique_number};
+use self::{
+    audit::{Audit, Drawn, fingerprint},
+    grid::Grid,
+    handoff::JointRows,
+    unique::unique_number,
+};
 pub(crate) use self::{
     posing::Poses,
     slots::{Slot, Slots},
@@ -77,6 +85,10 @@ impl Instance {
         let (&asset, &placement, playback, &tints) = query.get().ok()?;
         Some(Self { asset, placement, playback: playback.clone(), tints })
     }
+
+    fn fingerprint(&self) -> u32 {
+        fingerprint((&self.asset, &self.placement, &self.playback, &self.tints))
+    }
 }
 
 pub(crate) struct StagedAsset {
@@ -98,6 +110,7 @@ pub struct Stage {
     pub(crate) slots: Slots,
     pub(crate) poses: Poses,
     assets_added: u32,
+    audit: Audit,
     grid: Grid,
     joint_rows: JointRows,
     /// Each leader's followers.
@@ -114,6 +127,7 @@ impl Default for Stage {
             slots: Slots::default(),
             poses: Poses::default(),
             assets_added: 0,
+            audit: Audit::default(),
             grid: Grid::default(),
             joint_rows: JointRows::default(),
             followers: HashMap::default(),
@@ -142,7 +156,7 @@ impl Stage {
     /// # Panics
     /// If it was removed already, or still has instances.
     pub fn remove_asset(&mut self, id: AssetId) -> Asset {
-        assert_eq!(self.staged_mut(id).instances, 0, "the asset still has instances");
+        assert_eq!(self.staged_mut(id).instances, 0, "the asset still has instances; remove them with Stage::despawn");
         self.assets[usize::from(id.index)].take().expect("found just now").asset
     }
 
@@ -166,6 +180,8 @@ impl Stage {
     /// # Panics
     /// If the asset was removed, or lacks a clip that the playback names.
     pub fn spawn(&mut self, world: &mut World, instance: Instance, extra: impl DynamicBundle) -> Entity {
+        self.remove_leftovers(world);
+        let print = instance.fingerprint();
         let Instance { asset, placement, playback, tints } = instance;
         self.check_clips(asset, &playback);
         self.staged_mut(asset).instances += 1;
@@ -173,13 +189,15 @@ impl Stage {
         if self.asset(asset).rig().is_some() {
             self.grid.insert(entity, &placement);
         }
-        self.builder.add_bundle((asset, placement, playback, tints, self.slots.claim(entity))).add_bundle(extra);
+        self.builder.add_bundle((asset, placement, playback, tints, self.slots.claim(entity, print))).add_bundle(extra);
         world.insert(entity, self.builder.build()).expect("reserved just now");
         entity
     }
 
     /// Despawns an entity that [`spawn`](Self::spawn) made, and its followers with it.
     pub fn despawn(&mut self, world: &mut World, entity: Entity) -> Result<(), NoSuchEntity> {
+        self.check_on_stage(world, entity)?;
+        self.audit.watched.remove(&entity);
         let components = world.query_one_mut::<(&AssetId, &Placement, &Slot, Option<&Skinned>)>(entity);
         let (&asset, placement, &slot, skinned) = components.map_err(|_| NoSuchEntity)?;
         self.staged_mut(asset).instances -= 1;
@@ -195,7 +213,7 @@ impl Stage {
         world.despawn(entity)
     }
 
-    /// Changes an entity's placement, playback or tints. Changes made any other way are not drawn.
+    /// Changes an entity's placement, playback or tints. A change made through the world instead is a [`Misuse`].
     ///
     /// # Panics
     /// If `change` swaps the asset, or names a clip that the asset lacks.
@@ -205,6 +223,7 @@ impl Stage {
         entity: Entity,
         change: impl FnOnce(&mut Instance),
     ) -> Result<(), NoSuchEntity> {
+        self.check_on_stage(world, entity)?;
         let components = world.query_one_mut::<(&AssetId, &mut Placement, &mut Playback, &mut Tints, &Slot)>(entity);
         let (&asset, placement, playback, tints, &slot) = components.map_err(|_| NoSuchEntity)?;
         let mut instance = Instance { asset, placement: *placement, playback: std::mem::take(playback), tints: *tints };
@@ -215,8 +234,11 @@ impl Stage {
             self.grid.refile(entity, placement, &instance.placement);
         }
         let model = self.followers.contains_key(&entity).then(|| instance.clone());
+        self.slots.record_change(slot, instance.fingerprint());
+        if let Some((_, filed)) = self.audit.watched.get_mut(&entity) {
+            *filed = instance.placement;
+        }
         (*placement, *playback, *tints) = (instance.placement, instance.playback, instance.tints);
-        self.slots.mark_changed(slot);
         model.iter().for_each(|model| self.lead(world, entity, model));
         Ok(())
     }
@@ -224,6 +246,15 @@ impl Stage {
     /// Visits every character within `radius` of `center`, and some a little further, in no set order.
     pub fn visit_characters_near(&self, center: Vec3, radius: f32, visit: impl FnMut(Entity)) {
         self.grid.visit_near(center, radius, visit);
+    }
+
+    /// Also takes in any direct change to it, or it would be looked for in the wrong part of the grid.
+    fn check_on_stage(&mut self, world: &mut World, entity: Entity) -> Result<(), NoSuchEntity> {
+        let (&slot, drawn) = world.query_one_mut::<(&Slot, Drawn)>(entity).map_err(|_| NoSuchEntity)?;
+        if self.slots.is_owner(slot, entity) && self.slots.fingerprint(slot) != fingerprint(drawn) {
+            self.catch_up_with(world, entity);
+        }
+        self.slots.is_owner(slot, entity).then_some(()).ok_or(NoSuchEntity)
     }
 
     fn check_clips(&self, asset: AssetId, playback: &Playback) {

@@ -64,7 +64,7 @@ impl Placement {
 }
 
 /// A path segment: forwards at a steady speed, in a line or an arc about the vertical, then a stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Stride {
     pub(crate) start: Tick,
     pub(crate) speed: i16,

@@ -30,6 +30,8 @@ impl Stage {
     ) -> Result<Asset, InvalidData> {
         crate::zone!("replace asset");
         asset.validate()?;
+        self.catch_up(world);
+        self.remove_leftovers(world);
         let (count, clips) = (self.staged_mut(id).instances as usize, asset.clips().len().max(1));
         require!(
             count == 0 || asset.rig().is_some() == self.asset(id).rig().is_some(),

@@ -5,7 +5,7 @@ use hecs::Entity;
 const USUAL_CHANGES: usize = 4096;
 
 /// Component: the index of an entity's record on the GPU.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Slot(pub u32);
 
 #[derive(Default)]
@@ -14,23 +14,31 @@ pub(crate) struct Slots {
     free: Vec<u32>,
     changed: Vec<u32>,
     is_changed: Vec<bool>,
+    /// Of each owner's components, as the stage last saw them.
+    fingerprints: Vec<u32>,
 }
 
 impl Slots {
-    pub fn claim(&mut self, entity: Entity) -> Slot {
+    pub fn claim(&mut self, entity: Entity, fingerprint: u32) -> Slot {
         let slot = Slot(self.free.pop().unwrap_or_else(|| {
             self.owners.push(None);
             self.is_changed.push(false);
+            self.fingerprints.push(0);
             self.len() - 1
         }));
         self.owners[slot.0 as usize] = Some(entity);
-        self.mark_changed(slot);
+        self.record_change(slot, fingerprint);
         slot
     }
 
     pub fn release(&mut self, slot: Slot) {
         self.owners[slot.0 as usize] = None;
         self.free.push(slot.0);
+        self.mark_changed(slot);
+    }
+
+    pub fn record_change(&mut self, slot: Slot, fingerprint: u32) {
+        self.fingerprints[slot.0 as usize] = fingerprint;
         self.mark_changed(slot);
     }
 
@@ -53,6 +61,19 @@ impl Slots {
 
     pub fn owner(&self, slot: Slot) -> Option<Entity> {
         self.owners[slot.0 as usize]
+    }
+
+    /// The slot may be another stage's, or one that has been given up.
+    pub fn is_owner(&self, slot: Slot, entity: Entity) -> bool {
+        self.owners.get(slot.0 as usize) == Some(&Some(entity))
+    }
+
+    pub fn fingerprint(&self, slot: Slot) -> u32 {
+        self.fingerprints[slot.0 as usize]
+    }
+
+    pub fn claimed(&self) -> usize {
+        self.owners.len() - self.free.len()
     }
 
     /// One more than the highest slot ever claimed.

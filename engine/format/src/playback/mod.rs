@@ -23,11 +23,11 @@ use crate::{
 /// Component: the running track, and those that are to take over from it.
 ///
 /// No change but [`seek`](Self::seek) makes the pose jump. The default holds the first frame of the first clip.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Playback(Stored);
 
 /// Most of a crowd only plays one track, which takes a quarter of the room that a whole state does.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 enum Stored {
     Plain { current: Track, changed_at: Tick },
     Whole(Box<PlaybackState>),

@@ -9,7 +9,7 @@ const HURRIED_FADE_TICKS: u16 = (TICKS_PER_SECOND / 5) as u16;
 const NEVER: Tick = Tick(i64::MAX / 2);
 
 /// All that a [`Playback`](super::Playback) holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
 #[non_exhaustive]
 pub struct PlaybackState {
     /// The track that shows until `next` takes over.
@@ -26,7 +26,7 @@ pub struct PlaybackState {
 }
 
 /// A track, and how it takes over.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 #[non_exhaustive]
 pub struct Transition {
     /// What is to play.

@@ -3,6 +3,8 @@
 //! The place is a whole number, 2^32 to a pass through the clip. On the GPU, wrapping arithmetic then
 //! *is* the loop, and stays exact for ever; elapsed seconds in an `f32` would stutter within a day.
 
+use std::hash::{Hash, Hasher};
+
 use crate::{
     clip::{Clip, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
@@ -23,6 +25,15 @@ pub struct Track {
     repeat: Repeat,
     /// Whether it was running before `start`, and so has already met any event that lies exactly there.
     is_continued: bool,
+}
+
+impl Hash for Track {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // Adding zero makes -0 into 0, which it equals.
+        let rates = [self.frequency, self.speed].map(|rate| (rate + 0.0).to_bits());
+        (self.start, self.start_position, rates[0], rates[1], self.clip, self.repeat as u8, self.is_continued)
+            .hash(state);
+    }
 }
 
 impl Track {
