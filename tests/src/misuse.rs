@@ -124,3 +124,22 @@ fn an_entity_that_is_put_together_by_hand_is_reported() {
     studio.draw(Tick(0));
     assert_eq!(studio.stage.misuses(), [Misuse::Spawned]);
 }
+
+#[test]
+fn two_renderers_can_share_a_stage_and_one_renderer_can_draw_two() {
+    let [(mut first, [person, _]), (mut second, _)] = [0, 100].map(stage_of);
+    let [both, crowded] = [&mut first, &mut second].map(|studio| studio.picture(Tick(0)));
+    first.stage.despawn(&mut first.world, person).unwrap();
+    let one = first.picture(Tick(0));
+    assert!(one != both);
+    for _ in 0..2 {
+        std::mem::swap(&mut first.renderer, &mut second.renderer);
+        assert!(first.picture(Tick(0)) == one && second.picture(Tick(0)) == crowded);
+    }
+    let instance = Instance::of(&first.world, first.world.iter().next().unwrap().entity()).unwrap();
+    std::mem::swap(&mut first.renderer, &mut second.renderer);
+    first.stage.spawn(&mut first.world, Instance::new(instance.asset, Placement::default()), ());
+    let changed = first.picture(Tick(0));
+    std::mem::swap(&mut first.renderer, &mut second.renderer);
+    assert!(changed != one && first.picture(Tick(0)) == changed);
+}

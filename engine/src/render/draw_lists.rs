@@ -31,6 +31,8 @@ pub struct DrawLists {
     /// What the bundles were recorded for: each view's format, and the joint texture.
     formats: Vec<PassFormat>,
     joint_bindings: Option<wgpu::BindGroup>,
+    /// The slots whose pages the culler binds.
+    slots_id: u64,
     /// Whether the culler and the order are behind the entries. It outlasts an update that fails.
     is_stale: bool,
 }
@@ -58,6 +60,7 @@ impl DrawLists {
             assets: Vec::new(),
             formats: Vec::new(),
             joint_bindings: None,
+            slots_id: 0,
             is_stale: true,
         }
     }
@@ -72,6 +75,7 @@ impl DrawLists {
         stage: &Stage,
         formats: &[PassFormat],
     ) -> Result<(), RenderError> {
+        self.is_stale |= std::mem::replace(&mut self.slots_id, stage.slots.id) != stage.slots.id;
         self.upload_assets(context, &pipelines.layouts, stage)?;
         self.forget_outdated(globals, stage, formats);
         if !self.is_stale && self.culler.pages.len() == pages.len() {

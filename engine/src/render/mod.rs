@@ -92,6 +92,9 @@ pub type DrawOverlay<'a> = dyn Fn(&mut wgpu::RenderPass<'static>) + 'a;
 
 /// Draws a [`Stage`]. It needs only WebGPU's core features and default limits.
 ///
+/// It keeps a copy of the last stage that it drew. Giving it another, or sharing a stage with a second renderer, uploads
+/// every instance again, so draw several views of one stage with one renderer.
+///
 /// Once the device is lost, wgpu panics in some of the calls that this makes. To go on, draw each frame within a
 /// [`DeviceGuard`](crate::DeviceGuard), and give the same stage to a new renderer.
 pub struct Renderer {

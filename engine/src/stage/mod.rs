@@ -37,11 +37,11 @@ use self::{
     audit::{Audit, Drawn, fingerprint},
     grid::Grid,
     handoff::JointRows,
-    unique::unique_number,
 };
 pub(crate) use self::{
     posing::Poses,
     slots::{Slot, Slots},
+    unique::unique_number,
 };
 use crate::invalid::require;
 

@@ -2,20 +2,39 @@
 
 use hecs::Entity;
 
+use super::unique::unique_number;
+
 const USUAL_CHANGES: usize = 4096;
 
 /// Component: the index of an entity's record on the GPU.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Slot(pub u32);
 
-#[derive(Default)]
 pub(crate) struct Slots {
+    /// Tells these slots from another stage's.
+    pub id: u64,
+    /// Whoever took the changes last. Any other reader has missed some.
+    pub last_reader: u64,
     owners: Vec<Option<Entity>>,
     free: Vec<u32>,
     changed: Vec<u32>,
     is_changed: Vec<bool>,
     /// Of each owner's components, as the stage last saw them.
     fingerprints: Vec<u32>,
+}
+
+impl Default for Slots {
+    fn default() -> Self {
+        Self {
+            id: unique_number(),
+            last_reader: 0,
+            owners: Vec::new(),
+            free: Vec::new(),
+            changed: Vec::new(),
+            is_changed: Vec::new(),
+            fingerprints: Vec::new(),
+        }
+    }
 }
 
 impl Slots {

@@ -12,7 +12,7 @@ use wgpu::BufferUsages;
 use super::page::{PAGE_RECORDS, Page};
 use crate::{
     render::{context::Context, shaders},
-    stage::{AssetId, Placement, Schedule, Skinned, Slot, Slots, Tints},
+    stage::{AssetId, Placement, Schedule, Skinned, Slot, Slots, Tints, unique_number},
 };
 
 /// The most records that one dispatch scatters.
@@ -126,6 +126,9 @@ fn needs_renewal((_, placement, playback, ..): Components) -> bool {
 /// The GPU's copy of every instance.
 pub struct Records {
     pub pages: Vec<Page>,
+    id: u64,
+    /// The slots that the pages are a copy of.
+    slots_id: u64,
     pipeline: wgpu::ComputePipeline,
     /// For each page, with whether the batch has anything for it.
     scatters: Vec<(wgpu::BindGroup, bool)>,
@@ -146,6 +149,8 @@ impl Records {
         };
         Self {
             pages: Vec::new(),
+            id: unique_number(),
+            slots_id: 0,
             pipeline: context.compute_pipeline("scatter", &["cull/scatter.wgsl"], &[], &[]),
             scatters: Vec::new(),
             batch_buffer: storage("changed records", BATCH * size_of::<Record>()),
@@ -160,6 +165,12 @@ impl Records {
     /// Uploads what has changed. [`scatter`](Self::scatter) must follow before the records are read.
     pub fn upload_changes(&mut self, context: &Context, world: &World, slots: &mut Slots, now: Tick) {
         crate::zone!("upload records");
+        if std::mem::replace(&mut self.slots_id, slots.id) != slots.id {
+            self.forget_everything();
+        }
+        if std::mem::replace(&mut slots.last_reader, self.id) != self.id {
+            self.last_update = None;
+        }
         self.make_room(context, slots.len());
         let entities = world.view::<Components>();
         match self.last_update.replace(now) {
@@ -210,6 +221,15 @@ impl Records {
         }
         self.batch.clear();
         self.targets.truncate(1);
+    }
+
+    fn forget_everything(&mut self) {
+        self.pages.clear();
+        self.scatters.clear();
+        self.batch.clear();
+        self.targets.truncate(1);
+        self.last_update = None;
+        self.expiries = Schedule::default();
     }
 
     fn make_room(&mut self, context: &Context, count: u32) {
