@@ -127,7 +127,7 @@ fn an_entity_that_is_put_together_by_hand_is_reported() {
 
 #[test]
 fn two_renderers_can_share_a_stage_and_one_renderer_can_draw_two() {
-    let [(mut first, [person, _]), (mut second, _)] = [0, 100].map(stage_of);
+    let [(mut first, [person, other]), (mut second, _)] = [0, 100].map(stage_of);
     let [both, crowded] = [&mut first, &mut second].map(|studio| studio.picture(Tick(0)));
     first.stage.despawn(&mut first.world, person).unwrap();
     let one = first.picture(Tick(0));
@@ -136,9 +136,8 @@ fn two_renderers_can_share_a_stage_and_one_renderer_can_draw_two() {
         std::mem::swap(&mut first.renderer, &mut second.renderer);
         assert!(first.picture(Tick(0)) == one && second.picture(Tick(0)) == crowded);
     }
-    let instance = Instance::of(&first.world, first.world.iter().next().unwrap().entity()).unwrap();
     std::mem::swap(&mut first.renderer, &mut second.renderer);
-    first.stage.spawn(&mut first.world, Instance::new(instance.asset, Placement::default()), ());
+    first.stage.edit(&mut first.world, other, |own| own.placement.position.x = 0.0).unwrap();
     let changed = first.picture(Tick(0));
     std::mem::swap(&mut first.renderer, &mut second.renderer);
     assert!(changed != one && first.picture(Tick(0)) == changed);

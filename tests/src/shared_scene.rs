@@ -273,6 +273,7 @@ fn instances_of_every_tier_are_drawn_into_the_games_shadow_maps_even_from_out_of
             );
         }
     }
+    while studio.renderer.take_report().is_some() {}
     let report = studio.draw(Tick(0));
     assert_eq!([report.skinned, report.vat, report.impostor], [1, 1, 2]);
 }
