@@ -22,6 +22,7 @@ mod bake;
 mod bounds;
 mod clip;
 mod clock;
+mod file;
 mod glb;
 mod image_decoder;
 mod impostor;
@@ -37,13 +38,14 @@ pub use glam;
 pub use self::{
     atomic_write::{PendingFile, create_atomically, write_atomically},
     bake::{
-        Bake, BakeFileError, BakeParts, Binding, ClipChoice, Encoding, FORMAT_VERSION, Layout, Look, Lookup,
-        MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES, MAX_PLANES, MeasuredError, MissingClip, Mode, Normals, PiecePose, STILL,
-        Space, Sprite, TEXTURE_LIMITS, TexelRange, Texels, pack_normal,
+        Bake, BakeParts, Binding, ClipChoice, Encoding, Layout, Look, Lookup, MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES,
+        MAX_PLANES, MeasuredError, MissingClip, Mode, Normals, PiecePose, STILL, Space, Sprite, TEXTURE_LIMITS,
+        TexelRange, Texels, pack_normal,
     },
     bounds::Bounds,
     clip::{Clip, ClipEvent, FramePair, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
+    file::{BakeFileError, FORMAT_VERSION},
     image_decoder::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     impostor::{Card, Crop, Impostor, ImpostorTexel, MeanLook},
     invalid::InvalidData,

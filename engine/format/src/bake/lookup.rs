@@ -39,7 +39,7 @@ impl Lookup {
         Texels::new(Encoding::U16, per_frame as u32, vec![range], codes).map(Self)
     }
 
-    pub(super) fn from_texels(texels: Texels) -> Result<Self, InvalidData> {
+    pub(crate) fn from_texels(texels: Texels) -> Result<Self, InvalidData> {
         require!(
             texels.encoding() == Encoding::U16 && texels.ranges().len() == 1,
             "the lookup table is not one plane of 16-bit integers"

@@ -5,7 +5,6 @@ mod blocks;
 mod choice;
 mod decode;
 mod encoding;
-mod file;
 mod layout;
 mod look;
 mod lookup;
@@ -19,7 +18,6 @@ pub use self::{
     choice::{ClipChoice, MissingClip},
     decode::{PiecePose, Sprite},
     encoding::Encoding,
-    file::{BakeFileError, FORMAT_VERSION},
     layout::Layout,
     look::{Look, MAX_CHANNELS},
     lookup::Lookup,
@@ -151,6 +149,10 @@ impl Bake {
     /// The normal, colour and channel texels.
     pub fn side_texels(&self) -> [Option<&Texels>; 3] {
         self.0.side_texels()
+    }
+
+    pub(crate) fn max_texture(&self) -> u32 {
+        self.0.max_texture
     }
 
     fn max_side(&self, device_limit: u32) -> u32 {

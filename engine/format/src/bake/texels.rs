@@ -60,7 +60,7 @@ impl Texels {
         Self::from_bytes(encoding, [columns, frames], ranges, bytes)
     }
 
-    pub(super) fn from_bytes(
+    pub(crate) fn from_bytes(
         encoding: Encoding,
         [columns, frames]: [u32; 2],
         ranges: Vec<TexelRange>,

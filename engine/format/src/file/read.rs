@@ -12,7 +12,7 @@ use super::{
     schema::{BindingViews, EXTENSION, Extension, MaterialExtension, TexelsView},
 };
 use crate::{
-    bake::{Bake, binding::Binding, lookup::Lookup, parts::BakeParts, texels::Texels},
+    bake::{Bake, BakeParts, Binding, Lookup, Texels},
     image_decoder::ImageDecoder,
     invalid::{InvalidData, require},
     material::{Material, NormalMap, Texture, Wrap},

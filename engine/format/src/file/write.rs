@@ -7,7 +7,7 @@ use super::{
     schema::{BindingViews, EXTENSION, Extension, Level, MaterialExtension, TexelsView},
 };
 use crate::{
-    bake::{Bake, binding::Binding, texels::Texels},
+    bake::{Bake, Binding, Texels},
     glb::Document,
     invalid::InvalidData,
     material::Material,
@@ -69,7 +69,7 @@ impl Document<'_> {
             channel_texels: bake.channel_texels().map(|channels| self.add_texels(channels)),
             channels: bake.channels().to_vec(),
             frames: bake.frame_count(),
-            max_texture: bake.0.max_texture,
+            max_texture: bake.max_texture(),
             clips: bake.clips().to_vec(),
             default_clip: bake.default_clip(),
             space: bake.space(),

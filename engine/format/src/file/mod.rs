@@ -11,8 +11,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::Bake;
-use crate::{atomic_write::write_atomically, invalid::InvalidData};
+use crate::{atomic_write::write_atomically, bake::Bake, invalid::InvalidData};
 
 /// The version of the `OVATION_vat` extension that this build writes, and the newest that it reads.
 pub const FORMAT_VERSION: u32 = 1;

@@ -3,12 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    bake::{
-        encoding::Encoding,
-        normals::Normals,
-        parts::{MeasuredError, Space},
-        texels::TexelRange,
-    },
+    bake::{Encoding, MeasuredError, Normals, Space, TexelRange},
     clip::Clip,
     material::{Dissolve, Glow},
 };
