@@ -35,8 +35,10 @@ pub mod settings;
 mod sim;
 mod text;
 
+pub use ovation_engine::Traits;
+
 pub use self::{
-    character::{Character, CharacterOptions, Role, Traits},
+    character::{Character, CharacterOptions, Role},
     encode::{EncodeOptions, encode},
     error::{Error, Result},
     exchange::{

@@ -20,6 +20,7 @@
 mod atomic_write;
 mod bake;
 mod bounds;
+mod character;
 mod clip;
 mod clock;
 mod file;
@@ -43,6 +44,7 @@ pub use self::{
         TexelRange, Texels, pack_normal,
     },
     bounds::Bounds,
+    character::{BakedCharacter, MAX_JOINTS, Traits},
     clip::{Clip, ClipEvent, FramePair, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
     file::{BakeFileError, FORMAT_VERSION},

@@ -1,11 +1,6 @@
 //! The things that entities can be instances of.
 
-use ovation_format::{Bake, Bounds, Clip, Impostor, InvalidData, Mesh, Mode, Rig, Space};
-
-use crate::invalid::require;
-
-/// The most joints in a character: three texels each must fit a row of the narrowest texture.
-pub const MAX_JOINTS: usize = 2048 / 3;
+use ovation_format::{Bake, BakedCharacter, Bounds, Clip, Impostor, InvalidData, Mesh, Rig};
 
 /// Something to draw.
 #[derive(Clone, Debug)]
@@ -88,26 +83,14 @@ impl Asset {
         match self {
             Self::Still(mesh) => mesh.validate(),
             Self::Baked(_) => Ok(()),
-            Self::Character { bake, rig, impostor } => {
-                require!(
-                    impostor.iter().all(|impostor| impostor.poses().len() == bake.frame_count() as usize),
-                    "the impostor and the bake have different frames"
-                );
-                require!(
-                    rig.joints.len() <= MAX_JOINTS,
-                    "the rig has {} joints; the limit is {MAX_JOINTS}",
-                    rig.joints.len()
-                );
-                require!(rig.skin.len() == bake.mesh().vertices.len(), "the rig and the bake are for different meshes");
-                require!(rig.animations.len() == bake.clips().len(), "the rig and the bake have different clips");
-                require!(
-                    matches!(bake.binding().mode(), Mode::Soft | Mode::Rigid | Mode::Bone)
-                        && bake.space() == Space::Local
-                        && bake.color_texels().or(bake.channel_texels()).is_none(),
-                    "a character's bake must be a local-space mesh with no animated colour or channels, as its rig is"
-                );
-                rig.validate()
-            }
+            Self::Character { bake, rig, impostor } => BakedCharacter::check(bake, rig, impostor.as_ref()),
         }
+    }
+}
+
+impl From<BakedCharacter> for Asset {
+    fn from(character: BakedCharacter) -> Self {
+        let (bake, rig, impostor, _) = character.into_parts();
+        Self::character(bake, rig, impostor)
     }
 }

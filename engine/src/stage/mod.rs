@@ -24,7 +24,7 @@ use hecs::{DynamicBundle, Entity, EntityBuilder, NoSuchEntity, World};
 use ovation_format::{Bounds, InvalidData, Playback, TINT_SLOTS};
 
 pub use self::{
-    asset::{Asset, AssetId, MAX_JOINTS},
+    asset::{Asset, AssetId},
     audit::Misuse,
     events::{PlaybackEvent, collect_events},
     followers::{FollowError, Follower},

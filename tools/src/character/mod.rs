@@ -8,7 +8,7 @@ mod roles;
 
 use std::collections::BTreeMap;
 
-use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode};
+use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode, Traits};
 
 pub use self::roles::Role;
 use crate::{
@@ -59,18 +59,6 @@ pub struct Character {
     pub warnings: Vec<String>,
 }
 
-/// What a game must know to direct a character.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Traits {
-    /// Metres a second at which its walk does not slide; `None` if it has no walk.
-    pub walking_speed: Option<f32>,
-    /// How wide it stands, in metres.
-    pub width: f32,
-    /// For each [`Role`], the seconds of crossfade to and from the idle: 0 where they share a pose.
-    pub fades: Vec<f32>,
-}
-
 impl Character {
     /// Finds the model's clips, scales it to human height and bakes it.
     pub fn new(mut model: Model, options: &CharacterOptions) -> Result<Self> {
@@ -103,11 +91,11 @@ impl Character {
         let walking_speed = travel.map(|travel| travel * model.rig.nodes[0].rest.scale.x);
         let walking_speed =
             walking_speed.map(|speed| if speed < SLOWEST_WALK { fitting::walking_speed(&model) } else { speed });
-        let traits = Traits {
-            walking_speed: walking_speed.map(|speed| if speed < SLOWEST_WALK { 0.7 * options.height } else { speed }),
-            width: fitting::pose_bounds(&model, Role::Idle).size().x,
-            fades: Role::ALL.iter().map(fade).collect(),
-        };
+        let traits = Traits::new(
+            walking_speed.map(|speed| if speed < SLOWEST_WALK { 0.7 * options.height } else { speed }),
+            fitting::pose_bounds(&model, Role::Idle).size().x,
+            Role::ALL.iter().map(fade).collect(),
+        );
         let first_alike = |role: &Role| cast.iter().position(|clip| *clip == cast[role.clip()]).unwrap_or(role.clip());
         let mut recording = model.record(&ModelRecordOptions {
             mode: options.mode,

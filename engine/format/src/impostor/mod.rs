@@ -22,7 +22,7 @@ const MAX_TEXELS: usize = 2048 * 2048;
 const DIRECTIONS: usize = Impostor::AZIMUTHS as usize * Impostor::ELEVATIONS.len();
 
 /// Pictures of a character's poses from all around. Clones share them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Impostor {
     cell: UVec2,
     cards: [Card; Self::ELEVATIONS.len()],

@@ -64,6 +64,23 @@ impl<T: Keyable> Curve<T> {
         Ok(Self { times, values: values.into_iter().map(T::repair).collect(), interpolation })
     }
 
+    /// When its keys are, in seconds.
+    pub fn times(&self) -> &[f32] {
+        &self.times
+    }
+
+    /// How it gets from one key to the next.
+    pub fn interpolation(&self) -> &Interpolation<T> {
+        &self.interpolation
+    }
+
+    /// Each key's value, and then any tangents in pairs.
+    pub(crate) fn values_and_tangents(&self) -> impl Iterator<Item = T> {
+        let tangents =
+            if let Interpolation::Cubic(tangents) = &self.interpolation { tangents.as_flattened() } else { &[] };
+        self.values.iter().chain(tangents).copied()
+    }
+
     /// Whether every key is `value`, with no overshoot between them.
     pub fn is_always(&self, value: T) -> bool {
         let flat = match &self.interpolation {

@@ -111,6 +111,19 @@ impl Rig {
         ancestors.fold(Affine3A::IDENTITY, |below, node| self.nodes[node].rest.matrix() * below)
     }
 
+    pub(crate) fn is_finite(&self) -> bool {
+        let mut channels = self.animations.iter().flat_map(|animation| &animation.channels);
+        self.nodes.iter().all(|node| node.rest.matrix().is_finite())
+            && self.joints.iter().all(|joint| joint.node_from_bind.is_finite())
+            && self.gaze_nodes.iter().all(|(_, share)| share.is_finite())
+            && channels.all(|(_, channel)| match channel {
+                Channel::Translation(curve) | Channel::Scale(curve) => {
+                    curve.values_and_tangents().all(|value| value.is_finite())
+                }
+                Channel::Rotation(curve) => curve.values_and_tangents().all(|value| value.is_finite()),
+            })
+    }
+
     /// Checks that every index is in range and that parents come first.
     pub fn validate(&self) -> Result<(), InvalidData> {
         for (index, node) in self.nodes.iter().enumerate() {
