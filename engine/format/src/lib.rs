@@ -47,7 +47,7 @@ pub use self::{
     character::{BakedCharacter, MAX_JOINTS, Traits},
     clip::{Clip, ClipEvent, FramePair, Repeat},
     clock::{TICKS_PER_SECOND, Tick},
-    file::{BakeFileError, FORMAT_VERSION},
+    file::{BakeFile, BakeFileError, FORMAT_VERSION},
     image_decoder::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     impostor::{Card, Crop, Impostor, ImpostorTexel, MeanLook},
     invalid::InvalidData,

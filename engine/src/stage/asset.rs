@@ -1,6 +1,8 @@
 //! The things that entities can be instances of.
 
-use ovation_format::{Bake, BakedCharacter, Bounds, Clip, Impostor, InvalidData, Mesh, Rig};
+use std::path::Path;
+
+use ovation_format::{Bake, BakeFile, BakeFileError, BakedCharacter, Bounds, Clip, Impostor, InvalidData, Mesh, Rig};
 
 /// Something to draw.
 #[derive(Clone, Debug)]
@@ -32,6 +34,14 @@ pub struct AssetId {
 }
 
 impl Asset {
+    /// Reads a `.vat.glb` file: a character if it holds one, and otherwise a bake.
+    pub fn load(path: &Path) -> Result<Self, BakeFileError> {
+        Ok(match BakeFile::load(path)? {
+            BakeFile::Character(character) => character.into(),
+            other => Self::Baked(other.into_bake()),
+        })
+    }
+
     /// A [`Character`](Self::Character).
     pub fn character(bake: Bake, rig: Rig, impostor: Option<Impostor>) -> Self {
         Self::Character { bake, rig, impostor }

@@ -8,62 +8,68 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::{
-    FORMAT_VERSION, checksum,
-    schema::{BindingViews, EXTENSION, Extension, MaterialExtension, TexelsView},
+    BakeFile, FORMAT_VERSION, checksum,
+    keys::read_channel,
+    schema::{
+        AnimationEntry, BindingViews, CharacterViews, EXTENSION, Extension, ImpostorViews, JointEntry,
+        MaterialExtension, NodeEntry, TexelsView,
+    },
 };
 use crate::{
     bake::{Bake, BakeParts, Binding, Lookup, Texels},
+    character::BakedCharacter,
     image_decoder::ImageDecoder,
+    impostor::Impostor,
     invalid::{InvalidData, require},
     material::{Material, NormalMap, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh},
+    rig::{Animation, Joint, Node, Rig, Transform},
 };
 
-impl Bake {
-    pub(super) fn is_glb_of_bake(file: &[u8]) -> bool {
-        Document::open(file).is_ok_and(|document| document.root["extensions"][EXTENSION].is_object())
-    }
+pub fn claims_to_be_a_bake(file: &[u8]) -> bool {
+    Document::open(file).is_ok_and(|document| document.root["extensions"][EXTENSION].is_object())
+}
 
-    /// Reads the contents of a `.vat.glb` file.
-    pub fn from_glb(file: &[u8]) -> Result<Self, InvalidData> {
-        let document = Document::open(file)?;
-        let extension = &document.root["extensions"][EXTENSION];
-        require!(extension.is_object(), "not a bake: it has no {EXTENSION} extension");
-        let version: u32 = parse(&extension["version"], "version")?;
-        require!(
-            version <= FORMAT_VERSION,
-            "the bake has format version {version}, but this Ovation reads up to {FORMAT_VERSION}"
-        );
-        checksum::verify(file)?;
-        let extension: Extension = parse(extension, EXTENSION)?;
+pub fn read(file: &[u8]) -> Result<BakeFile, InvalidData> {
+    let document = Document::open(file)?;
+    let extension = &document.root["extensions"][EXTENSION];
+    require!(extension.is_object(), "not a bake: it has no {EXTENSION} extension");
+    let version: u32 = parse(&extension["version"], "version")?;
+    require!(
+        version <= FORMAT_VERSION,
+        "the bake has format version {version}, but this Ovation reads up to {FORMAT_VERSION}"
+    );
+    checksum::verify(file)?;
+    let extension: Extension = parse(extension, EXTENSION)?;
 
-        let side = |view: Option<TexelsView>| view.map(|view| document.texels(view)).transpose();
-        Self::new(BakeParts {
-            mesh: document.mesh(&extension)?,
-            binding: match extension.binding {
-                BindingViews::Soft { columns } => Binding::Soft { columns: document.items(columns)? },
-                BindingViews::Rigid { pieces, pivots } => {
-                    Binding::Rigid { pieces: document.items(pieces)?, pivots: document.items(pivots)? }
-                }
-                BindingViews::Bone { skin } => Binding::Bone { skin: document.items(skin)? },
-                BindingViews::Fluid { lookup } => {
-                    Binding::Fluid { lookup: Lookup::from_texels(document.texels(lookup)?)? }
-                }
-                BindingViews::Sprite { particles } => Binding::Sprite { particles: document.items(particles)? },
-            },
-            texels: document.texels(extension.texels)?,
-            normals: extension.normals,
-            normal_texels: side(extension.normal_texels)?,
-            color_texels: side(extension.color_texels)?,
-            channel_texels: side(extension.channel_texels)?,
-            channels: extension.channels,
-            frames: extension.frames,
-            clips: extension.clips,
-            default_clip: extension.default_clip,
-            space: extension.space,
-            max_texture: extension.max_texture,
-            error: extension.error,
-        })
+    let side = |view: Option<TexelsView>| view.map(|view| document.texels(view)).transpose();
+    let bake = Bake::new(BakeParts {
+        mesh: document.mesh(&extension)?,
+        binding: match extension.binding {
+            BindingViews::Soft { columns } => Binding::Soft { columns: document.items(columns)? },
+            BindingViews::Rigid { pieces, pivots } => {
+                Binding::Rigid { pieces: document.items(pieces)?, pivots: document.items(pivots)? }
+            }
+            BindingViews::Bone { skin } => Binding::Bone { skin: document.items(skin)? },
+            BindingViews::Fluid { lookup } => Binding::Fluid { lookup: Lookup::from_texels(document.texels(lookup)?)? },
+            BindingViews::Sprite { particles } => Binding::Sprite { particles: document.items(particles)? },
+        },
+        texels: document.texels(extension.texels)?,
+        normals: extension.normals,
+        normal_texels: side(extension.normal_texels)?,
+        color_texels: side(extension.color_texels)?,
+        channel_texels: side(extension.channel_texels)?,
+        channels: extension.channels,
+        frames: extension.frames,
+        clips: extension.clips,
+        default_clip: extension.default_clip,
+        space: extension.space,
+        max_texture: extension.max_texture,
+        error: extension.error,
+    })?;
+    match extension.character {
+        Some(views) => Ok(BakeFile::Character(document.character(bake, views)?)),
+        None => Ok(BakeFile::Bake(bake)),
     }
 }
 
@@ -107,6 +113,35 @@ impl<'a> Document<'a> {
 
     fn texels(&self, stored: TexelsView) -> Result<Texels, InvalidData> {
         Texels::from_bytes(stored.encoding, [stored.columns, stored.frames], stored.ranges, self.items(stored.view)?)
+    }
+
+    fn character(&self, bake: Bake, views: CharacterViews) -> Result<BakedCharacter, InvalidData> {
+        let floats: Vec<f32> = self.items(views.keys)?;
+        let mut unread = floats.as_slice();
+        let animations = views.animations.into_iter().map(|AnimationEntry { name, duration, channels }| {
+            let channels = channels.iter().map(|entry| Ok((entry.node, read_channel(entry, &mut unread)?)));
+            Ok(Animation { name, duration, channels: channels.collect::<Result<_, InvalidData>>()? })
+        });
+        let nodes = views.nodes.into_iter().map(|NodeEntry { name, parent, translation, rotation, scale }| Node {
+            name,
+            parent,
+            rest: Transform { translation, rotation, scale },
+        });
+        let rig = Rig {
+            nodes: nodes.collect(),
+            joints: views
+                .joints
+                .into_iter()
+                .map(|JointEntry { node, node_from_bind }| Joint { node, node_from_bind })
+                .collect(),
+            skin: self.items(views.skin)?,
+            animations: animations.collect::<Result<_, InvalidData>>()?,
+            gaze_nodes: views.gaze,
+        };
+        let impostor = views.impostor.map(|ImpostorViews { cell, cards, poses, crops, texels }| {
+            Impostor::from_packed(cell, cards, self.items(poses)?, self.items(crops)?, self.items(texels)?)
+        });
+        BakedCharacter::new(bake, rig, impostor.transpose()?, views.traits)
     }
 
     fn mesh(&self, extension: &Extension) -> Result<Mesh, InvalidData> {

@@ -1,14 +1,20 @@
 //! The JSON of the `OVATION_vat` extension. A `usize` here is the index of a buffer view.
 
+use glam::{Affine3A, Quat, UVec2, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     bake::{Encoding, MeasuredError, Normals, Space, TexelRange},
+    character::Traits,
     clip::Clip,
+    impostor::{Card, Impostor},
     material::{Dissolve, Glow},
 };
 
 pub const EXTENSION: &str = "OVATION_vat";
+/// A file has the lowest version that holds all that is in it, so that older readers open whatever they can.
+pub const FIRST_VERSION: u32 = 1;
+pub const CHARACTER_VERSION: u32 = 2;
 
 /// The extension on the document's root.
 #[derive(Serialize, Deserialize)]
@@ -31,6 +37,8 @@ pub struct Extension {
     pub default_clip: usize,
     pub space: Space,
     pub error: MeasuredError,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub character: Option<CharacterViews>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -65,4 +73,73 @@ pub struct MaterialExtension {
     pub tint_slot: Option<u8>,
     pub glow: Option<Glow>,
     pub dissolve: Option<Dissolve>,
+}
+
+/// What a character has besides its bake.
+#[derive(Serialize, Deserialize)]
+pub struct CharacterViews {
+    pub nodes: Vec<NodeEntry>,
+    pub joints: Vec<JointEntry>,
+    pub skin: usize,
+    pub animations: Vec<AnimationEntry>,
+    /// Every channel's keys, one channel after another.
+    pub keys: usize,
+    pub gaze: Vec<(usize, f32)>,
+    pub impostor: Option<ImpostorViews>,
+    pub traits: Traits,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct NodeEntry {
+    pub name: String,
+    pub parent: Option<usize>,
+    pub translation: Vec3,
+    pub rotation: Quat,
+    pub scale: Vec3,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct JointEntry {
+    pub node: usize,
+    pub node_from_bind: Affine3A,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct AnimationEntry {
+    pub name: String,
+    pub duration: f32,
+    pub channels: Vec<ChannelEntry>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ChannelEntry {
+    pub node: usize,
+    pub path: ChannelPath,
+    pub interpolation: InterpolationKind,
+    pub key_count: u32,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ChannelPath {
+    Translation,
+    Rotation,
+    Scale,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum InterpolationKind {
+    Step,
+    Linear,
+    Cubic,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct ImpostorViews {
+    pub cell: UVec2,
+    pub cards: [Card; Impostor::ELEVATIONS.len()],
+    pub poses: usize,
+    pub crops: usize,
+    pub texels: usize,
 }

@@ -3,33 +3,42 @@
 use serde_json::json;
 
 use super::{
-    FORMAT_VERSION, checksum,
-    schema::{BindingViews, EXTENSION, Extension, Level, MaterialExtension, TexelsView},
+    checksum,
+    keys::write_channel,
+    schema::{
+        AnimationEntry, BindingViews, CHARACTER_VERSION, CharacterViews, EXTENSION, Extension, FIRST_VERSION,
+        ImpostorViews, JointEntry, Level, MaterialExtension, NodeEntry, TexelsView,
+    },
 };
 use crate::{
     bake::{Bake, Binding, Texels},
+    character::BakedCharacter,
     glb::Document,
     invalid::InvalidData,
     material::Material,
+    rig::{Joint, Transform},
 };
 
-impl Bake {
-    /// The contents of this bake's `.vat.glb` file. The same bake always gives the same bytes.
-    pub fn to_glb(&self) -> Result<Vec<u8>, InvalidData> {
-        let mut document = Document::default();
-        let extension = document.add_bake(self);
-        let mut root = document.describe(self.mesh(), [extension.vertices, extension.levels[0].triangles], &[])?;
-        for (index, Material { casts_shadow, tint_slot, glow, dissolve, .. }) in
-            self.mesh().materials.iter().cloned().enumerate()
-        {
-            root["materials"][index]["extensions"] =
-                json!({ EXTENSION: MaterialExtension { casts_shadow, tint_slot, glow, dissolve } });
-        }
-        (root["extensionsUsed"], root["extensions"]) = (json!([EXTENSION]), json!({ EXTENSION: extension }));
-        let mut file = document.finish(&root)?;
-        checksum::seal(&mut file);
-        Ok(file)
+/// The contents of a `.vat.glb` file. `character` is the one whose bake this is, if there is one.
+pub fn write(bake: &Bake, character: Option<&BakedCharacter>) -> Result<Vec<u8>, InvalidData> {
+    let mut document = Document::default();
+    let mut extension = document.add_bake(bake);
+    if let Some(character) = character {
+        extension.version = CHARACTER_VERSION;
+        extension.character = Some(document.add_character(character));
     }
+    let mut root = document.describe(bake.mesh(), [extension.vertices, extension.levels[0].triangles], &[])?;
+    for (index, Material { casts_shadow, tint_slot, glow, dissolve, .. }) in
+        bake.mesh().materials.iter().cloned().enumerate()
+    {
+        root["materials"][index]["extensions"] =
+            json!({ EXTENSION: MaterialExtension { casts_shadow, tint_slot, glow, dissolve } });
+    }
+    root["extensionsUsed"] = json!([EXTENSION]);
+    root["extensions"] = json!({ EXTENSION: extension });
+    let mut file = document.finish(&root)?;
+    checksum::seal(&mut file);
+    Ok(file)
 }
 
 impl Document<'_> {
@@ -45,7 +54,7 @@ impl Document<'_> {
 
     fn add_bake(&mut self, bake: &Bake) -> Extension {
         Extension {
-            version: FORMAT_VERSION,
+            version: FIRST_VERSION,
             checksum: checksum::BLANK.to_owned(),
             normals: bake.normals(),
             vertices: self.add_view(&bake.mesh().vertices),
@@ -74,6 +83,47 @@ impl Document<'_> {
             default_clip: bake.default_clip(),
             space: bake.space(),
             error: bake.error(),
+            character: None,
+        }
+    }
+
+    fn add_character(&mut self, character: &BakedCharacter) -> CharacterViews {
+        let (rig, mut floats) = (character.rig(), Vec::new());
+        let animations = rig.animations.iter().map(|animation| AnimationEntry {
+            name: animation.name.clone(),
+            duration: animation.duration,
+            channels: animation
+                .channels
+                .iter()
+                .map(|(node, channel)| write_channel(*node, channel, &mut floats))
+                .collect(),
+        });
+        let animations: Vec<AnimationEntry> = animations.collect();
+        // glTF forbids an empty view.
+        floats.resize(floats.len().max(1), 0.0);
+        let nodes = rig.nodes.iter().map(|node| {
+            let Transform { translation, rotation, scale } = node.rest;
+            NodeEntry { name: node.name.clone(), parent: node.parent, translation, rotation, scale }
+        });
+        CharacterViews {
+            nodes: nodes.collect(),
+            joints: rig
+                .joints
+                .iter()
+                .map(|&Joint { node, node_from_bind }| JointEntry { node, node_from_bind })
+                .collect(),
+            skin: self.add_view(&rig.skin),
+            animations,
+            keys: self.add_view(&floats),
+            gaze: rig.gaze_nodes.clone(),
+            impostor: character.impostor().map(|impostor| ImpostorViews {
+                cell: impostor.cell(),
+                cards: impostor.cards(),
+                poses: self.add_view(impostor.poses()),
+                crops: self.add_view(impostor.crops()),
+                texels: self.add_view(impostor.texels()),
+            }),
+            traits: character.traits().clone(),
         }
     }
 }

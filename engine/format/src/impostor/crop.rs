@@ -27,6 +27,11 @@ impl Crop {
         Self { first, corner: corner.as_u8vec2().into(), size: (end - corner).as_u8vec2().into() }
     }
 
+    pub(super) fn fits(self, picture: UVec2, kept: usize) -> bool {
+        let [corner, size] = [self.corner, self.size].map(|pair| UVec2::from(pair.map(u32::from)));
+        (corner + size).cmple(picture).all() && u64::from(self.first) + u64::from(size.element_product()) <= kept as u64
+    }
+
     /// Each of its texels, with its place in the picture.
     pub(super) fn texels(self, kept: &[u32]) -> impl Iterator<Item = (UVec2, u32)> {
         let [corner, size] = [self.corner, self.size].map(|pair| UVec2::from(pair.map(u32::from)));

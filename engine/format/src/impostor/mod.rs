@@ -32,7 +32,7 @@ pub struct Impostor {
 }
 
 /// What a picture spans, in metres from the character's origin along the picture's axes.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Card {
     /// Its bottom left corner.
     pub min: Vec2,
@@ -66,15 +66,7 @@ impl Impostor {
         poses: Vec<u8>,
         pictures: impl IntoIterator<Item = Vec<ImpostorTexel>>,
     ) -> Result<Self, InvalidData> {
-        let step = 1 << (LEVELS - 1);
-        require!(
-            cell.to_array().iter().all(|side| (1..=MAX_CELL_SIDE).contains(side) && side % step == 0),
-            "an impostor's cell must be a multiple of {step} each way, up to {MAX_CELL_SIDE}"
-        );
-        require!(
-            cards.iter().all(|card| card.size().is_finite() && card.size().min_element() > 0.0),
-            "a card has no size"
-        );
+        check_cell(cell)?;
         let (mut crops, mut texels) = (Vec::new(), Vec::new());
         for mut picture in pictures {
             require!(picture.len() == cell.element_product() as usize, "an impostor's picture is not {cell}");
@@ -85,6 +77,27 @@ impl Impostor {
             }
             require!(texels.len() <= MAX_TEXELS, "an impostor has at most {MAX_TEXELS} texels");
         }
+        Self::from_packed(cell, cards, poses, crops, texels)
+    }
+
+    /// From what the accessors give.
+    pub(crate) fn from_packed(
+        cell: UVec2,
+        cards: [Card; Self::ELEVATIONS.len()],
+        poses: Vec<u8>,
+        crops: Vec<Crop>,
+        texels: Vec<u32>,
+    ) -> Result<Self, InvalidData> {
+        check_cell(cell)?;
+        require!(
+            cards.iter().all(|card| card.size().is_finite() && card.size().min_element() > 0.0),
+            "a card has no size"
+        );
+        require!(texels.len() <= MAX_TEXELS, "an impostor has at most {MAX_TEXELS} texels");
+        require!(
+            crops.iter().zip((0..LEVELS).cycle()).all(|(crop, level)| crop.fits(cell >> level, texels.len())),
+            "an impostor's picture lies outside its cell or its texels"
+        );
         let (count, spare) =
             (crops.len() / (LEVELS as usize * DIRECTIONS), crops.len() % (LEVELS as usize * DIRECTIONS));
         require!(spare == 0, "an impostor needs {DIRECTIONS} pictures of each pose");
@@ -170,4 +183,13 @@ impl Card {
     pub fn size(&self) -> Vec2 {
         self.max - self.min
     }
+}
+
+fn check_cell(cell: UVec2) -> Result<(), InvalidData> {
+    let step = 1 << (LEVELS - 1);
+    require!(
+        cell.to_array().iter().all(|side| (1..=MAX_CELL_SIDE).contains(side) && side % step == 0),
+        "an impostor's cell must be a multiple of {step} each way, up to {MAX_CELL_SIDE}"
+    );
+    Ok(())
 }

@@ -54,6 +54,11 @@ pub struct Curve<T> {
 impl<T: Keyable> Curve<T> {
     /// Checks that there is a value for each time, in seconds, and that times never go back.
     pub fn new(times: Vec<f32>, values: Vec<T>, interpolation: Interpolation<T>) -> Result<Self, InvalidData> {
+        Self::exact(times, values.into_iter().map(T::repair).collect(), interpolation)
+    }
+
+    /// For values that were a curve's already. Normalising a quaternion a second time can change its last bit.
+    pub(crate) fn exact(times: Vec<f32>, values: Vec<T>, interpolation: Interpolation<T>) -> Result<Self, InvalidData> {
         let keys = times.len();
         require!(keys > 0, "a curve has no keys");
         require!(values.len() == keys, "a curve has {keys} times but {} values", values.len());
@@ -61,7 +66,7 @@ impl<T: Keyable> Curve<T> {
         if let Interpolation::Cubic(tangents) = &interpolation {
             require!(tangents.len() == keys, "a curve has {keys} keys but {} pairs of tangents", tangents.len());
         }
-        Ok(Self { times, values: values.into_iter().map(T::repair).collect(), interpolation })
+        Ok(Self { times, values, interpolation })
     }
 
     /// When its keys are, in seconds.
