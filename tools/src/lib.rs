@@ -38,7 +38,7 @@ mod text;
 pub use ovation_engine::Traits;
 
 pub use self::{
-    character::{Character, CharacterOptions, Role},
+    character::{Character, CharacterClip, CharacterOptions, Role},
     encode::{EncodeOptions, encode},
     error::{Error, Result},
     exchange::{

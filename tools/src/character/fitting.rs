@@ -3,7 +3,7 @@
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::{Animation, Bounds, Channel, Node, Rig, Transform};
 
-use super::roles::{Role, words};
+use super::roles::words;
 use crate::{
     error::{Result, ensure},
     model::Model,
@@ -33,7 +33,7 @@ pub fn close_loop(animation: &mut Animation) {
 
 /// Turns the model by `yaw`, scales it to `height` as it idles, and stands it on the origin.
 pub fn stand_on_origin(model: Model, height: f32, yaw: f32) -> Result<Model> {
-    let idle = pose_bounds(&model, Role::Idle);
+    let idle = standing_bounds(&model);
     ensure!(idle.size().y > 0.0, "it has no height");
     let (scale, rotation) = (height / idle.size().y, Quat::from_rotation_y(yaw));
     // An artist's origin is between the feet, even when a sword pulls the box aside. Keep it if it is plausible.
@@ -51,28 +51,9 @@ pub fn stand_on_origin(model: Model, height: f32, yaw: f32) -> Result<Model> {
     Model::new(mesh, rig)
 }
 
-pub fn pose_bounds(model: &Model, role: Role) -> Bounds {
-    Bounds::around(model.pose(Some(role.clip()), 0.0).iter().map(|vertex| vertex.position))
-}
-
-/// How fast the ground must pass for the feet not to slide: the usual backward speed of the lowest vertex.
-pub fn walking_speed(model: &Model) -> f32 {
-    const SAMPLES: usize = 48;
-    let step = model.rig.animations[Role::Walk.clip()].duration / SAMPLES as f32;
-    let poses: Vec<_> = (0..=SAMPLES).map(|sample| model.pose(Some(Role::Walk.clip()), sample as f32 * step)).collect();
-    let speeds = poses.windows(2).filter_map(|pair| {
-        let (before, after) = pair[0].iter().zip(&pair[1]).min_by(|a, b| a.0.position.y.total_cmp(&b.0.position.y))?;
-        Some((before.position.z - after.position.z) / step).filter(|speed| *speed > 0.0)
-    });
-    let mut speeds: Vec<f32> = speeds.collect();
-    speeds.sort_by(f32::total_cmp);
-    speeds.get(speeds.len() / 2).copied().unwrap_or(0.0)
-}
-
-/// The furthest that any vertex is between the first poses of `role` and of the idle.
-pub fn gap_from_idle(model: &Model, role: Role) -> f32 {
-    let [idle, other] = [Role::Idle, role].map(|role| model.pose(Some(role.clip()), 0.0));
-    idle.iter().zip(other).map(|(a, b)| a.position.distance(b.position)).fold(0.0, f32::max)
+/// The box around it as it stands, which is at the start of its first clip.
+pub fn standing_bounds(model: &Model) -> Bounds {
+    Bounds::around(model.pose(Some(0), 0.0).iter().map(|vertex| vertex.position))
 }
 
 /// The first joint that is named for the head, and its parent if that is named for the neck.

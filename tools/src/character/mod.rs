@@ -1,15 +1,19 @@
 //! Makes any rigged model into a member of the crowd. Generated people come this way too.
 
+mod casting;
 mod fitting;
 mod impostor;
 mod key_poses;
 mod raster;
 mod roles;
+mod saved;
+mod traits;
 
 use std::collections::BTreeMap;
 
-use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode, Traits};
+use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode, Repeat, Traits};
 
+use self::casting::cast_roles;
 pub use self::roles::Role;
 use crate::{
     encode::{EncodeOptions, encode},
@@ -17,15 +21,10 @@ use crate::{
     model::{Model, ModelRecordOptions, find_clip},
 };
 
-/// Clips whose first poses are within this many metres follow one another with no crossfade.
-const SAME_POSE_METRES: f32 = 0.002;
 /// How closely the bake follows the rig between frames, so that the two tiers look the same.
 const BAKE_TOLERANCE_METRES: f32 = 0.001;
 /// A clip that strays further at this rate is baked at twice or four times it.
 const LOWEST_FPS: f32 = 15.0;
-const CROSSFADE_SECONDS: f32 = 0.35;
-/// A walk whose feet move more slowly than this is taken not to show its speed.
-const SLOWEST_WALK: f32 = 0.2;
 
 /// How to fit a model into the crowd.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +50,7 @@ impl Default for CharacterOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Character {
-    /// Its rig, bake and impostor, with a looping clip for each [`Role`].
+    /// Its rig, bake and impostor, with a looping clip for each [`Role`] unless it was made [with others](Self::with_clips).
     pub asset: Asset,
     /// How it moves.
     pub traits: Traits,
@@ -59,9 +58,73 @@ pub struct Character {
     pub warnings: Vec<String>,
 }
 
+/// One of a model's animations, as a character is to have it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CharacterClip {
+    /// The animation's name or index, which is also what the clip is called unless it is [`named`](Self::named).
+    pub source: String,
+    /// What to call the clip instead.
+    pub name: Option<String>,
+    /// How it is meant to be played. A loop is made to end as it starts, and so stays on the spot.
+    pub repeat: Repeat,
+}
+
+impl CharacterClip {
+    /// The animation that `source` names, by name or index.
+    pub fn new(source: &str, repeat: Repeat) -> Self {
+        Self { source: source.to_owned(), name: None, repeat }
+    }
+
+    /// The same, called `name`.
+    pub fn named(self, name: &str) -> Self {
+        Self { name: Some(name.to_owned()), ..self }
+    }
+}
+
+/// A clip to bake.
+struct Part {
+    name: String,
+    /// The model's animation, or `None` to hold one pose.
+    source: Option<usize>,
+    repeat: Repeat,
+}
+
 impl Character {
-    /// Finds the model's clips, scales it to human height and bakes it.
+    /// Finds the model's clip for each [`Role`], scales it to human height and bakes it.
     pub fn new(mut model: Model, options: &CharacterOptions) -> Result<Self> {
+        let names: Vec<&str> = model.rig.animations.iter().map(|animation| animation.name.as_str()).collect();
+        let cast = cast_roles(&names, &options.clips, &mut model.warnings)?;
+        let parts = Role::ALL.iter().map(|role| Part {
+            name: role.name().to_owned(),
+            source: cast[role.clip()].or(cast[Role::Idle.clip()]),
+            repeat: Repeat::Loop,
+        });
+        Self::bake(model, &parts.collect::<Vec<Part>>(), cast[Role::Walk.clip()].map(|_| Role::Walk.clip()), options)
+    }
+
+    /// As [`new`](Self::new), but with `clips` in place of the roles. It is measured as it stands at the start of the first.
+    ///
+    /// Its walking speed is that of the clip that is named for walking, if one is.
+    pub fn with_clips(model: Model, clips: &[CharacterClip], options: &CharacterOptions) -> Result<Self> {
+        ensure!(!clips.is_empty(), "a character needs at least one clip");
+        ensure!(options.clips.is_empty(), "a character with its own list of clips has no roles to choose clips for");
+        let animations = &model.rig.animations;
+        let parts = clips.iter().map(|CharacterClip { source, name, repeat }| {
+            let source = find_clip(animations.iter().map(|animation| animation.name.as_str()), source)?;
+            Ok(Part {
+                name: name.as_ref().unwrap_or(&animations[source].name).clone(),
+                source: Some(source),
+                repeat: *repeat,
+            })
+        });
+        let parts: Vec<Part> = parts.collect::<Result<_>>()?;
+        let walk = Role::Walk.find(&parts.iter().map(|part| part.name.as_str()).collect::<Vec<&str>>());
+        Self::bake(model, &parts, walk, options)
+    }
+
+    /// `walk` is the index of one of `parts`.
+    fn bake(mut model: Model, parts: &[Part], walk: Option<usize>, options: &CharacterOptions) -> Result<Self> {
         ovation_engine::zone!("bake character");
         ensure!(
             model.rig.joints.len() <= MAX_JOINTS,
@@ -69,8 +132,7 @@ impl Character {
             model.rig.joints.len()
         );
         let mut warnings = std::mem::take(&mut model.warnings);
-        let cast = cast_roles(&model, options, &mut warnings)?;
-        if model.morphs_in(&cast.iter().flatten().copied().collect::<Vec<usize>>()) {
+        if model.morphs_in(&parts.iter().filter_map(|part| part.source).collect::<Vec<usize>>()) {
             warnings.push("its morph targets hold still, because the skinned tier plays joints only".to_owned());
         }
         if !std::mem::take(&mut model.wide_skin).is_empty() {
@@ -79,80 +141,47 @@ impl Character {
             ));
         }
         model.morphs.clear();
-        let travel = cast[Role::Walk.clip()].map(|walk| model.root_velocity(walk).length());
-        model.rig.animations = crowd_animations(&model.rig.animations, &cast);
+        // Measured first, since closing its loop takes out any travel.
+        let travel =
+            walk.and_then(|walk| parts[walk].source).map_or(0.0, |source| model.root_velocity(source).length());
+        model.rig.animations = animations_for(parts, &model.rig.animations);
         let mut model = fitting::stand_on_origin(model, options.height, options.yaw)?;
         model.rig.gaze_nodes = fitting::gaze_nodes(&model.rig);
+        let traits = traits::measure(&model, walk, travel * model.rig.nodes[0].rest.scale.x, options.height);
 
-        let fade = |&role: &Role| {
-            if fitting::gap_from_idle(&model, role) < SAME_POSE_METRES { 0.0 } else { CROSSFADE_SECONDS }
+        let first_alike = |part: &Part| {
+            let is_closed = |part: &Part| part.repeat == Repeat::Loop;
+            parts.iter().position(|other| other.source == part.source && is_closed(other) == is_closed(part))
         };
-        // Closing its loop took out any travel. A walk that had none shows its speed by its feet.
-        let walking_speed = travel.map(|travel| travel * model.rig.nodes[0].rest.scale.x);
-        let walking_speed =
-            walking_speed.map(|speed| if speed < SLOWEST_WALK { fitting::walking_speed(&model) } else { speed });
-        let traits = Traits::new(
-            walking_speed.map(|speed| if speed < SLOWEST_WALK { 0.7 * options.height } else { speed }),
-            fitting::pose_bounds(&model, Role::Idle).size().x,
-            Role::ALL.iter().map(fade).collect(),
-        );
-        let first_alike = |role: &Role| cast.iter().position(|clip| *clip == cast[role.clip()]).unwrap_or(role.clip());
         let mut recording = model.record(&ModelRecordOptions {
             mode: options.mode,
-            animations: Role::ALL.iter().map(first_alike).collect(),
+            animations: parts.iter().filter_map(first_alike).collect(),
             fps: LOWEST_FPS,
             tolerance: Some(BAKE_TOLERANCE_METRES),
             ..Default::default()
         })?;
-        recording.clips.iter_mut().zip(Role::ALL).for_each(|(clip, role)| clip.name = role.name().to_owned());
+        for (clip, part) in recording.clips.iter_mut().zip(parts) {
+            clip.name.clone_from(&part.name);
+            clip.repeat = part.repeat;
+        }
         let bake = encode(&recording, &EncodeOptions::default())?;
         let impostor = Some(impostor::bake(&recording, bake.mesh())?);
         Ok(Self { asset: Asset::character(bake, model.rig, impostor), traits, warnings })
     }
 }
 
-/// The model's animation for each role, if it has one that will do.
-fn cast_roles(model: &Model, options: &CharacterOptions, warnings: &mut Vec<String>) -> Result<Vec<Option<usize>>> {
-    let names: Vec<&str> = model.rig.animations.iter().map(|animation| animation.name.as_str()).collect();
-    let named = Role::ALL.iter().map(|role| match options.clips.get(role) {
-        Some(selection) => find_clip(names.iter().copied(), selection).map(Some),
-        None => Ok(role.find(&names)),
-    });
-    let named = named.collect::<Result<Vec<Option<usize>>>>()?;
-    let cast = Role::ALL.iter().filter(|role| role.understudy().is_none()).map(|&role| {
-        named[role.clip()].or_else(|| {
-            let other_applause = named[Role::Clap.clip()]
-                .or(named[Role::Cheer.clip()])
-                .filter(|_| matches!(role, Role::Clap | Role::Cheer));
-            let stand_in = other_applause.or_else(|| role.stand_in(&names));
-            let remedy = match (stand_in, role) {
-                (Some(clip), _) => format!("playing clip {clip} {:?} instead", names[clip]),
-                (None, Role::Idle) => "holding one pose instead".to_owned(),
-                (None, Role::Walk) => "everyone stands instead".to_owned(),
-                (None, _) => "playing the idle instead".to_owned(),
-            };
-            warnings.push(format!("no {} clip was found; {remedy}", role.name()));
-            stand_in
-        })
-    });
-    let mut cast: Vec<Option<usize>> = cast.collect();
-    for role in &Role::ALL[cast.len()..] {
-        cast.push(named[role.clip()].or(role.understudy().and_then(|understudy| cast[understudy.clip()])));
-    }
-    Ok(cast)
-}
-
-fn crowd_animations(originals: &[Animation], cast: &[Option<usize>]) -> Vec<Animation> {
+fn animations_for(parts: &[Part], originals: &[Animation]) -> Vec<Animation> {
     // Any clip's first pose is more natural than the rest pose, which is usually a T.
     let held = || {
-        let any = cast.iter().flatten().next().map(|&clip| &originals[clip]).or(originals.first());
+        let any = parts.iter().find_map(|part| part.source).map(|source| &originals[source]).or(originals.first());
         Animation { duration: 0.0, ..any.cloned().unwrap_or_default() }
     };
-    let animations = Role::ALL.iter().map(|role| {
-        let source = cast[role.clip()].or(cast[Role::Idle.clip()]);
+    let animations = parts.iter().map(|part| {
         let mut animation =
-            Animation { name: role.name().to_owned(), ..source.map_or_else(held, |clip| originals[clip].clone()) };
-        fitting::close_loop(&mut animation);
+            Animation { name: part.name.clone(), ..part.source.map_or_else(held, |source| originals[source].clone()) };
+        if part.repeat == Repeat::Loop {
+            fitting::close_loop(&mut animation);
+        }
         animation
     });
     animations.collect()

@@ -1,5 +1,7 @@
 //! Finds the clips that a crowd needs among whatever an artist has named them.
 
+use ovation_engine::Bake;
+
 /// What a person in the crowd can do. A [`Character`](super::Character) has one clip for each, in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -60,6 +62,11 @@ impl Role {
     /// The index of its clip.
     pub fn clip(self) -> usize {
         self as usize
+    }
+
+    /// Whether a bake's clips are the roles, by name and in order.
+    pub fn are_clips_of(bake: &Bake) -> bool {
+        bake.clips().iter().map(|clip| clip.name.as_str()).eq(Self::ALL.iter().map(|role| role.name()))
     }
 
     /// How a word in the clip's name may start, best first.
