@@ -13,6 +13,7 @@ mod cli;
 mod config;
 mod demo;
 mod load_bake;
+mod load_character;
 mod output;
 #[doc(hidden)]
 pub mod plot;

@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use indicatif::HumanBytes;
-use ovation_engine::Bake;
+use ovation_engine::{Bake, BakedCharacter};
 
 /// For a file that no one named, which must not replace another.
 pub fn unused_name(stem: &str, extension: &str) -> PathBuf {
@@ -63,4 +63,14 @@ pub fn describe_size(bake: &Bake) -> String {
         bake.texels().encoding().name(),
         1000.0 * bake.error().max_position
     )
+}
+
+/// One line on what a character has besides its bake.
+pub fn describe_character(character: &BakedCharacter) -> String {
+    let impostor = character
+        .impostor()
+        .map_or("no impostor".to_owned(), |impostor| format!("an impostor of {}", HumanBytes(impostor.bytes() as u64)));
+    let walk =
+        character.traits().walking_speed.map_or("no walk".to_owned(), |speed| format!("a walk of {speed:.2} m/s"));
+    format!("{} joints, {} clips, {impostor}, {walk}", character.rig().joints.len(), character.bake().clips().len())
 }

@@ -7,7 +7,7 @@ use ovation_engine::Repeat;
 
 use super::{
     exchange::{ExportArgs, ImportArgs, Overrides},
-    sources::{LoadArgs, Source},
+    sources::{LoadArgs, Subject},
 };
 use crate::{
     app::{PictureArgs, ViewArgs},
@@ -27,6 +27,7 @@ const EXAMPLES: &str = "Examples:
   ovation bake recipe wall -o wall.vat.glb       record a shatter
   ovation view wall.vat.glb                      play it
   ovation export wall.vat.glb --format openvat -o out
+  ovation bake character knight.glb -o knight.vat.glb
   ovation tune --budget 16                       find the best handoff for this machine";
 
 /// A city crowd that applauds what you demolish, and the tools to bake vertex animation textures.
@@ -50,7 +51,7 @@ pub enum Command {
     View(ViewerArgs),
     /// Make a .vat.glb file
     #[command(subcommand)]
-    Bake(Source),
+    Bake(Subject),
     /// Make a .vat.glb file from an OpenVAT or Houdini export
     Import(ImportArgs),
     /// Write a bake as OpenVAT or Houdini files
@@ -73,7 +74,7 @@ pub struct CityArgs {
     /// Varies the city, its people and its demolitions
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
-    /// Fill the city with this rigged glTF or FBX model; may be repeated
+    /// Fill the city with this rigged glTF or FBX model, or saved character; may be repeated
     #[arg(long, value_name = "MODEL")]
     pub character: Vec<PathBuf>,
     /// Give each --character the clips in this file too; may be repeated

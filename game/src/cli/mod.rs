@@ -2,6 +2,7 @@
 
 mod args;
 mod bake;
+mod character;
 mod exchange;
 mod inspect;
 mod sources;
@@ -13,7 +14,10 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser};
 use ovation_engine::Tick;
 
-use self::args::{Args, CityArgs, Command, PlayArgs};
+use self::{
+    args::{Args, CityArgs, Command, PlayArgs},
+    sources::Subject,
+};
 use crate::{
     app::{self, ViewArgs},
     config::{self, Config},
@@ -56,7 +60,8 @@ fn carry_out(args: Args) -> Result<()> {
         Some(Command::View(args)) => {
             Viewer::open(&args.options()).and_then(|mut viewer| app::run(&mut viewer, &args.view))
         }
-        Some(Command::Bake(source)) => bake::run(&source),
+        Some(Command::Bake(Subject::Recorded(source))) => bake::run(&source),
+        Some(Command::Bake(Subject::Character(args))) => character::run(&args),
         Some(Command::Import(args)) => exchange::import(&args),
         Some(Command::Export(args)) => exchange::export(&args),
         Some(Command::Info(info)) => inspect::info(&info),

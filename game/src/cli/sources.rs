@@ -6,7 +6,16 @@ use clap::{Subcommand, value_parser};
 use ovation_engine::{Encoding, Mode, Normals, Space, TEXTURE_LIMITS};
 use ovation_tools::{EncodeSettings, LoadOptions, MAX_PIECES, Pattern};
 
+use super::character::CharacterArgs;
 use crate::values::{named, within};
+
+#[derive(Subcommand)]
+pub enum Subject {
+    #[command(flatten)]
+    Recorded(Source),
+    /// Bake a rigged model for a crowd: its rig, clips, levels of detail and impostor
+    Character(CharacterArgs),
+}
 
 #[derive(Subcommand)]
 pub enum Source {

@@ -2,17 +2,13 @@
 
 use std::ops::Range;
 
-use anyhow::{Context, Result, ensure};
-use ovation_engine::{Asset, AssetId, Bake, Mode, Stage, TINT_SLOTS, Tints};
-use ovation_tools::{Accessory, Character, CharacterOptions, Figure, LoadOptions, Model, PeopleSettings, Traits};
+use anyhow::{Context, Result};
+use ovation_engine::{Asset, AssetId, Mode, Stage, TINT_SLOTS, Tints};
+use ovation_tools::{Accessory, Character, Figure, PeopleSettings, Traits};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::{
-    config::{CharacterConfig, Config},
-    demo::random::Random,
-    output::warn,
-};
+use crate::{config::Config, demo::random::Random, load_character::load_character};
 
 const TOP_SLOT: usize = 2;
 /// For the generated people. Soft bakes of them all draw a tenth faster on a software adapter, but take 200 MB more.
@@ -45,7 +41,10 @@ impl BakedCast {
     /// The config's characters or, if it names none, the generated people.
     pub fn bake(config: &Config) -> Result<Self> {
         if !config.characters.is_empty() {
-            let characters = config.characters.iter().map(|character| Ok((load(character, config)?, 1.0, Vec::new())));
+            let characters = config.characters.iter().map(|settings| {
+                let (character, scale) = load_character(settings, config)?;
+                Ok((character, scale, Vec::new()))
+            });
             return Ok(Self { characters: characters.collect::<Result<_>>()?, accessories: Vec::new() });
         }
         let figures = PeopleSettings::built_in().figures;
@@ -103,24 +102,4 @@ impl Cast {
     pub fn widest(&self) -> f32 {
         self.members.iter().map(|member| member.traits.width * member.scale).fold(0.0, f32::max)
     }
-}
-
-fn load(settings: &CharacterConfig, config: &Config) -> Result<Character> {
-    ensure!(
-        !Bake::is_at(&settings.file),
-        "{}: it is a bake, and a character needs the rigged model",
-        settings.file.display()
-    );
-    let mut options = CharacterOptions::default();
-    (options.clips, options.mode) = (config.clips.clone(), config.crowd.mode);
-    options.clips.extend(settings.clips.clone());
-    options.height = settings.height.unwrap_or(options.height);
-    options.yaw = settings.turn.to_radians();
-    let mut loading = LoadOptions::default();
-    (loading.hidden, loading.clip_files) = (settings.hide.clone(), settings.clip_files.clone());
-    loading.skips_textures = settings.no_textures;
-    let model = Model::load_with(&settings.file, &loading)?;
-    let character = Character::new(model, &options).with_context(|| settings.file.display().to_string())?;
-    warn(&settings.file, &character.warnings);
-    Ok(character)
 }
