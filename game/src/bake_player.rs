@@ -86,9 +86,9 @@ pub struct BakePlayer {
 }
 
 impl BakePlayer {
-    pub fn new(scene: &mut Scene, bake: Bake, places: &[Placement], transport: Transport, now: Tick) -> Result<Self> {
-        let playback = transport.start(bake.clips(), now);
-        let mut player = Self { asset: scene.stage.add_asset(Asset::Baked(bake))?, copies: Vec::new(), playback };
+    pub fn new(scene: &mut Scene, asset: Asset, places: &[Placement], transport: Transport, now: Tick) -> Result<Self> {
+        let playback = transport.start(asset.clips(), now);
+        let mut player = Self { asset: scene.stage.add_asset(asset)?, copies: Vec::new(), playback };
         player.add_copies(scene, places, now);
         Ok(player)
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::HumanBytes;
-use ovation_engine::{Bake, Binding, Encoding, FramePair, Normals, STILL};
+use ovation_engine::{Bake, BakeFile, Binding, Encoding, FramePair, Impostor, Normals, STILL};
 use ovation_tools::{EncodeOptions, Model, bake_to_obj, find_clip, to_obj};
 use serde_json::{Value, json};
 
@@ -12,16 +12,18 @@ use super::{
     args::{InfoArgs, PoseArgs},
     refuse_to_overwrite,
 };
-use crate::output::{check_ending, describe_size, say, warn, write_file};
+use crate::output::{check_ending, describe_character, describe_size, say, warn, write_file};
 
 pub fn info(args: &InfoArgs) -> Result<()> {
     ensure!(!args.bake.is_dir(), "{}: it is a folder; `ovation import` makes a bake of an export", args.bake.display());
-    let bake = Bake::load(&args.bake)?;
+    let file = BakeFile::load(&args.bake)?;
+    let bake = file.bake();
+    let character = if let BakeFile::Character(character) = &file { Some(character) } else { None };
     let (mesh, layout) = (bake.mesh(), bake.layout(u32::MAX)?);
     let levels: Vec<usize> = mesh.levels().map(|(triangles, _)| triangles.len()).collect();
-    let costs = Encoding::ALL.iter().filter_map(|&encoding| Some((encoding.name(), bytes_as(&bake, encoding)?)));
+    let costs = Encoding::ALL.iter().filter_map(|&encoding| Some((encoding.name(), bytes_as(bake, encoding)?)));
     if args.json {
-        let summary: Value = json!({
+        let mut summary: Value = json!({
             "mode": bake.binding().mode(),
             "encoding": bake.texels().encoding(),
             "normals": bake.normals(),
@@ -36,7 +38,7 @@ pub fn info(args: &InfoArgs) -> Result<()> {
             "space": bake.space(),
             "has_colors": bake.color_texels().is_some(),
             "channels": bake.channels(),
-            "still_vertices": still_vertices(&bake),
+            "still_vertices": still_vertices(bake),
             "texture": { "width": layout.width, "height": layout.height, "pages": layout.pages },
             "texel_bytes": bake.texel_bytes(),
             "texel_bytes_by_encoding": costs.collect::<BTreeMap<&str, usize>>(),
@@ -44,10 +46,21 @@ pub fn info(args: &InfoArgs) -> Result<()> {
             "p99_error": bake.error().p99_position,
             "max_normal_error_degrees": bake.error().max_normal_degrees,
         });
+        if let Some(character) = character {
+            summary["character"] = json!({
+                "joints": character.rig().joints.len(),
+                "nodes": character.rig().nodes.iter().map(|node| &node.name).collect::<Vec<&String>>(),
+                "impostor_bytes": character.impostor().map(Impostor::bytes),
+                "traits": character.traits(),
+            });
+        }
         say(format_args!("{summary:#}"))?;
         return Ok(());
     }
-    say(format_args!("bake       {}", describe_size(&bake)))?;
+    say(format_args!("bake       {}", describe_size(bake)))?;
+    character
+        .into_iter()
+        .try_for_each(|character| say(format_args!("character  {}", describe_character(character))))?;
     let costs: Vec<String> = costs.map(|(name, bytes)| format!("{name} {}", HumanBytes(bytes as u64))).collect();
     say(format_args!("error      99% of vertices within {:.3} mm", 1000.0 * bake.error().p99_position))?;
     say(format_args!("normals    {}, within {:.2} degrees", bake.normals().name(), bake.error().max_normal_degrees))?;
@@ -62,7 +75,7 @@ pub fn info(args: &InfoArgs) -> Result<()> {
     ))?;
     say(format_args!(
         "left out   {} vertices that never move, and {} motionless frames at the end",
-        still_vertices(&bake),
+        still_vertices(bake),
         bake.frame_count() - bake.texels().frames()
     ))?;
     let colors = if bake.color_texels().is_some() { "animated" } else { "fixed" };

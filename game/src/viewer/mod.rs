@@ -10,10 +10,10 @@ use std::{
 use anyhow::{Context, Result};
 use glam::{Vec3, Vec4};
 use ovation_engine::{
-    Asset, Bake, Bounds, Clip, EventKind, Instance, Material, Mode, Placement, Repeat, Shot, Space, Tick,
-    collect_events,
+    Asset, AssetId, Bake, Bounds, Clip, EventKind, Handoff, Instance, Material, Mode, Placement, Repeat, Shot, Space,
+    TINT_SLOTS, Tick, Tints, collect_events, update_handoff, update_poses,
 };
-use ovation_tools::{ImportOptions, Role, Sketch, find_clip};
+use ovation_tools::{ImportOptions, PeopleSettings, Role, Sketch, find_clip};
 use winit::keyboard::KeyCode;
 
 use crate::{
@@ -24,6 +24,9 @@ use crate::{
     stats::FrameStats,
     widgets,
 };
+
+/// For a character.
+const HANDOFF: Handoff = Handoff::new(12.0, 1.0, 256);
 
 const KEYS: &[(&str, &str)] = &[
     ("drag", "orbit"),
@@ -67,30 +70,32 @@ struct Framing {
 
 impl Viewer {
     pub fn open(options: &ViewerOptions) -> Result<Self> {
-        let bake = load_movable(options.file, &options.import)?;
+        let asset = load_subject(options.file, &options.import)?;
+        let bake = asset.bake().expect("loaded from a bake");
         let clip = options.clip.map(|clip| find_clip(bake.clips().iter().map(|clip| clip.name.as_str()), clip));
         let clip = clip.transpose().with_context(|| options.file.display().to_string())?.unwrap_or(bake.default_clip());
         let mut transport =
-            Transport { speed: options.speed, is_stepped: options.is_stepped, ..Transport::of_clip(&bake, clip) };
+            Transport { speed: options.speed, is_stepped: options.is_stepped, ..Transport::of_clip(bake, clip) };
         transport.repeat = options.repeat.unwrap_or(transport.repeat);
         transport.seconds = if options.speed < 0.0 { bake.clips()[clip].duration } else { 0.0 };
 
         let mut scene = Scene::default();
-        let (player, framing) = arrange(&mut scene, bake, options.instances, transport, Tick(0))?;
+        let (player, framing) = arrange(&mut scene, asset, options.instances, transport, Tick(0))?;
         player.listen(&mut scene, options.start);
         options
             .parts
             .iter()
-            .try_for_each(|part| player.add_part(&mut scene, load_movable(part, &ImportOptions::default())?))?;
+            .try_for_each(|part| player.add_part(&mut scene, movable(load_bake(part, &ImportOptions::default())?)?))?;
         Ok(Self { scene, player, framing, has_new_subject: false, texture: None, notes: Vec::new() })
     }
 
     /// Shows another file instead. If that cannot be read, nothing changes.
     fn replace(&mut self, path: &Path, now: Tick) -> Result<()> {
-        let bake = load_movable(path, &ImportOptions::default())?;
-        let transport = Transport::of_clip(&bake, bake.default_clip());
+        let asset = load_subject(path, &ImportOptions::default())?;
+        let bake = asset.bake().expect("loaded from a bake");
+        let transport = Transport::of_clip(bake, bake.default_clip());
         self.scene.clear();
-        (self.player, self.framing) = arrange(&mut self.scene, bake, 1, transport, now)?;
+        (self.player, self.framing) = arrange(&mut self.scene, asset, 1, transport, now)?;
         self.player.listen(&mut self.scene, now);
         (self.has_new_subject, self.texture) = (true, None);
         Ok(())
@@ -112,9 +117,17 @@ impl Viewer {
     }
 }
 
+fn load_subject(path: &Path, overrides: &ImportOptions) -> Result<Asset> {
+    match Bake::is_at(path).then(|| Asset::load(path)).transpose()? {
+        Some(Asset::Baked(bake)) => movable(bake).map(Asset::Baked),
+        Some(character) => Ok(character),
+        None => movable(load_bake(path, overrides)?).map(Asset::Baked),
+    }
+}
+
 /// The viewer puts the first instance at the origin, where both spaces agree, and must be able to move the rest.
-fn load_movable(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
-    let mut parts = load_bake(path, overrides)?.into_parts();
+fn movable(bake: Bake) -> Result<Bake> {
+    let mut parts = bake.into_parts();
     parts.space = Space::Local;
     Ok(Bake::new(parts)?)
 }
@@ -122,12 +135,12 @@ fn load_movable(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
 /// Puts `instances` of a bake on a floor, in rows that run away from the camera, with the first at its own place.
 fn arrange(
     scene: &mut Scene,
-    bake: Bake,
+    asset: Asset,
     instances: u32,
     transport: Transport,
     now: Tick,
 ) -> Result<(BakePlayer, Framing)> {
-    let (action, lowest) = measure_action(&bake, transport.clip);
+    let (action, lowest) = measure_action(asset.bake().expect("loaded from a bake"), transport.clip);
     let size = action.size().length().max(1e-6);
     let (columns, pitch) =
         ((instances as f32).sqrt().ceil() as u32, 1.1 * action.size().with_y(0.3 * size).max_element());
@@ -137,7 +150,26 @@ fn arrange(
     let subject =
         Bounds::around(places.iter().flat_map(|place| [action.min + place.position, action.max + place.position]));
     add_floor(scene, subject.center().with_y(lowest - 1e-3 * size), subject.size().length().max(size))?;
-    Ok((BakePlayer::new(scene, bake, &places, transport, now)?, Framing { subject, size }))
+    let player = BakePlayer::new(scene, asset, &places, transport, now)?;
+    dress_characters(scene);
+    Ok((player, Framing { subject, size }))
+}
+
+/// Gives each character colours from the demo's palettes, without which whatever has a tint slot would be white.
+fn dress_characters(Scene { world, stage }: &mut Scene) {
+    const OUTFITS: usize = 60;
+    let palettes = PeopleSettings::built_in().palettes;
+    let everyone = world.query_mut::<(hecs::Entity, &AssetId)>().into_iter();
+    let characters: Vec<hecs::Entity> =
+        everyone.filter(|(_, asset)| stage.asset(**asset).rig().is_some()).map(|(entity, _)| entity).collect();
+    for (nth, entity) in characters.into_iter().enumerate() {
+        // Entry 0 stays white, for what is no character.
+        let entries: [usize; TINT_SLOTS] = std::array::from_fn(|slot| 1 + TINT_SLOTS * (nth % OUTFITS) + slot);
+        for (entry, colors) in entries.into_iter().zip(palettes.by_slot()) {
+            stage.palette[entry] = colors[nth % OUTFITS % colors.len()].0;
+        }
+        _ = stage.edit(world, entity, |instance| instance.tints = Tints(entries.map(|entry| entry as u8)));
+    }
 }
 
 /// The box around the first frame and most of what follows, and how low the bake goes.
@@ -212,6 +244,9 @@ impl App for Viewer {
         shot.camera.near = 0.005 * self.framing.size;
         shot.lighting.haze_distance = 60.0 * extent;
         shot.shadow_scale = 0.12 * extent;
+        let Scene { world, stage } = &mut self.scene;
+        update_handoff(world, stage, &HANDOFF, shot.camera.eye, shot.now);
+        update_poses(world, stage, shot.now);
         if let Some(event) = collect_events(&mut self.scene.world, &self.scene.stage, shot.now).pop() {
             let what =
                 if let EventKind::Named(name) = event.kind { format!("{name:?}") } else { "the clip's end".to_owned() };

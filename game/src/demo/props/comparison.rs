@@ -5,7 +5,7 @@
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{Placement, Repeat, Tick};
+use ovation_engine::{Asset, Placement, Repeat, Tick};
 use ovation_tools::{EncodeSettings, Recipe, STEPS_PER_SECOND};
 
 use super::{
@@ -40,7 +40,8 @@ impl Comparison {
         let transport = Transport { seconds, is_paused: true, ..Transport::from_start(Repeat::Clamp) };
         if let Some(last @ (Err(_) | Ok(Delivery::Final(_)))) = self.job.as_ref().and_then(Job::poll) {
             self.job = None;
-            self.player = Some(BakePlayer::new(scene, last?.into_inner().bake, &[self.place], transport, now)?);
+            self.player =
+                Some(BakePlayer::new(scene, Asset::Baked(last?.into_inner().bake), &[self.place], transport, now)?);
         }
         if let Some(player) = &mut self.player {
             player.set_transport(scene, transport, now);

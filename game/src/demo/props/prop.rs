@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{Bake, Bounds, Mode, Placement, Repeat, Stage, Tick};
+use ovation_engine::{Asset, Bake, Bounds, Mode, Placement, Repeat, Stage, Tick};
 use ovation_tools::{Hit, Obstacle, ObstacleShape, Recipe, Shatter, Simulation, Target};
 
 use super::{
@@ -248,7 +248,7 @@ impl Prop {
         let places = self.player.as_ref().map_or_else(|| self.places.clone(), BakePlayer::places);
         self.compare(scene, false);
         self.player.take().into_iter().for_each(|old| old.remove(scene));
-        self.player = Some(BakePlayer::new(scene, bake, &places, transport, now)?);
+        self.player = Some(BakePlayer::new(scene, Asset::Baked(bake), &places, transport, now)?);
         Ok(())
     }
 }
