@@ -7,7 +7,8 @@ use rapier3d::prelude::{SoftBodyBuilder, SoftBodyMaterial, SpringCoefficients};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{
-    Observer, Take,
+    Take,
+    progress::Observer,
     scenery::{self, Obstacle, Space},
     soft::{SoftScene, Timing},
     wind::Wind,

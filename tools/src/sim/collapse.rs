@@ -7,9 +7,10 @@ use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBody, RigidBodyBuild
 use rayon::prelude::*;
 
 use super::{
-    Observer, STEP_SECONDS, Take,
+    STEP_SECONDS, Take,
     embers::Embers,
-    hulls, report,
+    hulls,
+    progress::{Observer, Progress},
     scenery::{self, FRICTION, Space},
     shatter::{Shatter, Weapon},
     support::{self, Block},
@@ -139,7 +140,7 @@ impl Collapse {
             );
             recorder.push(self.seconds(), poses);
             self.annotate(recorder.recording_mut(), &loose);
-            report(observer, self.seconds() / self.time_limit, Some(recorder.recording()))?;
+            Progress::new((self.seconds() / self.time_limit) as f32, Some(recorder.recording())).report_to(observer)?;
             if !goes_on {
                 // Held until the next frame is due, so that the bake ends where the pieces did.
                 recorder.push((self.seconds() / frame_seconds - 1e-3).ceil() * frame_seconds, self.poses());

@@ -7,7 +7,10 @@ use ovation_engine::{Clip, ClipEvent, Material, Repeat, Sprite};
 use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
-use super::{Observer, STEP_SECONDS, Take, report};
+use super::{
+    STEP_SECONDS, Take,
+    progress::{Observer, Progress},
+};
 use crate::{
     error::Result,
     limits::check_recording,
@@ -101,7 +104,8 @@ impl Confetti {
                     Some(place) => places[place].push(scrap),
                     None => places.push(vec![scrap]),
                 }
-                report(observer, f64::from(burst * self.count + nth) / f64::from(self.bursts * self.count), None)?;
+                Progress::new((burst * self.count + nth) as f32 / (self.bursts * self.count) as f32, None)
+                    .report_to(observer)?;
             }
         }
         clip.repeat = Repeat::Once;

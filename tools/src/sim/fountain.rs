@@ -16,9 +16,9 @@ use salva3d::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Observer, STEP_SECONDS, Take,
+    STEP_SECONDS, Take,
     isosurface::{Droplet, wrap},
-    report,
+    progress::{Observer, Progress, preview_clip},
 };
 use crate::{
     error::{Result, ensure},
@@ -86,21 +86,28 @@ impl Fountain {
         // Falling takes as long as the root of the height.
         let time_of = |frame: usize| LIFETIME + self.seconds / scale.sqrt() * frame as f32 / count as f32;
 
+        let surface_of = |frames: &[Vec<Droplet>], clip: Clip| {
+            let surfaces: Vec<FluidFrame> = frames.par_iter().map(|droplets| wrap(droplets, spacing * scale)).collect();
+            Recording::of_fluid(&surfaces, Material::plain("water", Vec4::ONE), vec![clip])
+        };
+
         let (mut water, mut frames) = (Water::new(spacing, self.seed), Vec::<Vec<Droplet>>::new());
         while frames.len() < count + overlap {
             while water.seconds() < time_of(frames.len()) {
                 water.step();
-                report(observer, (water.seconds() / time_of(count + overlap)).min(1.0).into(), None)?;
+                let shown = &frames[..frames.len().min(count)];
+                let seconds = self.seconds * shown.len().saturating_sub(1) as f32 / count as f32;
+                let preview = || surface_of(shown, preview_clip("fountain", shown.len(), seconds)).ok();
+                let progress = Progress::new((water.seconds() / time_of(count + overlap)).min(1.0), None);
+                progress.with_preview(seconds, &preview).report_to(observer)?;
             }
             frames.push(water.droplets(time_of(frames.len()), self, scale));
         }
         close_loop(&mut frames, overlap);
 
-        let surfaces: Vec<FluidFrame> = frames.par_iter().map(|droplets| wrap(droplets, spacing * scale)).collect();
         let mut clip = Clip::new("fountain", 0..count as u32, self.seconds);
         clip.wraps = true;
-        let recording = Recording::of_fluid(&surfaces, Material::plain("water", Vec4::ONE), vec![clip])?;
-        Ok(Take { recording, warnings: Vec::new() })
+        surface_of(&frames, clip).map(Take::new)
     }
 }
 

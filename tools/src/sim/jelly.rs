@@ -6,7 +6,8 @@ use rapier3d::prelude::{SoftBodyBuilder, SoftBodyCellModel, SoftBodyMaterial};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Observer, Take,
+    Take,
+    progress::Observer,
     scenery::{self, Obstacle, Space},
     soft::{SoftScene, Timing},
 };

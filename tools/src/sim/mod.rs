@@ -8,13 +8,12 @@ mod fountain;
 mod hulls;
 mod isosurface;
 mod jelly;
+mod progress;
 mod scenery;
 mod shatter;
 mod soft;
 mod support;
 mod wind;
-
-use std::ops::ControlFlow;
 
 pub use self::{
     cloth::{Cloth, Pins},
@@ -22,34 +21,15 @@ pub use self::{
     confetti::Confetti,
     fountain::Fountain,
     jelly::Jelly,
+    progress::{Observer, Progress},
     scenery::{Obstacle, ObstacleShape},
     shatter::{Finish, Shatter, Weapon},
 };
-use crate::{
-    error::{Error, Result},
-    recording::Recording,
-};
+use crate::recording::Recording;
 
 /// How often a simulation is stepped, whatever rate it is recorded at. A fluid divides each step further.
 pub const STEPS_PER_SECOND: f32 = 60.0;
 const STEP_SECONDS: f64 = 1.0 / STEPS_PER_SECOND as f64;
-
-/// How far a simulation has got.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Progress<'a> {
-    /// The share of the time limit that has been simulated. It may come to rest sooner.
-    pub fraction: f32,
-    /// The frames so far, if they are final and so can be played already.
-    pub recording: Option<&'a Recording>,
-}
-
-/// Is told of progress after every step, and may cancel.
-pub type Observer<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
-
-fn report(observer: Observer, fraction: f64, recording: Option<&Recording>) -> Result<()> {
-    observer(Progress { fraction: fraction as f32, recording }).continue_value().ok_or(Error::Cancelled)
-}
 
 /// A finished simulation.
 #[derive(Clone, Debug)]
@@ -59,4 +39,11 @@ pub struct Take {
     pub recording: Recording,
     /// What was repaired on the way, or may not be as intended.
     pub warnings: Vec<String>,
+}
+
+impl Take {
+    /// With no warnings.
+    pub fn new(recording: Recording) -> Self {
+        Self { recording, warnings: Vec::new() }
+    }
 }

@@ -4,7 +4,10 @@ use glam::Vec3;
 use ovation_engine::{Clip, Mesh, PosedVertex};
 use rapier3d::prelude::{PhysicsWorld, SoftBody, SoftBodyHandle};
 
-use super::{Observer, STEP_SECONDS, report};
+use super::{
+    STEP_SECONDS,
+    progress::{Observer, Progress, preview_clip},
+};
 use crate::{
     error::{Result, ensure},
     geometry::smooth_normals,
@@ -60,20 +63,19 @@ impl SoftScene {
                 frames.push(blend(&before, &after, ((time_of(frames.len()) - start) / STEP_SECONDS) as f32));
             }
             before = after;
-            report(observer, start / time_of(count - 1), None)?;
+            let (mesh, shown) = (&self.mesh, &frames[..frames.len().min(count - overlap)]);
+            let seconds = timing.seconds * shown.len().saturating_sub(1) as f32 / intervals as f32;
+            let preview =
+                || (!shown.is_empty()).then(|| recording_of(mesh, shown, preview_clip(name, shown.len(), seconds)));
+            Progress::new((start / time_of(count - 1)) as f32, None)
+                .with_preview(seconds, &preview)
+                .report_to(observer)?;
         }
         close_loop(&mut frames, overlap);
 
         let mut clip = Clip::new(name, 0..frames.len() as u32, timing.seconds);
         clip.wraps = timing.looped;
-        let posed = frames.iter().flat_map(|points| {
-            points
-                .iter()
-                .zip(smooth_normals(points, &self.mesh.triangles))
-                .map(|(&position, normal)| PosedVertex { position, normal })
-        });
-        let frames = Frames::Soft(posed.collect());
-        Ok(Recording::new(self.mesh, vec![clip], frames))
+        Ok(recording_of(&self.mesh, &frames, clip))
     }
 
     fn points(&self) -> Result<Vec<Vec3>> {
@@ -81,6 +83,14 @@ impl SoftScene {
         ensure!(all.iter().all(|point| point.is_finite()), "the simulation blew up");
         Ok(self.particles.iter().map(|&particle| all[particle]).collect())
     }
+}
+
+fn recording_of(mesh: &Mesh, frames: &[Vec<Vec3>], clip: Clip) -> Recording {
+    let posed = frames.iter().flat_map(|points| {
+        let normals = smooth_normals(points, &mesh.triangles);
+        points.iter().zip(normals).map(|(&position, normal)| PosedVertex { position, normal })
+    });
+    Recording::new(mesh.clone(), vec![clip], Frames::Soft(posed.collect()))
 }
 
 fn blend(from: &[Vec3], to: &[Vec3], amount: f32) -> Vec<Vec3> {
