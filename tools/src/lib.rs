@@ -1,7 +1,8 @@
 //! Makes the bakes that `ovation-engine` plays, from models and from simulations.
 //!
 //! Data flows one way. A [`Model`], a [`Recipe`] or an [`import`] gives a [`Recording`] of plain frames, and
-//! [`encode`] turns any recording into a [`Bake`](ovation_engine::Bake).
+//! [`encode`] turns any recording into a [`Bake`](ovation_engine::Bake). A [`LiveRecorder`] does both on a thread
+//! of its own while a game runs, and a [`Character`] is a model baked for a crowd.
 //!
 //! ```
 //! use ovation_tools::{Recipe, encode};
@@ -25,6 +26,7 @@ mod geometry;
 mod lenient;
 mod limits;
 mod linked_files;
+mod live;
 mod model;
 mod random;
 mod recipe;
@@ -48,6 +50,7 @@ pub use self::{
     },
     fracture::{Fracture, FractureOptions, MAX_PIECES, Pattern, Piece, fracture},
     geometry::{Hit, Sketch, Target},
+    live::{LiveRecorder, RecorderEvent, intact_bake},
     model::{Attachment, LoadOptions, Model, ModelRecordOptions, find_clip},
     recipe::{EncodeSettings, Recipe, Simulation},
     recording::{CustomChannel, FluidFrame, Frames, Recording},
