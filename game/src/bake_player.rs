@@ -1,4 +1,4 @@
-//! One bake on show in one or more places, with a tape recorder's controls.
+//! Plays one bake in one or more places, and can pause, reverse and scrub it.
 
 use anyhow::Result;
 use hecs::Entity;
@@ -106,6 +106,21 @@ impl BakePlayer {
     /// Has the first copy's events reported from `now` on.
     pub fn listen(&self, scene: &mut Scene, now: Tick) {
         self.copies.iter().take(1).for_each(|&(first, _)| _ = scene.world.insert_one(first, Listener::new(now)));
+    }
+
+    /// Shows `bake` instead, through the same entities: as `transport` says, or else going on from where it is.
+    pub fn replace(&mut self, scene: &mut Scene, bake: Bake, transport: Option<Transport>, now: Tick) -> Result<()> {
+        let clips = bake.clips().to_vec();
+        let old = scene.stage.replace_asset(&mut scene.world, self.asset, Asset::Baked(bake), now)?;
+        self.playback.retime(old.clips(), &clips, now);
+        let transport = transport.unwrap_or_else(|| self.transport(&scene.stage, now));
+        self.playback = transport.start(&clips, now);
+        // The copies are spread over the new length.
+        for (nth, &(entity, _)) in self.copies.iter().enumerate() {
+            let playback = transport.for_copy(nth, &clips).start(&clips, now);
+            _ = scene.stage.edit(&mut scene.world, entity, |instance| instance.playback = playback);
+        }
+        Ok(())
     }
 
     /// Takes it off the stage, with its bake.

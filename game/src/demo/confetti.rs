@@ -4,15 +4,14 @@ use anyhow::Result;
 use glam::Vec3;
 use hecs::Entity;
 use ovation_engine::{Asset, AssetId, Instance, Placement, Playback, Repeat, Tick, Track, zone};
-use ovation_tools::Recipe;
+use ovation_tools::{LiveRecorder, Recipe, RecorderEvent};
 
-use super::props::{Baked, Delivery, Job, record};
 use crate::{output::complain, scene::Scene};
 
 const CANNONS: [[f32; 2]; 5] = [[-4.5, 14.0], [5.0, 14.0], [-13.0, 7.0], [13.0, 7.0], [0.0, -12.0]];
 
 pub struct Confetti {
-    job: Option<Job<Baked>>,
+    recorder: LiveRecorder,
     asset: Option<AssetId>,
     /// When the bursts that are in the air, or are to come, begin.
     start: Option<Tick>,
@@ -21,7 +20,8 @@ pub struct Confetti {
 
 impl Confetti {
     pub fn new() -> Self {
-        Self { job: Recipe::built_in("confetti").map(record), asset: None, start: None, bursts: Vec::new() }
+        let recorder = LiveRecorder::start_whole(Recipe::built_in("confetti").expect("built in"));
+        Self { recorder, asset: None, start: None, bursts: Vec::new() }
     }
 
     /// Does nothing while they are in the air already.
@@ -30,12 +30,12 @@ impl Confetti {
     }
 
     pub fn wait(&mut self, scene: &mut Scene) -> Result<()> {
-        self.receive(scene, self.job.as_ref().map(Job::wait))
+        self.receive(scene, LiveRecorder::wait)
     }
 
     pub fn update(&mut self, scene: &mut Scene, now: Tick) {
         zone!("confetti");
-        if let Err(error) = self.receive(scene, self.job.as_ref().and_then(Job::poll)) {
+        if let Err(error) = self.receive(scene, LiveRecorder::poll) {
             complain(format_args!("error: confetti: {error:#}"));
         }
         let Some((asset, start)) = self.asset.zip(self.start) else { return };
@@ -52,10 +52,12 @@ impl Confetti {
         }
     }
 
-    fn receive(&mut self, scene: &mut Scene, delivery: Option<Result<Delivery<Baked>>>) -> Result<()> {
-        let Some(last @ (Err(_) | Ok(Delivery::Final(_)))) = delivery else { return Ok(()) };
-        self.job = None;
-        self.asset = Some(scene.stage.add_asset(Asset::Baked(last?.into_inner().bake))?);
+    fn receive(&mut self, scene: &mut Scene, next_event: fn(&mut LiveRecorder) -> Option<RecorderEvent>) -> Result<()> {
+        match next_event(&mut self.recorder) {
+            Some(RecorderEvent::Finished { bake, .. }) => self.asset = Some(scene.stage.add_asset(Asset::Baked(bake))?),
+            Some(RecorderEvent::Failed(error)) => return Err(error.into()),
+            _ => {}
+        }
         Ok(())
     }
 }

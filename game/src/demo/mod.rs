@@ -32,7 +32,7 @@ use self::{
     crowd::{BakedCast, Crowd, CrowdLayout, Wave},
     flock::Flock,
     panels::{Files, Graph},
-    props::{PropEvent, Props, WALL},
+    props::{Fall, PropEvent, Props, WALL},
     rings::Rings,
     tour::Act,
 };
@@ -151,9 +151,9 @@ impl Demo {
     }
 
     fn react(&mut self, events: Vec<PropEvent>, now: Tick) {
-        for PropEvent { prop, struck, fallen } in events {
+        for PropEvent { prop, fall } in events {
             let (name, position) = (&self.props.all[prop].name, self.props.all[prop].position());
-            let Some(volume) = fallen else {
+            let Fall::Measured { struck, volume } = fall else {
                 self.crowd.send(Wave::bang(position, now));
                 continue;
             };

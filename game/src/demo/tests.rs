@@ -77,8 +77,9 @@ fn memory_stays_flat_through_an_hour_of_demolitions_loads_and_resizing() {
     let files = ["pyramid.obj", "jelly.toml", "flag.vat.glb"].map(|name| folder.path().join(name));
     std::fs::write(&files[0], "v 0 0 0\nv 1 0 0\nv 0 0 1\nv 0 1 0\nf 1 2 3\nf 1 4 2\nf 2 4 3\nf 3 4 1").unwrap();
     std::fs::write(&files[1], "[jelly]\nresolution = 3").unwrap();
-    let flag = crate::demo::props::record(ovation_tools::Recipe::built_in("flag").unwrap());
-    flag.wait().unwrap().into_inner().bake.save(&files[2]).unwrap();
+    let flag = ovation_tools::LiveRecorder::start_whole(ovation_tools::Recipe::built_in("flag").unwrap()).wait();
+    let Some(ovation_tools::RecorderEvent::Finished { bake, .. }) = flag else { panic!() };
+    bake.save(&files[2]).unwrap();
 
     let (gpu, mut demo, args) = (Gpu::headless().unwrap(), demo_of(10_000), view("low", [160, 90]));
     let mut runner = FrameRunner::new(&gpu, Offscreen::FORMAT, &args);

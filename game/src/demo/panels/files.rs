@@ -36,7 +36,7 @@ impl Files {
                 self.save(format!("{}.vat.glb", without_ending(&typed)).into(), bake_bytes(prop, stage));
             }
             if let (true, Some(recipe)) =
-                (ui.add_enabled(prop.recipe.is_some(), Button::new("save recipe")).clicked(), &prop.recipe)
+                (ui.add_enabled(prop.recipe().is_some(), Button::new("save recipe")).clicked(), prop.recipe())
             {
                 self.save(
                     format!("{}.toml", without_ending(&typed)).into(),
@@ -86,7 +86,7 @@ impl Files {
 }
 
 fn bake_bytes(prop: &Prop, stage: &Stage) -> Result<Vec<u8>> {
-    Ok(prop.player.as_ref().ok_or_else(|| anyhow::anyhow!("there is no bake yet"))?.bake(stage).to_glb()?)
+    Ok(prop.player().ok_or_else(|| anyhow::anyhow!("there is no bake yet"))?.bake(stage).to_glb()?)
 }
 
 fn describe(path: &Path, outcome: std::io::Result<()>) -> String {

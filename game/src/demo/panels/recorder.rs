@@ -47,7 +47,7 @@ fn settings(ui: &mut Ui, props: &mut Props) {
         let names: Vec<(usize, &str)> = props.all.iter().map(|prop| prop.name.as_str()).enumerate().collect();
         choice(ui, "object", &mut props.selected, &names);
         ui.end_row();
-        if let Some(settings) = &mut props.all[props.selected].recipe {
+        if let Some(settings) = props.all[props.selected].recipe_mut() {
             recipe(ui, settings);
         }
     });
@@ -61,23 +61,23 @@ fn start_or_cancel(ui: &mut Ui, scene: &Scene, props: &mut Props, now: Tick) {
                 prop.cancel();
             }
             ui.add(ProgressBar::new(progress).show_percentage());
-        } else if ui.add_enabled(prop.recipe.is_some(), Button::new("record")).clicked() {
+        } else if ui.add_enabled(prop.recipe().is_some(), Button::new("record")).clicked() {
             props.record(props.selected, &scene.stage, now);
         }
     });
 }
 
 fn result(ui: &mut Ui, scene: &mut Scene, prop: &mut Prop, now: Tick) {
-    let is_loaded = prop.recipe.is_none();
-    match prop.player.as_mut().filter(|player| is_loaded || player.bake(&scene.stage).frame_count() > 1) {
+    match prop.animation_mut() {
         Some(player) => {
             ui.label(describe_size(player.bake(&scene.stage)));
             timeline(ui, scene, player, now);
         }
         None => _ = ui.weak("Nothing has been recorded yet."),
     }
-    let (mut is_compared, mut is_stamped) = (prop.comparison.is_some(), prop.is_stamped());
-    if ui.add_enabled(prop.can_compare(), Checkbox::new(&mut is_compared, "exact frames beside it")).changed() {
+    let (mut is_compared, mut is_stamped) = (prop.is_compared() == Some(true), prop.is_stamped());
+    if ui.add_enabled(prop.is_compared().is_some(), Checkbox::new(&mut is_compared, "exact frames beside it")).changed()
+    {
         prop.compare(scene, is_compared);
     }
     if ui.checkbox(&mut is_stamped, format!("{STAMPS} copies around the city")).changed() {

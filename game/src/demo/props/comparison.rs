@@ -6,12 +6,8 @@
 use anyhow::Result;
 use glam::Vec3;
 use ovation_engine::{Asset, Placement, Repeat, Tick};
-use ovation_tools::{EncodeSettings, Recipe, STEPS_PER_SECOND};
+use ovation_tools::{EncodeSettings, LiveRecorder, Recipe, RecorderEvent, STEPS_PER_SECOND};
 
-use super::{
-    job::{Delivery, Job},
-    recorder::{self, Baked},
-};
 use crate::{
     bake_player::{BakePlayer, Transport},
     scene::Scene,
@@ -19,7 +15,7 @@ use crate::{
 
 pub struct Comparison {
     place: Placement,
-    job: Option<Job<Baked>>,
+    recorder: LiveRecorder,
     player: Option<BakePlayer>,
 }
 
@@ -27,7 +23,7 @@ impl Comparison {
     pub fn new(recipe: &Recipe, position: Vec3) -> Self {
         let mut exact = recipe.clone();
         exact.encode = EncodeSettings::exact();
-        Self { place: Placement::at(position, 0.0), job: Some(recorder::record(exact)), player: None }
+        Self { place: Placement::at(position, 0.0), recorder: LiveRecorder::start_whole(exact), player: None }
     }
 
     pub fn remove(self, scene: &mut Scene) {
@@ -38,10 +34,12 @@ impl Comparison {
     pub fn follow(&mut self, scene: &mut Scene, seconds: f32, now: Tick) -> Result<()> {
         let seconds = (seconds * STEPS_PER_SECOND).round() / STEPS_PER_SECOND;
         let transport = Transport { seconds, is_paused: true, ..Transport::from_start(Repeat::Clamp) };
-        if let Some(last @ (Err(_) | Ok(Delivery::Final(_)))) = self.job.as_ref().and_then(Job::poll) {
-            self.job = None;
-            self.player =
-                Some(BakePlayer::new(scene, Asset::Baked(last?.into_inner().bake), &[self.place], transport, now)?);
+        match self.recorder.poll() {
+            Some(RecorderEvent::Finished { bake, .. }) => {
+                self.player = Some(BakePlayer::new(scene, Asset::Baked(bake), &[self.place], transport, now)?)
+            }
+            Some(RecorderEvent::Failed(error)) => return Err(error.into()),
+            _ => {}
         }
         if let Some(player) = &mut self.player {
             player.set_transport(scene, transport, now);

@@ -1,25 +1,26 @@
 //! The things in the plaza that are simulated and recorded while the game runs.
 
 mod comparison;
-mod job;
+mod fall;
 mod prop;
-mod recorder;
+mod spec;
+mod state;
 #[cfg(test)]
 mod tests;
 mod user_prop;
 
-use std::path::PathBuf;
+use std::{
+    path::PathBuf,
+    thread::{self, JoinHandle},
+};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use glam::Vec3;
 use ovation_engine::{Placement, Stage, Tick, zone};
 use ovation_tools::{Obstacle, Recipe, Simulation, settings::Color};
 
-pub use self::{
-    job::{Delivery, Job},
-    prop::Prop,
-    recorder::{Baked, record},
-};
+pub use self::prop::{Fall, Prop};
+use self::spec::PropSpec;
 use super::city::plaza;
 use crate::{output::complain, scene::Scene};
 
@@ -29,13 +30,10 @@ pub const WALL: usize = 0;
 /// The plaza's fountain is coarser than the recipe's, so that it is ready in a second or two.
 const FOUNTAIN_RESOLUTION: u32 = 20;
 
-/// Each fall gives two: one as it begins, and one when its size is known.
 #[derive(Debug, PartialEq)]
 pub struct PropEvent {
     pub prop: usize,
-    pub struck: Tick,
-    /// Cubic metres, in the second.
-    pub fallen: Option<f32>,
+    pub fall: Fall,
 }
 
 pub struct Props {
@@ -46,7 +44,7 @@ pub struct Props {
     /// Why the last file could not be loaded.
     pub load_error: Option<String>,
     residents: usize,
-    arriving: Option<Job<Prop>>,
+    arriving: Option<JoinHandle<Result<PropSpec>>>,
 }
 
 impl Props {
@@ -71,22 +69,19 @@ impl Props {
             ("flag", built_in("flag"), plaza::flag_places()),
             ("fountain", fountain, at(plaza::FOUNTAIN.x, plaza::FOUNTAIN.z)),
         ];
-        let mut all: Vec<Prop> = plan
+        let all = plan
             .into_iter()
-            .map(|(name, recipe, places)| Prop::of_recipe(name, recipe, places))
-            .collect::<Result<_>>()?;
-        for prop in &mut all {
-            if let Some(shatter) = prop.shatter() {
-                shatter.seed = seed;
-                prop.update(scene, Tick(0), false)?;
-            }
-        }
+            .map(|(name, recipe, places)| Prop::new(scene, PropSpec::of_recipe(name, recipe, places)?, Tick(0)));
+        let mut all: Vec<Prop> = all.collect::<Result<_>>()?;
+        all.iter_mut().filter_map(Prop::shatter).for_each(|shatter| shatter.seed = seed);
         Ok(Self { selected: WALL, load_error: None, residents: all.len(), all, arriving: None })
     }
 
     /// Starts loading a mesh, a recipe or a bake, to replace any that was loaded before.
     pub fn load(&mut self, path: PathBuf) {
-        (self.arriving, self.load_error) = (Some(Job::spawn(move |_| user_prop::load(&path))), None);
+        let started = thread::Builder::new().name("loader".to_owned()).spawn(move || user_prop::load(&path));
+        self.load_error = started.as_ref().err().map(|error| format!("the loader could not start: {error}"));
+        self.arriving = started.ok();
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -129,16 +124,14 @@ impl Props {
     /// System: shows what the workers have delivered.
     pub fn update(&mut self, scene: &mut Scene, now: Tick) -> Vec<PropEvent> {
         zone!("props");
-        if let Err(error) = self.admit(scene, self.arriving.as_ref().and_then(Job::poll)) {
+        if let Err(error) = self.admit(scene, now, false) {
             complain(format_args!("error: {error:#}"));
             self.load_error = Some(format!("{error:#}"));
         }
         let mut events = Vec::new();
         for (index, prop) in self.all.iter_mut().enumerate() {
             match prop.update(scene, now, false) {
-                Ok(news) => {
-                    events.extend(news.into_iter().map(|(struck, fallen)| PropEvent { prop: index, struck, fallen }))
-                }
+                Ok(falls) => events.extend(falls.into_iter().map(|fall| PropEvent { prop: index, fall })),
                 Err(error) => {
                     complain(format_args!("error: {}: {error:#}", prop.name));
                     prop.notes = vec![format!("{error:#}")];
@@ -150,19 +143,19 @@ impl Props {
 
     /// As [`update`](Self::update), but waits for every worker to end.
     pub fn wait(&mut self, scene: &mut Scene, now: Tick) -> Result<Vec<PropEvent>> {
-        self.admit(scene, self.arriving.as_ref().map(Job::wait))?;
+        self.admit(scene, now, true)?;
         let mut events = Vec::new();
         for (index, prop) in self.all.iter_mut().enumerate() {
-            let news = prop.update(scene, now, true).with_context(|| prop.name.clone())?;
-            events.extend(news.into_iter().map(|(struck, fallen)| PropEvent { prop: index, struck, fallen }));
+            let falls = prop.update(scene, now, true).with_context(|| prop.name.clone())?;
+            events.extend(falls.into_iter().map(|fall| PropEvent { prop: index, fall }));
         }
         Ok(events)
     }
 
-    fn admit(&mut self, scene: &mut Scene, arrival: Option<Result<Delivery<Prop>>>) -> Result<()> {
-        let Some(arrival) = arrival else { return Ok(()) };
-        self.arriving = None;
-        let user_prop = arrival?.into_inner();
+    /// Puts the user's file in the plaza once it has been read.
+    fn admit(&mut self, scene: &mut Scene, now: Tick, wait: bool) -> Result<()> {
+        let Some(loader) = self.arriving.take_if(|loader| wait || loader.is_finished()) else { return Ok(()) };
+        let user_prop = Prop::new(scene, loader.join().map_err(|_| anyhow!("the loader crashed"))??, now)?;
         self.all.drain(self.residents..).for_each(|old| old.remove(scene));
         self.all.push(user_prop);
         self.selected = self.residents;

@@ -2,121 +2,132 @@
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{Asset, Bake, Bounds, Mode, Placement, Repeat, Stage, Tick};
-use ovation_tools::{Hit, Obstacle, ObstacleShape, Recipe, Shatter, Simulation, Target};
+use ovation_engine::{Asset, Bake, Mode, Placement, Repeat, Stage, Tick};
+use ovation_tools::{Hit, LiveRecorder, Obstacle, ObstacleShape, Recipe, RecorderEvent, Shatter, Simulation};
 
 use super::{
     comparison::Comparison,
-    job::{Delivery, Job},
-    recorder::{self, Baked},
+    fall::fallen_volume,
+    spec::{Kind, PropSpec},
+    state::State,
 };
 use crate::{
     bake_player::{BakePlayer, Transport},
     scene::Scene,
 };
 
-/// A fall is judged once this many seconds of it have been recorded, or at its end.
-const JUDGED_SECONDS: f32 = 2.5;
+/// A fall is measured once this many seconds of it have been recorded, or at its end.
+const MEASURED_SECONDS: f32 = 2.5;
 
-/// When a prop was struck, and, in the second of two such reports, the cubic metres that fell.
-pub type News = (Tick, Option<f32>);
+/// Each fall gives one of each, in this order.
+#[derive(Debug, PartialEq)]
+pub enum Fall {
+    Began,
+    /// `volume` is the cubic metres that fell.
+    Measured {
+        struck: Tick,
+        volume: f32,
+    },
+}
 
 /// A prop with a recipe is never turned or scaled, so its space differs from the world's by its position alone.
 pub struct Prop {
     pub name: String,
-    /// What to record next. A bake that was loaded has none.
-    pub recipe: Option<Recipe>,
-    /// What is on show: the object intact, or the latest bake.
-    pub player: Option<BakePlayer>,
     /// Warnings from the latest recording, or why it failed.
     pub notes: Vec<String>,
-    pub comparison: Option<Comparison>,
+    kind: Kind,
     /// Where it belongs, before any copies are stamped.
     places: Vec<Placement>,
-    /// The surface to aim at, and the box around it, if it can be broken.
-    body: Option<(Target, Bounds)>,
+    state: State,
+    /// What was on show stays until this delivers.
     recording: Option<Recording>,
-    /// The recipe that made the bake on show, if that was recorded to its end.
-    finished: Option<Recipe>,
-    /// A bake that is ready to go on show.
-    waiting: Option<Bake>,
 }
 
 struct Recording {
-    job: Job<Baked>,
+    recorder: LiveRecorder,
     recipe: Recipe,
     asked: Tick,
-    /// Whether the start of it is on show already.
-    is_playing: bool,
-    /// Whether enough of it has been seen to say how much fell.
-    is_judged: bool,
+    phase: Phase,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// Nothing of it is on show yet.
+    Starting,
+    Playing,
+    /// Enough of it has been seen to say how much fell.
+    Measured,
 }
 
 impl Prop {
-    /// Something that breaks stands intact. Anything else starts recording at once.
-    pub fn of_recipe(name: &str, recipe: Recipe, places: Vec<Placement>) -> Result<Self> {
-        let mut prop = Self { recipe: Some(recipe), ..Self::empty(name, places) };
-        let Some(shatter) = prop.shatter() else {
+    /// Something that breaks stands intact, a bake plays, and anything else starts recording.
+    pub fn new(scene: &mut Scene, spec: PropSpec, now: Tick) -> Result<Self> {
+        let PropSpec { name, kind, first_bake, places, warnings } = spec;
+        let mut prop = Self { name, notes: warnings, kind, places, state: State::Empty, recording: None };
+        let Some(bake) = first_bake else {
             prop.record(Tick(0));
             return Ok(prop);
         };
-        let (mesh, notes) = shatter.object()?;
-        Ok(Self {
-            body: Some((Target::new(&mesh)?, mesh.bounds())),
-            notes,
-            waiting: Some(recorder::intact(mesh)?),
-            ..prop
-        })
-    }
-
-    pub fn of_bake(name: &str, bake: Bake, place: Placement) -> Self {
-        Self { waiting: Some(bake), ..Self::empty(name, vec![place]) }
-    }
-
-    fn empty(name: &str, places: Vec<Placement>) -> Self {
-        let (name, notes) = (name.to_owned(), Vec::new());
-        Self {
-            name,
-            recipe: None,
-            player: None,
-            notes,
-            comparison: None,
-            places,
-            body: None,
-            recording: None,
-            finished: None,
-            waiting: None,
-        }
+        let transport = transport_for(&bake);
+        let player = BakePlayer::new(scene, Asset::Baked(bake), &prop.places, transport, now)?;
+        prop.state = if matches!(prop.kind, Kind::Loaded) { State::Loaded(player) } else { State::Intact(player) };
+        Ok(prop)
     }
 
     pub fn remove(mut self, scene: &mut Scene) {
-        self.compare(scene, false);
-        self.player.into_iter().for_each(|player| player.remove(scene));
+        self.state.take_player(scene).into_iter().for_each(|player| player.remove(scene));
     }
 
     pub fn position(&self) -> Vec3 {
         self.places[0].position
     }
 
+    /// What to record next. A bake that was loaded has none.
+    pub fn recipe(&self) -> Option<&Recipe> {
+        match &self.kind {
+            Kind::Breakable { recipe, .. } | Kind::Simulated(recipe) => Some(recipe),
+            Kind::Loaded => None,
+        }
+    }
+
+    pub fn recipe_mut(&mut self) -> Option<&mut Recipe> {
+        match &mut self.kind {
+            Kind::Breakable { recipe, .. } | Kind::Simulated(recipe) => Some(recipe),
+            Kind::Loaded => None,
+        }
+    }
+
     pub fn shatter(&mut self) -> Option<&mut Shatter> {
-        match &mut self.recipe.as_mut()?.simulation {
+        match &mut self.recipe_mut()?.simulation {
             Simulation::Shatter(shatter) => Some(shatter),
             _ => None,
         }
     }
 
-    /// Starts recording its recipe, and cancels any recording that is under way.
-    pub fn record(&mut self, now: Tick) {
-        self.record_with(recorder::record, now);
+    pub fn player(&self) -> Option<&BakePlayer> {
+        self.state.player()
     }
 
-    pub(super) fn record_with(&mut self, start: fn(Recipe) -> Job<Baked>, now: Tick) {
-        self.recording = self.recipe.clone().map(|recipe| Recording {
-            job: start(recipe.clone()),
+    /// The player, unless all that it shows is the object intact.
+    pub fn animation_mut(&mut self) -> Option<&mut BakePlayer> {
+        if matches!(self.state, State::Intact(_)) { None } else { self.state.player_mut() }
+    }
+
+    /// Starts recording its recipe, and cancels any recording that is under way.
+    pub fn record(&mut self, now: Tick) {
+        let loops = self.recipe().is_some_and(|recipe| match &recipe.simulation {
+            Simulation::Cloth(cloth) => cloth.looped,
+            other => matches!(other, Simulation::Fountain(_)),
+        });
+        self.record_with(if loops { LiveRecorder::start_whole } else { LiveRecorder::start }, now);
+    }
+
+    pub(super) fn record_with(&mut self, start: fn(Recipe) -> LiveRecorder, now: Tick) {
+        self.recording = self.recipe().cloned().map(|recipe| Recording {
+            recorder: start(recipe.clone()),
             recipe,
             asked: now,
-            is_playing: false,
-            is_judged: false,
+            phase: Phase::Starting,
         });
     }
 
@@ -129,35 +140,35 @@ impl Prop {
 
     /// How far the recording has got, if one is under way.
     pub fn progress(&self) -> Option<f32> {
-        self.recording.as_ref().map(|recording| recording.job.progress())
+        self.recording.as_ref().map(|recording| recording.recorder.progress())
     }
 
     /// Whether the bake on show is a whole one, rather than the object intact or part of a recording.
     pub fn has_finished_bake(&self) -> bool {
-        self.finished.is_some() || self.recipe.is_none()
+        matches!(self.state, State::Recorded { .. } | State::Loaded(_))
     }
 
-    pub fn can_compare(&self) -> bool {
-        self.finished.is_some()
+    /// Whether the exact simulated frames are beside the bake; `None` if they cannot be.
+    pub fn is_compared(&self) -> Option<bool> {
+        if let State::Recorded { comparison, .. } = &self.state { Some(comparison.is_some()) } else { None }
     }
 
-    /// Shows or hides the exact simulated frames beside the bake.
     pub fn compare(&mut self, scene: &mut Scene, is_on: bool) {
-        self.comparison.take().into_iter().for_each(|comparison| comparison.remove(scene));
-        if let (true, Some(recipe), Some(player)) = (is_on, &self.finished, &self.player) {
-            let towards_the_middle = if self.position().x < 0.0 { Vec3::X } else { Vec3::NEG_X };
-            let width = player.bake(&scene.stage).mesh().bounds().size().x;
-            self.comparison = Some(Comparison::new(recipe, self.position() + towards_the_middle * (width + 1.0)));
-        }
+        let position = self.position();
+        let State::Recorded { player, recipe, comparison } = &mut self.state else { return };
+        comparison.take().into_iter().for_each(|comparison| comparison.remove(scene));
+        let towards_the_middle = if position.x < 0.0 { Vec3::X } else { Vec3::NEG_X };
+        let width = player.bake(&scene.stage).mesh().bounds().size().x;
+        *comparison = is_on.then(|| Comparison::new(recipe, position + towards_the_middle * (width + 1.0)));
     }
 
     pub fn is_stamped(&self) -> bool {
-        self.player.as_ref().is_some_and(|player| player.places().len() > self.places.len())
+        self.player().is_some_and(|player| player.places().len() > self.places.len())
     }
 
     /// Replaces its copies with one on each of `spots`.
     pub fn stamp(&mut self, scene: &mut Scene, spots: impl IntoIterator<Item = Placement>, now: Tick) {
-        let Some(player) = &mut self.player else { return };
+        let Some(player) = self.state.player_mut() else { return };
         let Placement { position, scale, .. } = self.places[0];
         // A loaded bake need not be centred on its origin.
         let middle = player.bake(&scene.stage).mesh().bounds().center() * scale;
@@ -170,17 +181,18 @@ impl Prop {
 
     /// Whether it is a breakable thing, showing whole.
     pub fn is_standing(&self, stage: &Stage, now: Tick) -> bool {
-        self.body.is_some() && self.player.as_ref().is_some_and(|player| player.transport(stage, now).seconds == 0.0)
+        self.is_breakable() && self.player().is_some_and(|player| player.transport(stage, now).seconds == 0.0)
     }
 
     /// Where a ray meets it as it stood, in its own space.
     pub fn hit_by(&self, origin: Vec3, direction: Vec3) -> Option<Hit> {
-        self.body.as_ref()?.0.cast(origin - self.position(), direction)
+        let Kind::Breakable { target, .. } = &self.kind else { return None };
+        target.cast(origin - self.position(), direction)
     }
 
     /// Its box in the world, for other props' debris to hit.
     pub fn obstacle(&self) -> Option<Obstacle> {
-        let (_, bounds) = self.body.as_ref()?;
+        let Kind::Breakable { bounds, .. } = &self.kind else { return None };
         Some(Obstacle {
             shape: ObstacleShape::Box,
             center: self.position() + bounds.center(),
@@ -191,7 +203,7 @@ impl Prop {
 
     /// Plays its fall backwards.
     pub fn rebuild(&mut self, scene: &mut Scene, now: Tick) {
-        if let Some(player) = self.player.as_mut().filter(|player| is_a_fall(player.bake(&scene.stage))) {
+        if let Some(player) = self.animation_mut().filter(|player| is_a_fall(player.bake(&scene.stage))) {
             let transport = Transport {
                 speed: -2.0,
                 is_paused: false,
@@ -203,53 +215,56 @@ impl Prop {
     }
 
     /// Shows what is ready, waiting for the end of any recording if `wait`.
-    pub fn update(&mut self, scene: &mut Scene, now: Tick, wait: bool) -> Result<Vec<News>> {
-        if let Some(bake) = self.waiting.take() {
-            let transport = transport_for(&bake);
-            self.show(scene, bake, transport, now)?;
-        }
-        let news = self.receive(scene, now, wait)?;
-        if let Some((comparison, player)) = self.comparison.as_mut().zip(self.player.as_ref()) {
+    pub fn update(&mut self, scene: &mut Scene, now: Tick, wait: bool) -> Result<Vec<Fall>> {
+        let recorder = self.recording.as_mut().map(|recording| &mut recording.recorder);
+        let falls = match recorder.and_then(if wait { LiveRecorder::wait } else { LiveRecorder::poll }) {
+            Some(RecorderEvent::Grew(bake)) => self.receive(scene, bake, None, now)?,
+            Some(RecorderEvent::Finished { bake, warnings, .. }) => self.receive(scene, bake, Some(warnings), now)?,
+            Some(RecorderEvent::Failed(error)) => {
+                if self.recording.take().is_some_and(|recording| recording.phase != Phase::Starting) {
+                    // Otherwise its pieces would hang where the recording broke off.
+                    self.rebuild(scene, now);
+                }
+                return Err(error.into());
+            }
+            _ => Vec::new(),
+        };
+        if let State::Recorded { player, comparison: Some(comparison), .. } = &mut self.state {
             comparison.follow(scene, player.transport(&scene.stage, now).seconds, now)?;
         }
-        Ok(news)
+        Ok(falls)
     }
 
-    fn receive(&mut self, scene: &mut Scene, now: Tick, wait: bool) -> Result<Vec<News>> {
-        let Some(recording) = &mut self.recording else { return Ok(Vec::new()) };
-        let Some(delivery) = (if wait { Some(recording.job.wait()) } else { recording.job.poll() }) else {
-            return Ok(Vec::new());
-        };
-        let (was_playing, delay) =
-            (std::mem::replace(&mut recording.is_playing, true), now.seconds_since(recording.asked));
-        let is_enough =
-            !matches!(&delivery, Ok(Delivery::Partial(baked)) if baked.bake.clips()[0].duration < JUDGED_SECONDS);
-        let (struck, is_judged_now) =
-            (recording.asked, is_enough && !std::mem::replace(&mut recording.is_judged, true));
-        let ended = self.recording.take_if(|_| !matches!(delivery, Ok(Delivery::Partial(_))));
-        if delivery.is_err() && was_playing {
-            // Otherwise its pieces would hang where the recording broke off.
-            self.rebuild(scene, now);
-        }
-        let baked = delivery?.into_inner();
-        (self.finished, self.notes) = (ended.map(|recording| recording.recipe), baked.warnings);
-        let transport = match &self.player {
-            // If playback caught up with the recorder it held the last frame, and goes on from there.
-            Some(player) if was_playing => player.transport(&scene.stage, now),
+    fn is_breakable(&self) -> bool {
+        matches!(self.kind, Kind::Breakable { .. })
+    }
+
+    /// Only a finished bake comes with `warnings`.
+    fn receive(
+        &mut self,
+        scene: &mut Scene,
+        bake: Bake,
+        warnings: Option<Vec<String>>,
+        now: Tick,
+    ) -> Result<Vec<Fall>> {
+        let Some(mut recording) = self.recording.take() else { return Ok(Vec::new()) };
+        let (mut falls, mut transport) = (Vec::new(), None);
+        if recording.phase == Phase::Starting {
+            recording.phase = Phase::Playing;
+            falls.push(Fall::Began);
             // A little way in, so that the very first picture answers the shot.
-            _ => Transport { seconds: delay.min(recorder::FIRST_SECONDS), ..transport_for(&baked.bake) },
-        };
-        self.show(scene, baked.bake, transport, now)?;
-        let news = [(!was_playing).then_some(None), is_judged_now.then_some(Some(baked.fallen))];
-        Ok(news.into_iter().flatten().filter(|_| self.body.is_some()).map(|fallen| (struck, fallen)).collect())
-    }
-
-    fn show(&mut self, scene: &mut Scene, bake: Bake, transport: Transport, now: Tick) -> Result<()> {
-        let places = self.player.as_ref().map_or_else(|| self.places.clone(), BakePlayer::places);
-        self.compare(scene, false);
-        self.player.take().into_iter().for_each(|old| old.remove(scene));
-        self.player = Some(BakePlayer::new(scene, Asset::Baked(bake), &places, transport, now)?);
-        Ok(())
+            let seconds = now.seconds_since(recording.asked).min(LiveRecorder::FIRST_SECONDS);
+            transport = Some(Transport { seconds, ..transport_for(&bake) });
+        }
+        if recording.phase == Phase::Playing && (warnings.is_some() || bake.clips()[0].duration >= MEASURED_SECONDS) {
+            recording.phase = Phase::Measured;
+            falls.push(Fall::Measured { struck: recording.asked, volume: fallen_volume(&bake) });
+        }
+        let whole = warnings.is_some().then(|| recording.recipe.clone());
+        self.recording = warnings.is_none().then_some(recording);
+        self.notes = warnings.unwrap_or_default();
+        self.state.receive(scene, bake, whole, &self.places, transport, now)?;
+        Ok(if self.is_breakable() { falls } else { Vec::new() })
     }
 }
 

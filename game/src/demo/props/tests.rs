@@ -1,6 +1,7 @@
 use std::time::Duration;
 
 use ovation_engine::AssetId;
+use ovation_tools::{LiveRecorder, Progress};
 
 use super::*;
 
@@ -12,7 +13,7 @@ fn plaza() -> (Scene, Props) {
 }
 
 fn frames_on_show(scene: &Scene, prop: &Prop) -> u32 {
-    prop.player.as_ref().unwrap().bake(&scene.stage).frame_count()
+    prop.player().unwrap().bake(&scene.stage).frame_count()
 }
 
 #[test]
@@ -22,11 +23,20 @@ fn playback_starts_before_the_recording_ends_and_never_jumps_back() {
     // So many pieces that the recorder is still at work when its first frames are taken.
     props.all[WALL].shatter().unwrap().pieces = 1500;
     props.all[WALL].shatter().unwrap().seconds = 2.0;
+    let entities = |scene: &Scene| {
+        scene
+            .world
+            .query::<(hecs::Entity, &AssetId)>()
+            .iter()
+            .map(|(entity, &asset)| (entity, asset))
+            .collect::<Vec<_>>()
+    };
+    let before = entities(&scene);
     props.record(WALL, &scene.stage, Tick(0));
     for now in (0..).map(|frame| Tick(frame * 100)) {
         falls += props.update(&mut scene, now).len();
         frames_seen.push(frames_on_show(&scene, &props.all[WALL]));
-        let reached = props.all[WALL].player.as_ref().unwrap().transport(&scene.stage, now).seconds;
+        let reached = props.all[WALL].player().unwrap().transport(&scene.stage, now).seconds;
         assert!(reached >= seconds - 1e-4);
         seconds = reached;
         if props.all[WALL].progress().is_none() {
@@ -34,6 +44,7 @@ fn playback_starts_before_the_recording_ends_and_never_jumps_back() {
         }
         std::thread::sleep(Duration::from_millis(2));
     }
+    assert_eq!(entities(&scene), before);
     frames_seen.dedup();
     assert!(frames_seen.len() >= 4 && frames_seen.is_sorted(), "{frames_seen:?}");
     assert_eq!(falls, 2, "one as it begins, and one when its size is known");
@@ -47,8 +58,9 @@ fn firing_breaks_the_nearest_prop_where_it_is_hit_and_rebuilding_stands_it_up() 
     // The tower is behind the pane.
     props.fire(&scene.stage, Vec3::new(7.0, 1.0, 20.0), Vec3::NEG_Z, Tick(0));
     let [began, judged] = &props.wait(&mut scene, Tick(0)).unwrap()[..] else { panic!() };
-    assert_eq!((Some(began.prop), began.fallen), (props.find("pane"), None));
-    assert!((0.05..3.6 * 2.8 * 0.04 + 0.02).contains(&judged.fallen.unwrap()), "{judged:?}");
+    assert_eq!((Some(began.prop), &began.fall), (props.find("pane"), &Fall::Began));
+    let Fall::Measured { volume, .. } = judged.fall else { panic!("{judged:?}") };
+    assert!((0.05..3.6 * 2.8 * 0.04 + 0.02).contains(&volume), "{judged:?}");
     let pane = &mut props.all[props.selected];
     assert!(pane.shatter().unwrap().impact.unwrap().distance(Vec3::new(-0.5, 1.0, 0.02)) < 1e-4);
 
@@ -96,17 +108,14 @@ fn a_failed_or_cancelled_recording_leaves_the_prop_standing_and_says_why() {
 
 #[test]
 fn a_recorder_that_panics_or_gives_nan_says_why_and_the_next_recording_works() {
-    let crashes: fn(Recipe) -> Job<Baked> = |_| Job::spawn(|_| panic!("out of glue"));
-    let blows_up: fn(Recipe) -> Job<Baked> = |recipe| {
-        Job::spawn(move |reporter| {
-            let mut take = recipe.record(&mut |progress| reporter.report(progress.fraction))?;
+    let crashes: fn(Recipe) -> LiveRecorder =
+        |_| LiveRecorder::start_with(Default::default(), |_| panic!("out of glue"));
+    let blows_up: fn(Recipe) -> LiveRecorder = |recipe| {
+        LiveRecorder::start_with(Default::default(), move |observer| {
+            let mut take = recipe.record(&mut |progress| observer(Progress::new(progress.fraction, None)))?;
             let ovation_tools::Frames::Rigid { poses, .. } = &mut take.recording.frames else { unreachable!() };
             poses[3 * 8].offset.y = f32::NAN;
-            Ok(Baked {
-                bake: ovation_tools::encode(&take.recording, &Default::default())?,
-                fallen: 0.0,
-                warnings: vec![],
-            })
+            Ok(take)
         })
     };
     let (mut scene, mut props) = plaza();
@@ -131,11 +140,11 @@ fn a_prop_whose_recorder_fails_in_mid_fall_stands_up_again() {
     static SHOWN: std::sync::Barrier = std::sync::Barrier::new(2);
     let (mut scene, mut props) = plaza();
     props.all[WALL].shatter().unwrap().pieces = 8;
-    let fails_late: fn(Recipe) -> Job<Baked> = |recipe| {
-        Job::spawn(move |reporter| {
-            reporter.deliver(record(recipe).wait()?.into_inner());
+    let fails_late: fn(Recipe) -> LiveRecorder = |recipe| {
+        LiveRecorder::start_with(Default::default(), move |observer| {
+            recipe.record(observer)?;
             SHOWN.wait();
-            anyhow::bail!("it blew up")
+            Err(ovation_tools::Error::Unsuitable("it blew up".to_owned()))
         })
     };
     props.all[WALL].record_with(fails_late, Tick(0));
@@ -145,11 +154,4 @@ fn a_prop_whose_recorder_fails_in_mid_fall_stands_up_again() {
     SHOWN.wait();
     assert!(props.wait(&mut scene, later).is_err());
     assert!(props.all[WALL].is_standing(&scene.stage, later.after(1.0)));
-}
-
-/// The window tests watch for this name, to learn when recording is over.
-#[test]
-fn a_jobs_thread_is_named_recorder() {
-    let name = Job::spawn(|_| Ok(std::thread::current().name().map(str::to_owned))).wait().unwrap().into_inner();
-    assert_eq!(name.as_deref(), Some("recorder"));
 }

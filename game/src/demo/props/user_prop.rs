@@ -7,7 +7,7 @@ use glam::Vec3;
 use ovation_engine::{Bake, Mode, Placement};
 use ovation_tools::{ImportOptions, Recipe, Shatter, Simulation, is_foreign_export};
 
-use super::prop::Prop;
+use super::spec::PropSpec;
 use crate::load_bake::load_bake;
 
 /// Where it stands: in front of the wall, and a little to one side.
@@ -16,20 +16,20 @@ const SPOT: Vec3 = Vec3::new(-1.5, 0.0, 8.0);
 const HEIGHT: f32 = 3.2;
 const FITTING_SIZES: std::ops::RangeInclusive<f32> = 0.7..=16.0;
 
-pub fn load(path: &Path) -> Result<Prop> {
+pub fn load(path: &Path) -> Result<PropSpec> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     if name.to_lowercase().ends_with(".toml") {
-        return Prop::of_recipe(&name, Recipe::load(path)?, vec![Placement::at(SPOT, 0.0)]);
+        return PropSpec::of_recipe(&name, Recipe::load(path)?, vec![Placement::at(SPOT, 0.0)]);
     }
     if Bake::is_at(path) || is_foreign_export(path) {
         let bake = load_bake(path, &ImportOptions::default())?;
         let place = fit(&bake);
-        return Ok(Prop::of_bake(&name, bake, place));
+        return Ok(PropSpec::of_bake(&name, bake, place));
     }
     let mut shatter = Shatter::default();
     // Absolute, so that a recipe saved in another folder still finds it.
     (shatter.file, shatter.height) = (Some(std::path::absolute(path)?), Some(HEIGHT));
-    Prop::of_recipe(&name, Recipe::new(Simulation::Shatter(shatter)), vec![Placement::at(SPOT, 0.0)])
+    PropSpec::of_recipe(&name, Recipe::new(Simulation::Shatter(shatter)), vec![Placement::at(SPOT, 0.0)])
 }
 
 fn fit(bake: &Bake) -> Placement {
