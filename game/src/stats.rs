@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use ovation_engine::FrameReport;
+use ovation_engine::{FrameReport, Tick};
+use ovation_tools::Role;
 use serde::Serialize;
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -32,6 +33,12 @@ pub struct FrameStats {
 }
 
 impl FrameStats {
+    /// With no one in the three states that scripts can count on finding.
+    pub fn at(now: Tick) -> Self {
+        let states = [Role::Idle, Role::Walk, Role::Clap].map(|role| (role.name(), 0)).into();
+        Self { time: now.seconds(), states, ..Self::default() }
+    }
+
     pub fn with_report(self, report: &FrameReport) -> Self {
         let &FrameReport {
             gpu_ms,

@@ -3,12 +3,13 @@
 use std::{collections::VecDeque, io::Cursor, path::Path, time::Instant};
 
 use anyhow::{Context, Result};
+use glam::Vec3;
 use image::RgbaImage;
 use ovation_engine::{Camera, DrawOverlay, Gpu, Offscreen, Quality, Renderer, Shot, Tick, profiling};
 use serde_json::json;
 
 use super::{
-    App,
+    App, Event,
     args::{QualityChoice, ViewArgs},
     screen::Screen,
 };
@@ -28,6 +29,8 @@ pub struct FrameRunner<'a> {
     history: Vec<FrameStats>,
     /// The last frame that the GPU has finished.
     pub latest: FrameStats,
+    /// The last that was drawn.
+    shot: Shot,
 }
 
 impl<'a> FrameRunner<'a> {
@@ -47,6 +50,7 @@ impl<'a> FrameRunner<'a> {
             awaited: VecDeque::new(),
             history: Vec::new(),
             latest: FrameStats::default(),
+            shot: Shot::new(Camera::looking(Vec3::Z, Vec3::ZERO), args.start()),
         }
     }
 
@@ -78,7 +82,9 @@ impl<'a> FrameRunner<'a> {
         let started = Instant::now();
         let mut shot = Shot::new(camera, now);
         shot.lod_pixel_error = Some(self.quality.0.lod_pixel_error);
-        app.update(&mut shot);
+        let mut stats = FrameStats::at(now);
+        app.update(&mut shot, &mut stats);
+        self.shot = shot;
         let Scene { world, stage } = app.scene();
         self.renderer.render_under(world, stage, &shot, target, panels)?;
         let cpu_ms = milliseconds_since(started);
@@ -86,13 +92,7 @@ impl<'a> FrameRunner<'a> {
             // There is no other way to tell the GPU's work from the wait for the display.
             self.wait()?;
         }
-        let stats = FrameStats {
-            time: now.seconds(),
-            cpu_ms,
-            busy_ms: milliseconds_since(started),
-            states: app.state_counts(),
-            ..FrameStats::default()
-        };
+        let stats = FrameStats { cpu_ms, busy_ms: milliseconds_since(started), ..stats };
         self.awaited.push_back((self.frames_drawn.into(), stats));
         Ok(())
     }
@@ -111,7 +111,8 @@ impl<'a> FrameRunner<'a> {
             save_png(&folder.join(format!("{:05}.png", self.frames_drawn)), picture.read()?)?;
         }
         self.frames_drawn += 1;
-        self.collect_reports(|stats| app.observe(stats));
+        let shot = self.shot;
+        self.collect_reports(|stats| app.handle(Event::FrameFinished(stats), &shot));
         Ok(())
     }
 

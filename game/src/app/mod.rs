@@ -9,7 +9,7 @@ mod overlay;
 mod screen;
 mod window;
 
-use std::{collections::BTreeMap, path::PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use glam::Vec3;
@@ -18,7 +18,7 @@ use winit::{event_loop::EventLoop, keyboard::KeyCode};
 
 pub use self::{
     args::{PictureArgs, ViewArgs, Viewpoint},
-    controls::Steering,
+    controls::{Controls, Steering},
     frame_runner::FrameRunner,
 };
 use crate::{
@@ -27,12 +27,19 @@ use crate::{
     stats::FrameStats,
 };
 
-/// What the user did, other than steer the camera or work a panel.
-pub enum Input {
+/// What happens to an app, besides the passing of time.
+pub enum Event<'a> {
+    /// A key that the window has no use for.
     Key(KeyCode),
     /// A click, as the direction from the eye through the pointer.
     Click(Vec3),
     Drop(PathBuf),
+    /// The user has touched the mouse, or any key but the one that hides the panels.
+    Interaction,
+    /// The GPU has finished a frame.
+    FrameFinished(&'a FrameStats),
+    /// The panels have lost their textures along with the device.
+    PanelsReset,
 }
 
 /// Something to watch: the city, or one bake.
@@ -42,46 +49,23 @@ pub trait App {
     /// The eye, and what it looks at.
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2];
 
-    /// Whether it has changed what it shows since it was last asked, so that the camera should go there.
-    fn take_new_subject(&mut self) -> bool {
-        false
-    }
-
-    /// Does what a tour has come to after `_seconds`, and returns its eye and what that looks at. `None` if there is no tour.
-    fn tour(&mut self, _seconds: f32, _now: Tick) -> Option<[Vec3; 2]> {
-        None
-    }
-
     fn steering(&self) -> Steering;
 
-    /// The nearest place to `eye` that someone on foot can be.
-    fn collide(&self, eye: Vec3, _now: Tick) -> Vec3 {
-        eye
-    }
+    /// Moves the window's camera on by `seconds` of real time.
+    fn steer(&mut self, controls: &mut Controls, seconds: f32, now: Tick);
 
     /// Waits for whatever was begun in the background by `now`, so that a run can be repeated exactly.
     fn finish_background_work(&mut self, _now: Tick) -> Result<()> {
         Ok(())
     }
 
-    /// Brings the world up to `shot.now`, and sets the shot's light and options.
-    fn update(&mut self, shot: &mut Shot);
-
-    /// Hears of each frame that the GPU has finished.
-    fn observe(&mut self, _stats: &FrameStats) {}
-
-    /// Lets go of whatever belonged to panels that have been replaced.
-    fn forget_panels(&mut self) {}
-
-    /// People, by the name of their state.
-    fn state_counts(&self) -> BTreeMap<&'static str, u32>;
+    /// Brings the world up to `shot.now`, sets the shot's light and options, and adds what it knows to `stats`.
+    fn update(&mut self, shot: &mut Shot, stats: &mut FrameStats);
 
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick);
 
-    /// What shows instead of the panels during a tour, which is there to be seen.
-    fn tour_panels(&mut self, _ui: &egui::Context, _latest: &FrameStats) {}
-
-    fn input(&mut self, input: Input, shot: &Shot);
+    /// `shot` has the camera and the time at which it happened.
+    fn handle(&mut self, event: Event, shot: &Shot);
 }
 
 pub fn run(app: &mut dyn App, args: &ViewArgs) -> Result<()> {

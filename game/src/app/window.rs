@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use glam::Vec2;
-use ovation_engine::{DeviceError, Recovery, Shot, Tick};
+use ovation_engine::{DeviceError, Recovery, Shot};
 use winit::{
     application::ApplicationHandler,
     dpi::{LogicalSize, PhysicalSize, Size},
@@ -18,7 +18,7 @@ use winit::{
 };
 
 use super::{
-    App, Input,
+    App, Event,
     args::{ViewArgs, Viewpoint},
     clock::GameClock,
     controls::Controls,
@@ -52,8 +52,6 @@ struct Running<'a> {
     controls: Controls,
     shows_panels: bool,
     clock: GameClock,
-    /// When the tour began, until the user takes over.
-    tour: Option<Tick>,
     recovery: Recovery,
     /// Whether to lose the device in the middle of the next frame.
     simulates_loss: bool,
@@ -135,7 +133,6 @@ impl<'a> Running<'a> {
             controls: Controls::new(app.steering(), app.frame(args.picture.viewpoint())),
             shows_panels: true,
             clock: GameClock::new(args.start()),
-            tour: args.picture.camera.is_none().then(|| args.start()),
             recovery: Recovery::default(),
             simulates_loss: false,
             pointer: Vec2::ZERO,
@@ -148,8 +145,8 @@ impl<'a> Running<'a> {
         ensure!(matches!(error, DeviceError::Lost(_)), error);
         complain(format_args!("warning: {error}; opening it again"));
         let (window, captures) = (Arc::clone(&self.screen.window), self.screen.picture().is_some());
+        app.handle(Event::PanelsReset, &self.shot());
         drop((self.overlay, self.screen));
-        app.forget_panels();
         let (runner, screen) =
             self.runner.move_to(|| self.recovery.reopen(error, || Screen::new(Arc::clone(&window), captures)))?;
         let overlay = Overlay::new(&screen.gpu, &screen.window, screen.format());
@@ -164,19 +161,12 @@ impl<'a> Running<'a> {
             return Ok(());
         };
         let (seconds, now) = (self.clock.advance(started), self.clock.now);
-        let toured = self.tour.and_then(|start| app.tour(now.seconds_since(start), now));
-        if let Some(view) = toured.or_else(|| app.take_new_subject().then(|| app.frame(Viewpoint::Plaza))) {
-            self.controls = Controls::new(app.steering(), view);
-        }
-        self.controls.advance(seconds, |eye| app.collide(eye, now));
+        app.steer(&mut self.controls, seconds, now);
         if std::mem::take(&mut self.simulates_loss) {
             self.screen.device_guard.simulate_loss();
         }
         let panels = self.overlay.lay_out(&self.screen.gpu, &self.screen.window, &target, &mut |ui| {
-            if self.shows_panels && toured.is_some() {
-                app.tour_panels(ui, &self.runner.latest);
-                widgets::caption(ui, "Press any key to take over, and to see the panels");
-            } else if self.shows_panels {
+            if self.shows_panels {
                 app.panels(ui, &self.runner.latest, now);
                 self.clock.caption().into_iter().for_each(|text| widgets::caption(ui, text));
             }
@@ -192,7 +182,9 @@ impl<'a> Running<'a> {
         let PhysicalKey::Code(key) = event.physical_key else { return true };
         let is_pressed = event.state.is_pressed() && !self.overlay.context().text_edit_focused();
         self.controls.set_held(key, is_pressed);
-        self.tour = self.tour.filter(|_| !is_pressed || key == KeyCode::KeyH);
+        if is_pressed && key != KeyCode::KeyH {
+            app.handle(Event::Interaction, &self.shot());
+        }
         let mut go_to = |viewpoint: Viewpoint| self.controls = Controls::new(app.steering(), app.frame(viewpoint));
         match key {
             _ if !is_pressed || event.repeat => {}
@@ -206,19 +198,19 @@ impl<'a> Running<'a> {
             KeyCode::KeyM => self.clock.is_slow = !self.clock.is_slow,
             KeyCode::F8 => self.screen.simulate_surface_faults(),
             KeyCode::F9 => self.simulates_loss = true,
-            _ => app.input(Input::Key(key), &self.shot()),
+            _ => app.handle(Event::Key(key), &self.shot()),
         }
         true
     }
 
     fn pointer_event(&mut self, app: &mut dyn App, event: WindowEvent) {
         let points_per_pixel = self.overlay.context().pixels_per_point().recip();
-        self.tour = self.tour.filter(|_| {
-            !matches!(
-                event,
-                WindowEvent::MouseInput { .. } | WindowEvent::MouseWheel { .. } | WindowEvent::DroppedFile(_)
-            )
-        });
+        if matches!(
+            event,
+            WindowEvent::MouseInput { .. } | WindowEvent::MouseWheel { .. } | WindowEvent::DroppedFile(_)
+        ) {
+            app.handle(Event::Interaction, &self.shot());
+        }
         match event {
             WindowEvent::CursorMoved { position, .. } => {
                 let pointer = Vec2::new(position.x as f32, position.y as f32);
@@ -235,14 +227,14 @@ impl<'a> Running<'a> {
                 let is_click = self.dragged.take().is_some_and(|dragged| dragged <= CLICK_SLOP);
                 if is_click && button == MouseButton::Left {
                     let size = Vec2::from(<[f32; 2]>::from(self.screen.window.inner_size()));
-                    app.input(Input::Click(self.controls.camera().ray_through(self.pointer, size)), &self.shot());
+                    app.handle(Event::Click(self.controls.camera().ray_through(self.pointer, size)), &self.shot());
                 }
             }
             WindowEvent::MouseWheel { delta, .. } if self.points_at_scene() => self.controls.scroll(match delta {
                 MouseScrollDelta::LineDelta(_, notches) => notches,
                 MouseScrollDelta::PixelDelta(pixels) => pixels.y as f32 * points_per_pixel / POINTS_PER_NOTCH,
             }),
-            WindowEvent::DroppedFile(path) => app.input(Input::Drop(path), &self.shot()),
+            WindowEvent::DroppedFile(path) => app.handle(Event::Drop(path), &self.shot()),
             WindowEvent::Focused(false) => self.controls.release_all(),
             _ => {}
         }

@@ -94,6 +94,9 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
     let earliest = cues.iter().map(|(seconds, _)| *seconds).fold(view.time, f64::min);
     let mut demo = Demo::new(&config, Tick::from_seconds(earliest))?;
     demo.tuning.tints_tiers = play.tint_lod;
+    if view.picture.camera.is_none() {
+        demo.start_tour(view.start());
+    }
     play.load.iter().for_each(|path| demo.load(path.clone()));
     cues.into_iter().for_each(|(seconds, cue)| demo.cue(seconds, cue));
     app::run(&mut demo, view)

@@ -16,7 +16,7 @@ mod tests;
 mod tour;
 mod tuning;
 
-use std::{collections::BTreeMap, path::PathBuf, time::Instant};
+use std::{path::PathBuf, time::Instant};
 
 use anyhow::Result;
 use glam::Vec3;
@@ -34,11 +34,11 @@ use self::{
     panels::{Files, Graph},
     props::{Fall, PropEvent, Props, WALL},
     rings::Rings,
-    tour::Act,
+    tour::{Act, Tour},
 };
 pub use self::{scores::Scores, tuning::Tuning};
 use crate::{
-    app::{App, Input, Steering, Viewpoint},
+    app::{App, Controls, Event, Steering, Viewpoint},
     config::Config,
     scene::Scene,
     stats::FrameStats,
@@ -97,8 +97,8 @@ pub struct Demo {
     cues: Schedule<Cue>,
     files: Files,
     graph: Graph,
-    /// How far into the tour its acts have been performed, in seconds.
-    toured: f32,
+    /// Until the user takes over.
+    tour: Option<Tour>,
     skinning_ms: f32,
 }
 
@@ -126,7 +126,7 @@ impl Demo {
             cues: Schedule::default(),
             files: Files::default(),
             graph: Graph::default(),
-            toured: 0.0,
+            tour: None,
             skinning_ms: 0.0,
         })
     }
@@ -138,6 +138,30 @@ impl Demo {
 
     pub fn cue(&mut self, seconds: f64, cue: Cue) {
         self.cues.push(Tick::from_seconds(seconds), cue);
+    }
+
+    /// Has the window's camera tour the plaza from `start`, until the user takes over.
+    pub fn start_tour(&mut self, start: Tick) {
+        self.tour = Some(Tour::new(start));
+    }
+
+    /// Does what the tour has come to, and returns its eye and what that looks at.
+    fn advance_tour(&mut self, now: Tick) -> Option<[Vec3; 2]> {
+        let (acts, view) = self.tour.as_mut()?.advance(now);
+        for act in acts {
+            match act {
+                Act::Demolish(name) => {
+                    self.props.find(name).into_iter().for_each(|prop| self.props.record(prop, &self.scene.stage, now))
+                }
+                Act::Rebuild => self.rebuild(now),
+            }
+        }
+        Some(view)
+    }
+
+    /// The nearest place to `eye` that someone on foot can be.
+    fn collide(&self, eye: Vec3, now: Tick) -> Vec3 {
+        player_collision::nearest_free(&self.scene, &self.city, &self.props, eye, now)
     }
 
     fn perform(&mut self, cue: Cue, now: Tick) {
@@ -196,24 +220,15 @@ impl App for Demo {
         }
     }
 
-    fn tour(&mut self, seconds: f32, now: Tick) -> Option<[Vec3; 2]> {
-        for act in tour::acts_between(std::mem::replace(&mut self.toured, seconds), seconds) {
-            match act {
-                Act::Demolish(name) => {
-                    self.props.find(name).into_iter().for_each(|prop| self.props.record(prop, &self.scene.stage, now))
-                }
-                Act::Rebuild => self.rebuild(now),
-            }
-        }
-        Some(tour::view(seconds))
-    }
-
     fn steering(&self) -> Steering {
         Steering::Fly
     }
 
-    fn collide(&self, eye: Vec3, now: Tick) -> Vec3 {
-        player_collision::nearest_free(&self.scene, &self.city, &self.props, eye, now)
+    fn steer(&mut self, controls: &mut Controls, seconds: f32, now: Tick) {
+        if let Some(view) = self.advance_tour(now) {
+            *controls = Controls::new(self.steering(), view);
+        }
+        controls.advance(seconds, |eye| self.collide(eye, now));
     }
 
     fn finish_background_work(&mut self, now: Tick) -> Result<()> {
@@ -228,7 +243,7 @@ impl App for Demo {
         Ok(())
     }
 
-    fn update(&mut self, shot: &mut Shot) {
+    fn update(&mut self, shot: &mut Shot, stats: &mut FrameStats) {
         zone!("update");
         let (eye, now, handoff) = (shot.camera.eye, shot.now, self.tuning.handoff_in_force());
         while let Some((due, cue)) = self.cues.pop_due(now) {
@@ -249,22 +264,19 @@ impl App for Demo {
         self.city.list_occluders(&mut self.scene, eye);
         self.scores.update(|number| self.crowd.wave(number).copied());
 
+        stats.states = self.crowd.state_counts();
         self.tuning.apply_to(shot);
         // In steps, because a shadow map that changes size makes its shadows crawl.
         shot.shadow_scale = (eye.y / 20.0).max(1.0).log2().round().exp2();
         shot.lighting.haze_distance += 9.0 * eye.y.max(0.0);
     }
 
-    fn observe(&mut self, stats: &FrameStats) {
-        self.graph.add(stats);
-        self.tuning.observe(stats);
-    }
-
-    fn state_counts(&self) -> BTreeMap<&'static str, u32> {
-        self.crowd.state_counts()
-    }
-
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
+        if self.tour.is_some() {
+            // A tour is there to be seen.
+            panels::meter(ui, latest, &self.scores);
+            return widgets::caption(ui, "Press any key to take over, and to see the panels");
+        }
         panels::recorder(ui, &mut self.scene, &mut self.props, &mut self.files, now);
         panels::crowd(ui, latest, self.skinning_ms, &self.graph, &mut self.tuning);
         panels::meter(ui, latest, &self.scores);
@@ -272,24 +284,25 @@ impl App for Demo {
         widgets::crosshair(ui);
     }
 
-    fn tour_panels(&mut self, ui: &egui::Context, latest: &FrameStats) {
-        panels::meter(ui, latest, &self.scores);
-    }
-
-    fn input(&mut self, input: Input, shot: &Shot) {
+    fn handle(&mut self, event: Event, shot: &Shot) {
         let (eye, now) = (shot.camera.eye, shot.now);
         let is_in_the_streets = eye.y < 20.0 && eye.abs().max_element() > PLAZA_KERB;
-        match input {
-            Input::Key(KeyCode::KeyE) if is_in_the_streets => _ = self.crowd.send(Wave::applause(eye, now)),
-            Input::Key(KeyCode::KeyE) => self.perform(Cue::Applause, now),
-            Input::Key(KeyCode::KeyO) => self.perform(Cue::Ovation, now),
-            Input::Key(KeyCode::KeyX) => self.perform(Cue::Demolition, now),
-            Input::Key(KeyCode::KeyR) => self.rebuild(now),
-            Input::Key(KeyCode::KeyT) => self.tuning.tints_tiers = !self.tuning.tints_tiers,
-            Input::Key(KeyCode::KeyF) => self.input(Input::Click(shot.camera.forward), shot),
-            Input::Click(direction) => self.props.fire(&self.scene.stage, eye, direction, now),
-            Input::Drop(path) => self.load(path),
-            Input::Key(_) => {}
+        match event {
+            Event::Key(KeyCode::KeyE) if is_in_the_streets => _ = self.crowd.send(Wave::applause(eye, now)),
+            Event::Key(KeyCode::KeyE) => self.perform(Cue::Applause, now),
+            Event::Key(KeyCode::KeyO) => self.perform(Cue::Ovation, now),
+            Event::Key(KeyCode::KeyX) => self.perform(Cue::Demolition, now),
+            Event::Key(KeyCode::KeyR) => self.rebuild(now),
+            Event::Key(KeyCode::KeyT) => self.tuning.tints_tiers = !self.tuning.tints_tiers,
+            Event::Key(KeyCode::KeyF) => self.handle(Event::Click(shot.camera.forward), shot),
+            Event::Click(direction) => self.props.fire(&self.scene.stage, eye, direction, now),
+            Event::Drop(path) => self.load(path),
+            Event::Interaction => self.tour = None,
+            Event::FrameFinished(stats) => {
+                self.graph.add(stats);
+                self.tuning.observe(stats);
+            }
+            Event::Key(_) | Event::PanelsReset => {}
         }
     }
 }

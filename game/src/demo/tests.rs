@@ -84,6 +84,7 @@ fn memory_stays_flat_through_an_hour_of_demolitions_loads_and_resizing() {
     let (gpu, mut demo, args) = (Gpu::headless().unwrap(), demo_of(10_000), view("low", [160, 90]));
     let mut runner = FrameRunner::new(&gpu, Offscreen::FORMAT, &args);
     let picture = Offscreen::new(&gpu.device, &gpu.queue, args.picture.size());
+    demo.start_tour(Tick(0));
     let mut peaks = [0.0_f64; 3600 / ROUND_SECONDS as usize];
     for second in 0..3600 {
         let (now, nth) = (Tick::from_seconds(second.into()), second as usize / 60);
@@ -95,7 +96,7 @@ fn memory_stays_flat_through_an_hour_of_demolitions_loads_and_resizing() {
             40 => demo.cue(second.into(), Cue::Demolition),
             _ => {}
         }
-        let toured = demo.tour(second as f32, now).unwrap();
+        let toured = demo.advance_tour(now).unwrap();
         draw(&mut demo, &mut runner, toured, now, &picture);
         let peak = &mut peaks[(second / ROUND_SECONDS) as usize];
         *peak = peak.max(resident_megabytes());

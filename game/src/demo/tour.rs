@@ -1,6 +1,7 @@
 //! What the demo shows by itself, round and round, until the user takes over.
 
 use glam::Vec3;
+use ovation_engine::Tick;
 
 const SECONDS_APART: f32 = 5.0;
 /// The eye and what it looks at, so many seconds apart: down from over the crowd, round to its faces, and up again.
@@ -23,8 +24,26 @@ pub enum Act {
     Rebuild,
 }
 
+pub struct Tour {
+    start: Tick,
+    /// How many seconds in its acts have been given out.
+    reached: f32,
+}
+
+impl Tour {
+    pub fn new(start: Tick) -> Self {
+        Self { start, reached: 0.0 }
+    }
+
+    /// The acts that have fallen due, and the eye with what it looks at.
+    pub fn advance(&mut self, now: Tick) -> (Vec<Act>, [Vec3; 2]) {
+        let seconds = now.seconds_since(self.start);
+        (acts_between(std::mem::replace(&mut self.reached, seconds), seconds).collect(), view(seconds))
+    }
+}
+
 /// A Catmull-Rom spline through the key views.
-pub fn view(seconds: f32) -> [Vec3; 2] {
+fn view(seconds: f32) -> [Vec3; 2] {
     let (key, t) = ((seconds / SECONDS_APART) as usize + KEY_VIEWS.len(), (seconds / SECONDS_APART).fract());
     let weights =
         [-t * (1.0 - t).powi(2), 2.0 + t * t * (3.0 * t - 5.0), t * (1.0 + t * (4.0 - 3.0 * t)), t * t * (t - 1.0)];
@@ -38,7 +57,7 @@ pub fn view(seconds: f32) -> [Vec3; 2] {
     [eye.with_y(eye.y.max(2.3)), target]
 }
 
-pub fn acts_between(from: f32, to: f32) -> impl Iterator<Item = Act> {
+fn acts_between(from: f32, to: f32) -> impl Iterator<Item = Act> {
     let laps = move |seconds: f32, due: f32| ((seconds - due) / LAP_SECONDS).floor();
     ACTS.into_iter().filter(move |&(due, _)| laps(to, due) > laps(from, due)).map(|(_, act)| act)
 }

@@ -2,10 +2,7 @@
 
 mod panels;
 
-use std::{
-    collections::BTreeMap,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use glam::{Vec3, Vec4};
@@ -13,11 +10,11 @@ use ovation_engine::{
     Asset, AssetId, Bake, Bounds, Clip, EventKind, Handoff, Instance, Material, Mode, Placement, Repeat, Shot, Space,
     TINT_SLOTS, Tick, Tints, collect_events, update_handoff, update_poses,
 };
-use ovation_tools::{ImportOptions, PeopleSettings, Role, Sketch, find_clip};
+use ovation_tools::{ImportOptions, PeopleSettings, Sketch, find_clip};
 use winit::keyboard::KeyCode;
 
 use crate::{
-    app::{App, Input, Steering, Viewpoint},
+    app::{App, Controls, Event, Steering, Viewpoint},
     bake_player::{BakePlayer, Transport},
     load_bake::load_bake,
     scene::Scene,
@@ -230,16 +227,18 @@ impl App for Viewer {
         ]
     }
 
-    fn take_new_subject(&mut self) -> bool {
-        std::mem::take(&mut self.has_new_subject)
-    }
-
     fn steering(&self) -> Steering {
         Steering::Orbit
     }
 
+    fn steer(&mut self, controls: &mut Controls, _: f32, _: Tick) {
+        if std::mem::take(&mut self.has_new_subject) {
+            *controls = Controls::new(self.steering(), self.frame(Viewpoint::Plaza));
+        }
+    }
+
     /// A bake may be in millimetres or in miles, so everything with a length follows its size.
-    fn update(&mut self, shot: &mut Shot) {
+    fn update(&mut self, shot: &mut Shot, _: &mut FrameStats) {
         let extent = self.framing.subject.size().length().max(self.framing.size);
         shot.camera.near = 0.005 * self.framing.size;
         shot.lighting.haze_distance = 60.0 * extent;
@@ -254,14 +253,6 @@ impl App for Viewer {
         }
     }
 
-    fn forget_panels(&mut self) {
-        self.texture = None;
-    }
-
-    fn state_counts(&self) -> BTreeMap<&'static str, u32> {
-        [Role::Idle, Role::Walk, Role::Clap].map(|role| (role.name(), 0)).into()
-    }
-
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
         panels::playback(ui, &mut self.scene, &mut self.player, latest, &self.notes, now);
         panels::texture(
@@ -273,17 +264,18 @@ impl App for Viewer {
         widgets::keys(ui, KEYS);
     }
 
-    fn input(&mut self, input: Input, shot: &Shot) {
-        match input {
-            Input::Key(KeyCode::Space) => self.change_transport(shot.now, |transport, clip| {
+    fn handle(&mut self, event: Event, shot: &Shot) {
+        match event {
+            Event::Key(KeyCode::Space) => self.change_transport(shot.now, |transport, clip| {
                 transport.run(if transport.is_paused { transport.speed.signum() } else { 0.0 }, clip.duration);
             }),
-            Input::Key(KeyCode::ArrowLeft) => self.step(-1.0, shot.now),
-            Input::Key(KeyCode::ArrowRight) => self.step(1.0, shot.now),
-            Input::Drop(path) => {
+            Event::Key(KeyCode::ArrowLeft) => self.step(-1.0, shot.now),
+            Event::Key(KeyCode::ArrowRight) => self.step(1.0, shot.now),
+            Event::Drop(path) => {
                 self.notes = self.replace(&path, shot.now).err().map(|error| format!("{error:#}")).into_iter().collect()
             }
-            Input::Key(_) | Input::Click(_) => {}
+            Event::PanelsReset => self.texture = None,
+            _ => {}
         }
     }
 }
