@@ -12,6 +12,7 @@ mod bake_player;
 mod cli;
 mod config;
 mod demo;
+mod flag_names;
 mod load_bake;
 mod load_character;
 mod output;

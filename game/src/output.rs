@@ -10,6 +10,8 @@ use anyhow::{Context, Result, ensure};
 use indicatif::HumanBytes;
 use ovation_engine::{Bake, BakedCharacter};
 
+use crate::flag_names::with_flags;
+
 /// For a file that no one named, which must not replace another.
 pub fn unused_name(stem: &str, extension: &str) -> PathBuf {
     let numbered = (2_u32..).map(|number| format!("{stem}-{number}.{extension}"));
@@ -47,7 +49,7 @@ pub fn check_printed(printed: io::Result<()>) -> Result<()> {
 
 /// Prints a line to standard error. If that fails there is nowhere left to say so.
 pub fn complain(line: impl Display) {
-    _ = writeln!(io::stderr(), "{line}");
+    _ = writeln!(io::stderr(), "{}", with_flags(line.to_string()));
 }
 
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {

@@ -16,6 +16,7 @@ use winit::keyboard::KeyCode;
 use crate::{
     app::{App, Controls, Event, Steering, Viewpoint},
     bake_player::{BakePlayer, Transport},
+    flag_names::with_flags,
     load_bake::load_bake,
     scene::Scene,
     stats::FrameStats,
@@ -272,7 +273,12 @@ impl App for Viewer {
             Event::Key(KeyCode::ArrowLeft) => self.step(-1.0, shot.now),
             Event::Key(KeyCode::ArrowRight) => self.step(1.0, shot.now),
             Event::Drop(path) => {
-                self.notes = self.replace(&path, shot.now).err().map(|error| format!("{error:#}")).into_iter().collect()
+                self.notes = self
+                    .replace(&path, shot.now)
+                    .err()
+                    .map(|error| with_flags(format!("{error:#}")))
+                    .into_iter()
+                    .collect()
             }
             Event::PanelsReset => self.texture = None,
             _ => {}

@@ -49,7 +49,7 @@ impl Notes {
     }
 }
 
-pub fn ambiguity(doubt: &str, flag: &str, choices: impl IntoIterator<Item = impl Display>) -> Error {
+pub fn ambiguity(doubt: &str, field: &str, choices: impl IntoIterator<Item = impl Display>) -> Error {
     let choices: Vec<String> = choices.into_iter().map(|choice| choice.to_string()).collect();
-    unsuitable!("{doubt}; choose with --{flag}: {}", choices.join(", "))
+    unsuitable!("{doubt}; choose with `ImportOptions::{field}`: {}", choices.join(", "))
 }

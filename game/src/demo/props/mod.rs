@@ -22,7 +22,7 @@ use ovation_tools::{Obstacle, Recipe, Simulation, settings::Color};
 pub use self::prop::{Fall, Prop};
 use self::spec::PropSpec;
 use super::city::plaza;
-use crate::{output::complain, scene::Scene};
+use crate::{flag_names::with_flags, output::complain, scene::Scene};
 
 /// The index of the prop that the demolition key breaks.
 pub const WALL: usize = 0;
@@ -126,7 +126,7 @@ impl Props {
         zone!("props");
         if let Err(error) = self.admit(scene, now, false) {
             complain(format_args!("error: {error:#}"));
-            self.load_error = Some(format!("{error:#}"));
+            self.load_error = Some(with_flags(format!("{error:#}")));
         }
         let mut events = Vec::new();
         for (index, prop) in self.all.iter_mut().enumerate() {

@@ -46,9 +46,10 @@ impl Reading {
                     notes.note("positions", options.positions, pieces::infer_positions(source, &reading)?);
             }
             Mode::Rigid if reading.axes == Axes::RightZUp && options.axes.is_none() => {
-                notes
-                    .warnings
-                    .push("if its pieces turn the wrong way, import it with --axes right-z-up-exact".to_owned());
+                notes.warnings.push(
+                    "if its pieces turn the wrong way, import it with `ImportOptions::axes` right-z-up-exact"
+                        .to_owned(),
+                );
             }
             Mode::Soft | Mode::Fluid => {
                 reading.normals = notes.decide("source-normals", options.normals, || reading.infer_normals(source))?;

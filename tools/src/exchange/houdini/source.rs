@@ -128,7 +128,7 @@ impl Source {
         if let Some(said) = self.sidecar.frames.filter(|&said| said != held && options.frames.is_none()) {
             let complaint = format!("{} says {said} frames, but the texture holds {held}", self.sidecar.name);
             // People edit materials to play part of an animation.
-            ensure!(self.sidecar.is_material, "{complaint}; --frame-count overrides the sidecar");
+            ensure!(self.sidecar.is_material, "{complaint}; `ImportOptions::frames` overrides the sidecar");
             notes.warnings.push(complaint);
         }
         Ok(())

@@ -22,10 +22,13 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
     let (mode, normals) = (bake.binding().mode(), options.normals.unwrap_or(SourceNormals::Packed));
     ensure!(
         !matches!(mode, Mode::Fluid | Mode::Sprite),
-        "OpenVAT needs a fixed mesh, so a {} bake can only go to --format houdini",
+        "OpenVAT needs a fixed mesh, so a {} bake can only go to Houdini's format",
         mode.name()
     );
-    ensure!(options.axes.is_none() && options.mesh.is_none(), "--axes and --mesh-format are for --format houdini");
+    ensure!(
+        options.axes.is_none() && options.mesh.is_none(),
+        "`ExportOptions::axes` and `ExportOptions::mesh` are for Houdini's format"
+    );
     ensure!(normals != SourceNormals::Difference, "normals can be none, packed or separate");
     let (rest, frames) = (&bake.mesh().vertices, bake.frame_count());
     let size = texture_size(rest.len() as u32, frames, normals == SourceNormals::Packed, options.rows)?;

@@ -82,7 +82,7 @@ impl Layout {
         if frames == 0 || needed > u64::from(room) || !is_believed {
             let held = block.unwrap_or(room / rows_per_frame);
             return Err(unsuitable!(
-                "it is laid out for {held} frames, not the {frames} that were given; --frame-count overrides the sidecar"
+                "it is laid out for {held} frames, not the {frames} that were given; `ImportOptions::frames` overrides the sidecar"
             ));
         }
         check_recording(layout.texels.len(), frames as usize)?;

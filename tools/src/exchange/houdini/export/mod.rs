@@ -31,7 +31,8 @@ struct Grid {
 pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Result<()> {
     ensure!(
         (options.rows, options.normals, options.image, options.first_frame) == (None, None, None, None),
-        "--rows, --normals, --image and --first-frame are for --format openvat"
+        "`ExportOptions::rows`, `ExportOptions::normals`, `ExportOptions::image` and `ExportOptions::first_frame` \
+         are for OpenVAT's format"
     );
     let axes = options.axes.unwrap_or(Axes::RightYUp);
     let units = if axes == Axes::LeftZUp { 100.0 } else { 1.0 };
@@ -100,7 +101,7 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
         (bake.clips().len() > 1, "Houdini's format has no clips, so they follow one another as one animation"),
         (
             mesh_format == MeshFormat::Fbx && bake.mesh().materials.iter().any(|material| material.texture.is_some()),
-            "an FBX mesh has its materials' colours but not their textures; --mesh-format glb has both",
+            "an FBX mesh has its materials' colours but not their textures; `ExportOptions::mesh` glb has both",
         ),
     ];
     export.warnings.extend(losses.into_iter().filter(|(applies, _)| *applies).map(|(_, loss)| loss.to_owned()));
