@@ -9,7 +9,7 @@ use crate::{
     encode::EncodeOptions,
     error::{Error, Result, unsuitable},
     settings,
-    sim::{Cloth, Confetti, Fountain, Jelly, Observer, STEPS_PER_SECOND, Shatter, Take},
+    sim::{self, Observer, STEPS_PER_SECOND, Shatter, Simulate, Take},
     text,
 };
 
@@ -24,21 +24,51 @@ pub struct Recipe {
     pub encode: EncodeSettings,
 }
 
-/// What a recipe simulates.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Simulation {
+/// Makes everything that has a case for each kind of simulation, from its table's name and its type.
+macro_rules! simulations {
+    ($($(#[$about:meta])* $table:ident: $kind:ident,)+) => {
+        /// What a recipe simulates.
+        #[derive(Clone, Debug, PartialEq, Serialize)]
+        #[serde(rename_all = "lowercase")]
+        #[non_exhaustive]
+        pub enum Simulation { $($(#[$about])* $kind(sim::$kind)),+ }
+
+        impl Simulation {
+            const TABLES: &[&str] = &[$(concat!("[", stringify!($table), "]")),+];
+
+            fn settings(&self) -> &dyn Simulate {
+                match self { $(Self::$kind(settings) => settings),+ }
+            }
+        }
+
+        /// A recipe as it is written. Reading it as a flattened enum would lose the line numbers of mistakes.
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Tables {
+            $($table: Option<sim::$kind>,)+
+            #[serde(default)]
+            encode: EncodeSettings,
+        }
+
+        impl Tables {
+            fn into_simulations(self) -> impl Iterator<Item = Simulation> {
+                [$(self.$table.map(Simulation::$kind)),+].into_iter().flatten()
+            }
+        }
+    };
+}
+
+simulations! {
     /// Something breaks.
-    Shatter(Shatter),
+    shatter: Shatter,
     /// Cloth waves or falls.
-    Cloth(Cloth),
+    cloth: Cloth,
     /// A soft block is dropped.
-    Jelly(Jelly),
+    jelly: Jelly,
     /// Water leaps and falls.
-    Fountain(Fountain),
+    fountain: Fountain,
     /// Paper is thrown up, and flutters down.
-    Confetti(Confetti),
+    confetti: Confetti,
 }
 
 /// The `[encode]` table of a recipe.
@@ -94,19 +124,6 @@ impl EncodeSettings {
     }
 }
 
-/// A recipe as it is written. Reading it as a flattened enum would lose the line numbers of mistakes.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Tables {
-    shatter: Option<Shatter>,
-    cloth: Option<Cloth>,
-    jelly: Option<Jelly>,
-    fountain: Option<Fountain>,
-    confetti: Option<Confetti>,
-    #[serde(default)]
-    encode: EncodeSettings,
-}
-
 impl Recipe {
     /// `simulation`, with the default encoding.
     pub fn new(simulation: Simulation) -> Self {
@@ -135,22 +152,14 @@ impl Recipe {
 
     /// Reads a recipe's text.
     pub fn parse(text: &str) -> Result<Self> {
-        let Tables { shatter, cloth, jelly, fountain, confetti, encode } = settings::parse(text, "")?;
-        shatter.iter().try_for_each(Shatter::check)?;
-        cloth.iter().try_for_each(Cloth::check)?;
-        let given = [
-            shatter.map(Simulation::Shatter),
-            cloth.map(Simulation::Cloth),
-            jelly.map(Simulation::Jelly),
-            fountain.map(Simulation::Fountain),
-            confetti.map(Simulation::Confetti),
-        ];
-        let mut given = given.into_iter().flatten();
+        let tables: Tables = settings::parse(text, "")?;
+        let encode = tables.encode;
+        let mut given = tables.into_simulations();
         let (Some(simulation), None) = (given.next(), given.next()) else {
-            return Err(unsuitable!(
-                "a recipe needs exactly one of the tables [shatter], [cloth], [jelly], [fountain] and [confetti]"
-            ));
+            let (last, others) = Simulation::TABLES.split_last().expect("there are several");
+            return Err(unsuitable!("a recipe needs exactly one of the tables {} and {last}", others.join(", ")));
         };
+        simulation.settings().check()?;
         Ok(Self { simulation, encode })
     }
 
@@ -164,13 +173,7 @@ impl Recipe {
         ovation_engine::zone!("simulate");
         // Settings made in code get the same checks as those that were typed.
         settings::parse::<Tables>(&self.without_file().to_toml()?, "")?;
-        let mut take = match &self.simulation {
-            Simulation::Shatter(shatter) => shatter.record(self.encode.fps, observer),
-            Simulation::Cloth(cloth) => cloth.record(self.encode.fps, observer),
-            Simulation::Jelly(jelly) => jelly.record(self.encode.fps, observer),
-            Simulation::Fountain(fountain) => fountain.record(self.encode.fps, observer),
-            Simulation::Confetti(confetti) => confetti.record(self.encode.fps, observer),
-        }?;
+        let mut take = self.simulation.settings().record(self.encode.fps, observer)?;
         take.warnings.extend(take.recording.is_motionless().then(|| "nothing moves during the recording".to_owned()));
         Ok(take)
     }

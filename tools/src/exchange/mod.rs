@@ -27,6 +27,29 @@ use crate::{
     recording::Recording,
 };
 
+/// Makes [`ExportFormat`] from each format's name and the function that writes it.
+macro_rules! export_formats {
+    ($($(#[$about:meta])* $format:ident = $name:literal => $writer:path,)+) => {
+        choices! {
+            /// The format to write.
+            ExportFormat { $($(#[$about])* $format = $name,)+ }
+        }
+
+        impl ExportFormat {
+            fn write(self, bake: &Bake, options: &ExportOptions, export: &mut Export) -> Result<()> {
+                match self { $(Self::$format => $writer(bake, options, export)),+ }
+            }
+        }
+    };
+}
+
+export_formats! {
+    /// That of the OpenVAT add-on for Blender.
+    OpenVat = "openvat" => openvat::export,
+    /// That of Houdini Labs VAT 3.0.
+    Houdini = "houdini" => houdini::export,
+}
+
 /// Another tool's export, decoded.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -101,10 +124,7 @@ fn look_alike(a: &Recording, b: &Recording) -> bool {
 pub fn export(bake: &Bake, name: &str, options: &ExportOptions) -> Result<Export> {
     ensure!(!name.is_empty() && !name.contains(['/', '\\', ':']), "{name:?} will not do as a file's name");
     let mut export = Export { files: Vec::new(), warnings: Vec::new() };
-    match options.format {
-        ExportFormat::OpenVat => openvat::export(bake, options, &mut export),
-        ExportFormat::Houdini => houdini::export(bake, options, &mut export),
-    }?;
+    options.format.write(bake, options, &mut export)?;
     export.files.iter_mut().for_each(|(suffix, _)| suffix.insert_str(0, name));
     if bake.clips().iter().any(|clip| !clip.events.is_empty() || !clip.cuts.is_empty()) {
         export.warnings.push("the format has no events or cuts, so those are left out".to_owned());

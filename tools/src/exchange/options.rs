@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use glam::Vec2;
 use ovation_engine::Mode;
 
+use super::ExportFormat;
+
 /// An enum whose values have names on the command line.
 macro_rules! choices {
     ($(#[$about:meta])* $kind:ident { $($(#[$meaning:meta])* $value:ident = $name:literal,)+ }) => {
@@ -25,6 +27,7 @@ macro_rules! choices {
         }
     };
 }
+pub(super) use choices;
 
 choices! {
     /// The tool that made an export.
@@ -164,16 +167,6 @@ pub struct ImportOptions {
     pub card: Option<Vec2>,
     /// Leaves the mesh's materials plain, for when their textures are missing.
     pub skips_textures: bool,
-}
-
-choices! {
-    /// The format to write.
-    ExportFormat {
-        /// That of the OpenVAT add-on for Blender.
-        OpenVat = "openvat",
-        /// That of Houdini Labs VAT 3.0.
-        Houdini = "houdini",
-    }
 }
 
 choices! {

@@ -11,13 +11,18 @@ mod root_motion;
 use std::path::{Path, PathBuf};
 
 use glam::{Affine3A, Vec2, Vec3};
-use ovation_engine::{Curve, Joint, MAX_WEIGHTS, Mesh, Node, Pose, PosedVertex, Rig, SkinVertex, Transform};
+use ovation_engine::{Curve, MAX_WEIGHTS, Mesh, Pose, PosedVertex, Rig, SkinVertex};
 
 pub use self::{attachment::Attachment, record::ModelRecordOptions};
 use crate::{
     error::{Error, Result, ensure, unsuitable},
     linked_files::has_extension,
 };
+
+type Reader = fn(&Path, &LoadOptions) -> Result<Model>;
+
+/// Each format's extensions, and its reader.
+const FORMATS: &[(&[&str], Reader)] = &[(&["glb", "gltf"], gltf::read), (&["fbx"], fbx::read), (&["obj"], obj::read)];
 
 /// A mesh and what animates it. A part that only follows a node is skinned to that node alone.
 #[derive(Clone, Debug, Default)]
@@ -86,11 +91,9 @@ impl Model {
     /// The file as it is: perhaps with no mesh, and with the mesh's positions still only in the skin.
     pub(crate) fn read(path: &Path, options: &LoadOptions) -> Result<Self> {
         ovation_engine::zone!("read model");
-        let mut model = match path {
-            _ if has_extension(path, &["obj"]) => Self::read_obj(path, options),
-            _ if has_extension(path, &["fbx"]) => fbx::read(path, options),
-            _ => gltf::read(path, options),
-        }?;
+        let format = FORMATS.iter().find(|(extensions, _)| has_extension(path, extensions));
+        // glTF says by its contents what it is, so it need not be named for it.
+        let mut model = format.map_or(gltf::read as Reader, |&(_, read)| read)(path, options)?;
         let joints = model.rig.joints.len();
         ensure!(joints <= 1 << 16, "it has {joints} joints and moving parts; the limit is 65536");
         model.rig.validate()?;
@@ -103,18 +106,6 @@ impl Model {
         let at_rest = Pose::default().sample(&self.rig, None, 0.0).skinning_matrices(&self.rig).to_vec();
         self.rig.skin.iter_mut().for_each(|vertex| vertex.allow_for_stretch(&at_rest));
         self.settle()
-    }
-
-    fn read_obj(path: &Path, options: &LoadOptions) -> Result<Self> {
-        ensure!(options.hidden.is_empty(), "an OBJ file has no nodes to hide");
-        let (mesh, warnings) = obj::load(path, options.skips_textures)?;
-        let rig = Rig::new(
-            vec![Node { name: String::new(), parent: None, rest: Transform::IDENTITY }],
-            vec![Joint { node: 0, node_from_bind: Affine3A::IDENTITY }],
-            mesh.vertices.iter().map(|vertex| SkinVertex::new(vertex.position, vertex.normal, &mut [])).collect(),
-            Vec::new(),
-        );
-        Ok(Self { mesh, rig, warnings, ..Self::default() })
     }
 
     /// A model with no morph targets. The positions and normals of `mesh` are replaced by the rig's.

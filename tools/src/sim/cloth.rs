@@ -7,7 +7,7 @@ use rapier3d::prelude::{SoftBodyBuilder, SoftBodyMaterial, SpringCoefficients};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{
-    Take,
+    Simulate, Take,
     progress::Observer,
     scenery::{self, Obstacle, Space},
     soft::{SoftScene, Timing},
@@ -107,8 +107,8 @@ impl Default for Cloth {
     }
 }
 
-impl Cloth {
-    pub(crate) fn check(&self) -> Result<()> {
+impl Simulate for Cloth {
+    fn check(&self) -> Result<()> {
         ensure!((1..=256).contains(&self.colors.len()), "`colors` must list 1 to 256 colours");
         ensure!(
             self.pins == Pins::None || self.length <= self.height,
@@ -117,7 +117,7 @@ impl Cloth {
         Ok(())
     }
 
-    pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
+    fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
         self.check()?;
         // The pull of the pins must reach the far edge within a step, and a stronger wind pulls harder.
         let mut substeps = (self.resolution as f32 * (0.4 + self.wind.length() / 16.0)) as usize;
@@ -132,7 +132,9 @@ impl Cloth {
             substeps = (2 * substeps + 4).min(MAX_SUBSTEPS);
         }
     }
+}
 
+impl Cloth {
     fn simulate(&self, substeps: usize, fps: f32, observer: Observer) -> Result<Recording> {
         let scene = self.scene(substeps);
         let (triangles, particle_mass) = (scene.mesh.triangles.clone(), self.mass() / scene.particles.len() as f32);

@@ -7,7 +7,7 @@ use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBody, RigidBodyBuild
 use rayon::prelude::*;
 
 use super::{
-    STEP_SECONDS, Take,
+    STEP_SECONDS, Simulate, Take,
     embers::Embers,
     hulls,
     progress::{Observer, Progress},
@@ -277,8 +277,12 @@ impl Blow {
     }
 }
 
-impl Shatter {
-    pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
+impl Simulate for Shatter {
+    fn check(&self) -> Result<()> {
+        self.check_source()
+    }
+
+    fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
         let (mesh, mut warnings) = self.object()?;
         let broken = fracture(&mesh, &self.fracture_options());
         let mut broken =

@@ -8,7 +8,7 @@ use rand::{RngExt, SeedableRng};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    STEP_SECONDS, Take,
+    STEP_SECONDS, Simulate, Take,
     progress::{Observer, Progress},
 };
 use crate::{
@@ -83,8 +83,8 @@ struct Scrap {
     path: Vec<Vec3>,
 }
 
-impl Confetti {
-    pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
+impl Simulate for Confetti {
+    fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
         let seconds = (self.bursts - 1) as f32 * self.interval + self.lifetime + FADE_SECONDS;
         let frames = (seconds * fps).ceil() as usize + 1;
         let steps = frames.max((self.lifetime / STEP_SECONDS as f32) as usize);
@@ -118,7 +118,9 @@ impl Confetti {
         let recording = Recording::of_sprites(places.len(), sprites, Vec2::new(1.0, 0.7), material, vec![clip]);
         Ok(Take { recording: Recording { colors, ..recording }, warnings: Vec::new() })
     }
+}
 
+impl Confetti {
     fn fire(&self, start: f32, random: &mut Random) -> Scrap {
         let aside = Vec2::from_angle(random.random_range(0.0..TAU)) * 0.55 * random.random::<f32>().sqrt();
         let mut velocity = Vec3::new(aside.x, 1.0, aside.y).normalize() * self.speed * random.random_range(0.35..1.0);

@@ -16,7 +16,7 @@ use salva3d::{
 use serde::{Deserialize, Serialize};
 
 use super::{
-    STEP_SECONDS, Take,
+    STEP_SECONDS, Simulate, Take,
     isosurface::{Droplet, wrap},
     progress::{Observer, Progress, preview_clip},
 };
@@ -77,8 +77,8 @@ impl Default for Fountain {
     }
 }
 
-impl Fountain {
-    pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
+impl Simulate for Fountain {
+    fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
         let (scale, spacing) = (self.height / HEIGHT, HEIGHT / self.resolution as f32);
         let count = ((self.seconds * fps).round() as usize).max(1);
         let overlap = (count as f32 * OVERLAP) as usize;

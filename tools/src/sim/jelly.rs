@@ -6,7 +6,7 @@ use rapier3d::prelude::{SoftBodyBuilder, SoftBodyCellModel, SoftBodyMaterial};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Take,
+    Simulate, Take,
     progress::Observer,
     scenery::{self, Obstacle, Space},
     soft::{SoftScene, Timing},
@@ -61,12 +61,14 @@ impl Default for Jelly {
     }
 }
 
-impl Jelly {
-    pub(crate) fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
+impl Simulate for Jelly {
+    fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
         let timing = Timing { warm_up: 0.0, seconds: self.seconds, fps, looped: false };
         Ok(Take { recording: self.scene().record("jelly", &timing, observer, |_, _| {})?, warnings: Vec::new() })
     }
+}
 
+impl Jelly {
     fn scene(&self) -> SoftScene {
         let across = self.resolution as usize + 1;
         let block = SoftBodyBuilder::cuboid(Vec3::ZERO, Vec3::splat(self.size / 2.0), across, across, across);

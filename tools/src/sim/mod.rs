@@ -25,7 +25,7 @@ pub use self::{
     scenery::{Obstacle, ObstacleShape},
     shatter::{Finish, Shatter, Weapon},
 };
-use crate::recording::Recording;
+use crate::{error::Result, recording::Recording};
 
 /// How often a simulation is stepped, whatever rate it is recorded at. A fluid divides each step further.
 pub const STEPS_PER_SECOND: f32 = 60.0;
@@ -46,4 +46,15 @@ impl Take {
     pub fn new(recording: Recording) -> Self {
         Self { recording, warnings: Vec::new() }
     }
+}
+
+/// The settings of one kind of simulation, which are a table of a recipe.
+pub(crate) trait Simulate {
+    /// Refuses settings that are each in range, but do not go together.
+    fn check(&self) -> Result<()> {
+        Ok(())
+    }
+
+    /// Runs it, storing `fps` frames a second and reporting to `observer` after each step.
+    fn record(&self, fps: f32, observer: Observer) -> Result<Take>;
 }

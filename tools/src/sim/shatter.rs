@@ -123,7 +123,7 @@ impl Default for Shatter {
 impl Shatter {
     /// The object before it is broken, and warnings from its file.
     pub fn object(&self) -> Result<(Mesh, Vec<String>)> {
-        self.check()?;
+        self.check_source()?;
         let Some(file) = &self.file else {
             let shape = self.shape.unwrap_or(Shape::Box);
             let (texture, metres_per_tile) = match self.finish {
@@ -160,7 +160,7 @@ impl Shatter {
         }
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    pub(super) fn check_source(&self) -> Result<()> {
         match self.file {
             Some(_) => ensure!(
                 self.shape.is_none() && self.size.is_none(),
