@@ -2,48 +2,30 @@
 //!
 //! Its clock is the real one, so a wait here has a least length but no greatest. Check what lasts, or use [`frame_at`].
 
+use crate::x_server::{Process, XServer};
 use std::{
     fs,
-    io::{BufRead, BufReader},
-    process::{Child, Command, Stdio},
     thread::sleep,
     time::{Duration, Instant},
 };
 
 use serde_json::Value;
 
-use crate::program::{Folder, expect_exit, series};
-
-/// Only there to turn a hang into a failure.
-const PATIENCE: Duration = Duration::from_secs(240);
-
-struct Process(Child);
-
-impl Drop for Process {
-    fn drop(&mut self) {
-        _ = self.0.kill();
-        _ = self.0.wait();
-    }
-}
+use crate::program::{Folder, series};
 
 /// The program in a window. It films itself, which is how the test knows that frames are passing.
 pub struct Session<'a> {
     program: Process,
-    _server: Process,
-    display: String,
+    server: XServer,
     folder: &'a Folder,
 }
 
 impl<'a> Session<'a> {
     pub fn open(folder: &'a Folder, line: &str) -> Self {
-        let flags = ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1024x768x24"];
-        let mut server = Process(
-            Command::new("Xvfb").args(flags).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb"),
-        );
-        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let server = XServer::start();
         let mut command = folder.command(&format!("{line} --film film --stats stats.json --screenshot last.png"));
-        let program = Process(command.env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1").spawn().unwrap());
-        let mut session = Self { program, _server: server, display, folder };
+        let program = server.run(&mut command);
+        let mut session = Self { program, server, folder };
         session.pass_frames(3);
         session.send("search --name ^Ovation$ windowfocus --sync");
         session
@@ -56,7 +38,7 @@ impl<'a> Session<'a> {
     }
 
     fn send_blind(&self, words: &str) {
-        expect_exit(Command::new("xdotool").args(words.split(' ')).env("DISPLAY", &self.display), 0);
+        self.server.xdotool(words);
     }
 
     pub fn click(&mut self, [x, y]: [u32; 2]) {
@@ -68,18 +50,11 @@ impl<'a> Session<'a> {
 
     pub fn pass_frames(&mut self, count: usize) {
         let last = self.frames_filmed() + count;
-        self.wait_until(|session| session.frames_filmed() >= last);
+        self.wait_until(|folder| frames_in(folder) >= last);
     }
 
-    pub fn wait_until(&mut self, condition: impl Fn(&Self) -> bool) {
-        let start = Instant::now();
-        while !condition(self) {
-            assert!(
-                start.elapsed() < PATIENCE && self.program.0.try_wait().unwrap().is_none(),
-                "the program hung or ended"
-            );
-            sleep(Duration::from_millis(10));
-        }
+    pub fn wait_until(&mut self, condition: impl Fn(&Folder) -> bool) {
+        assert!(self.program.runs_until(|| condition(self.folder)), "the program ended");
     }
 
     /// Lets at least `seconds` of game time pass, of which a frame takes half a second at most.
@@ -92,16 +67,16 @@ impl<'a> Session<'a> {
 
     /// Waits until nothing is being recorded, and the results are on show.
     pub fn finish_recordings(&mut self) {
-        self.wait_until(|session| {
-            let threads = fs::read_dir(format!("/proc/{}/task", session.program.0.id())).unwrap();
+        let tasks = format!("/proc/{}/task", self.program.0.id());
+        self.wait_until(|_| {
+            let threads = fs::read_dir(&tasks).unwrap();
             !threads.flatten().flat_map(|thread| fs::read(thread.path().join("comm"))).any(|name| name == b"recorder\n")
         });
         self.pass_frames(3);
     }
 
     pub fn frames_filmed(&self) -> usize {
-        let names = fs::read_dir(self.folder.path("film")).into_iter().flatten();
-        names.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|end| end == "png")).count()
+        frames_in(self.folder)
     }
 
     /// The last frame that is whole on disk.
@@ -112,14 +87,14 @@ impl<'a> Session<'a> {
     /// Presses Escape, checks that the exit is clean, and returns the frames' statistics.
     pub fn quit(mut self) -> Vec<Value> {
         self.send_blind("key Escape");
-        let start = Instant::now();
-        while self.program.0.try_wait().unwrap().is_none() {
-            assert!(start.elapsed() < PATIENCE, "Escape did not end the program");
-            sleep(Duration::from_millis(10));
-        }
-        assert_eq!(self.program.0.wait().unwrap().code(), Some(0));
+        self.program.expect_clean_exit();
         self.folder.json("stats.json")["frames"].as_array().unwrap().clone()
     }
+}
+
+fn frames_in(folder: &Folder) -> usize {
+    let names = fs::read_dir(folder.path("film")).into_iter().flatten();
+    names.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|end| end == "png")).count()
 }
 
 fn time_of(frame: &Value) -> f64 {
