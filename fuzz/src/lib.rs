@@ -43,3 +43,17 @@ pub fn import_with(input: &[u8], extensions: &[&str]) {
     }
     scratch_file(name, original);
 }
+
+/// With the right length and checksum, or no change would get past them.
+pub fn resealed(bytes: &[u8]) -> Vec<u8> {
+    const FIELD: &[u8] = b"\"checksum\":\"";
+    let mut file: Vec<u8> = bytes.to_vec();
+    let digits = bytes.windows(FIELD.len() + 8).position(|window| window.starts_with(FIELD)).map(|at| at + FIELD.len());
+    if let Some(at) = digits {
+        file[8..12].copy_from_slice(&(bytes.len() as u32).to_le_bytes());
+        file[at..at + 8].fill(b'0');
+        let sum: String = format!("{:08x}", crc32fast::hash(&file));
+        file[at..at + 8].copy_from_slice(sum.as_bytes());
+    }
+    file
+}

@@ -178,6 +178,8 @@ fn every_bake_and_exported_mesh_passes_the_khronos_validator() {
             files.extend(printed.lines().filter(|file| file.ends_with(".glb")).map(str::to_owned));
         }
     }
+    folder.run("bake character person1 --mode bone -o person.vat.glb");
+    files.push("person.vat.glb".to_owned());
     let validate = |files: &[String], code| {
         let mut node = Command::new("node");
         node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/../.ci/validate-gltf.cjs"))
@@ -185,7 +187,7 @@ fn every_bake_and_exported_mesh_passes_the_khronos_validator() {
             .current_dir(folder.path(""));
         expect_exit(node.env("NODE_PATH", std::env::var_os("OVATION_NODE_MODULES").unwrap()), code).out
     };
-    assert_eq!(validate(&files, 0).matches(": 0 errors").count(), 19);
+    assert_eq!(validate(&files, 0).matches(": 0 errors").count(), 20);
     folder.write("cut.glb", &folder.read(&files[0])[..5000]);
     validate(&["cut.glb".to_owned()], 1);
 }

@@ -126,3 +126,11 @@ fn the_config_overrides_a_characters_clips() {
     assert!(series(folder.json("s.json")["frames"].as_array().unwrap(), "/states/clap")[0] > 20);
     assert_mentions(&run("Juggle", 1), &["Knight.glb", "Juggle", "Walking_A"]);
 }
+
+#[test]
+#[cfg_attr(not(outside_data), ignore = "needs OVATION_DATA")]
+fn an_artists_character_draws_the_same_once_it_is_saved() {
+    let folder = Folder::new();
+    folder.write("knight.glb", fs::read(data(KNIGHT)).unwrap());
+    crate::saved_characters::assert_draws_as_its_model(&folder, "knight.glb");
+}
