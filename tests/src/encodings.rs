@@ -8,7 +8,7 @@ use crate::{
     deform::assert_gpu_matches_cpu,
     program::{Folder, assert_mentions},
     samples::{baked, fluid, options, painted, person, record, scramble, shatter, sprites},
-    studio::furthest_apart,
+    studio::{furthest_apart, greatest},
 };
 
 fn edited(mut recording: Recording, edit: impl Fn(usize, usize, &mut PosedVertex)) -> Recording {
@@ -29,7 +29,7 @@ fn the_stated_error_is_the_true_one_and_the_stated_sizes_are_too() {
         let mut errors: Vec<f32> = frames.map(|(a, b)| a.position.distance(b.position)).collect();
         errors.sort_by(f32::total_cmp);
         let (stated, p99) = (bake.error(), errors[errors.len() * 99 / 100]);
-        assert_eq!(stated.max_position, errors[errors.len() - 1]);
+        assert_eq!(stated.max_position, greatest(errors.iter().copied()));
         assert!(stated.max_position < bound && stated.max_normal_degrees < 1.0, "{encoding:?} {stated:?}");
         assert!((p99 * 0.999..=p99 * 1.04).contains(&stated.p99_position), "{encoding:?} {p99} {stated:?}");
         assert_eq!(Some(bake.texel_bytes()), EncodeOptions::default().bytes_as(&default, encoding));

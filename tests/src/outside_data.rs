@@ -13,6 +13,7 @@ use crate::{
     impostors::assert_card_is_like_the_mesh,
     program::{Folder, assert_mentions, expect_exit, series},
     simulations::{bake_of, frame_bounds},
+    studio::{greatest, least},
 };
 
 pub fn data(path: &str) -> PathBuf {
@@ -36,8 +37,8 @@ pub fn error_against(posed: &[PosedVertex], expected: &Value) -> f32 {
     let bounds = Bounds::around(posed.iter().map(|vertex| vertex.position));
     let box_error =
         (bounds.min - point(&expected["bbox"]["min"])).abs().max((bounds.max - point(&expected["bbox"]["max"])).abs());
-    let nearest = |sample: Vec3| posed.iter().map(|vertex| vertex.position.distance(sample)).fold(f32::MAX, f32::min);
-    expected["samples"].as_array().unwrap().iter().map(point).map(nearest).fold(box_error.max_element(), f32::max)
+    let nearest = |sample: Vec3| least(posed.iter().map(|vertex| vertex.position.distance(sample)));
+    greatest(expected["samples"].as_array().unwrap().iter().map(point).map(nearest).chain(box_error.to_array()))
 }
 
 #[test]

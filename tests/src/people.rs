@@ -4,7 +4,7 @@ use glam::{Quat, Vec3};
 use ovation_engine::*;
 use ovation_tools::*;
 
-use crate::studio::{PERSON, Studio, furthest_apart};
+use crate::studio::{PERSON, Studio, furthest_apart, greatest, least};
 
 #[test]
 fn in_both_claps_every_figures_palms_meet_and_part() {
@@ -26,11 +26,11 @@ fn in_both_claps_every_figures_palms_meet_and_part() {
             .map(|step| {
                 let posed =
                     model.pose(Some(role.clip()), model.rig.animations[role.clip()].duration * f32::from(step) / 200.0);
-                left.iter().map(|&at| posed[at].position.x).fold(9.0, f32::min)
-                    - right.iter().map(|&at| posed[at].position.x).fold(-9.0, f32::max)
+                least(left.iter().map(|&at| posed[at].position.x))
+                    - greatest(right.iter().map(|&at| posed[at].position.x))
             })
             .collect();
-        let (least, most) = (gaps.iter().copied().fold(9.0, f32::min), gaps.iter().copied().fold(0.0, f32::max));
+        let (least, most) = (least(gaps.iter().copied()), greatest(gaps.iter().copied()));
         assert!(least.abs() < 0.012 && most > 0.15, "{role:?}: {least} to {most}");
     }
 }

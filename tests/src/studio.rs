@@ -111,6 +111,27 @@ pub fn differing_pixels(a: &RgbaImage, b: &RgbaImage) -> usize {
 
 pub fn furthest_apart(a: &[PosedVertex], b: &[PosedVertex]) -> f32 {
     assert_eq!(a.len(), b.len());
-    let distances = a.iter().zip(b).map(|(a, b)| a.position.distance(b.position));
-    distances.max_by(f32::total_cmp).unwrap()
+    greatest(a.iter().zip(b).map(|(a, b)| a.position.distance(b.position)))
+}
+
+/// Fails on a NaN, which `f32::max` drops and `total_cmp` may sort lowest.
+#[track_caller]
+pub fn greatest(values: impl IntoIterator<Item = f32>) -> f32 {
+    let values: Vec<f32> = values.into_iter().collect();
+    assert!(!values.iter().any(|value| value.is_nan()), "a value is NaN");
+    values.into_iter().reduce(f32::max).unwrap()
+}
+
+#[track_caller]
+pub fn least(values: impl IntoIterator<Item = f32>) -> f32 {
+    -greatest(values.into_iter().map(|value| -value))
+}
+
+#[test]
+fn a_nan_of_either_sign_fails_a_comparison() {
+    let vertex = |x: f32| PosedVertex { position: Vec3::X * x, normal: Vec3::Y };
+    assert_eq!(furthest_apart(&[1.0, 3.0].map(vertex), &[vertex(0.0); 2]), 3.0);
+    for nan in [f32::NAN, -f32::NAN] {
+        assert!(std::panic::catch_unwind(|| furthest_apart(&[nan, 3.0].map(vertex), &[vertex(0.0); 2])).is_err());
+    }
 }

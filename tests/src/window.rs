@@ -2,7 +2,6 @@
 //!
 //! Its clock is the real one, so a wait here has a least length but no greatest. Check what lasts, or use [`frame_at`].
 
-use crate::x_server::{Process, XServer};
 use std::{
     fs,
     thread::sleep,
@@ -11,7 +10,10 @@ use std::{
 
 use serde_json::Value;
 
-use crate::program::{Folder, series};
+use crate::{
+    program::{Folder, series},
+    x_server::{Process, XServer},
+};
 
 /// The program in a window. It films itself, which is how the test knows that frames are passing.
 pub struct Session<'a> {

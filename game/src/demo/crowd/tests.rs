@@ -34,6 +34,7 @@ fn at(seconds: f64) -> Tick {
 fn near(scene: &mut Scene, center: Vec3, radius: f32, now: Tick) -> Vec<(Entity, Placement)> {
     let everyone = scene.world.query_mut::<hecs::With<(Entity, &Placement), &Person>>().into_iter();
     everyone
+        .inspect(|(_, place)| assert!(place.position_at(now).is_finite()))
         .filter(|(_, place)| place.position_at(now).distance(center) < radius)
         .map(|(entity, place)| (entity, place.evaluate(now)))
         .collect()
