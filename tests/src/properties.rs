@@ -14,7 +14,7 @@ fn half_step(encoding: Encoding) -> f32 {
         Encoding::U16 | Encoding::Split8 => 0.52 / 65_534.0,
         Encoding::F16 => 1.0 / 2048.0,
         Encoding::F32 => 0.0,
-        _ => 1.0,
+        other => unreachable!("{other:?} has no fixed step"),
     }
 }
 
@@ -31,7 +31,7 @@ proptest! {
             (Just(vertices), prop::collection::vec((any_vector(), any_vector()), vertices * frames))
         }),
         magnitude in -3..4_i32,
-        encoding in prop::sample::select(Encoding::ALL),
+        encoding in prop::sample::select(Encoding::ALL).prop_filter("it has blocks", |&encoding| encoding != Encoding::Bc6h),
         normals in prop::sample::select(&[Normals::Separate, Normals::Tangent]),
     ) {
         let (mut recording, scale) = (scramble(vertices as u32, (samples.len() / vertices) as u32), 10_f32.powi(magnitude));
@@ -49,6 +49,38 @@ proptest! {
                 prop_assert!(error.max_element() <= scale * (2.0 * half_step(encoding) + 3e-7));
                 prop_assert!(error.length() <= bake.error().max_position);
                 prop_assert!(decoded.normal.distance(recorded.normal) < 0.03);
+                prop_assert_eq!(decoded.position.clamp(min, max), decoded.position);
+            }
+        }
+    }
+
+    /// A block holds a line through its values' box, so its error follows how much it spans, and not the bake's range.
+    #[test]
+    fn bc6h_is_within_a_share_of_what_each_block_spans_and_within_the_stated_error_and_bounds(
+        (vertices, frames) in (3..40_usize, 2..40_usize),
+        (bearing, drift, noise) in (any_vector(), any_vector(), prop::collection::vec(any_vector(), 1600)),
+        roughness in prop::sample::select(&[0.0, 0.002, 0.05]),
+        magnitude in -3..4_i32,
+    ) {
+        let (mut recording, scale) = (scramble(vertices as u32, frames as u32), 10_f32.powi(magnitude));
+        recording.mesh.vertices.iter_mut().for_each(|vertex| vertex.position = Vec3::ZERO);
+        let at = |vertex: usize, frame: usize| {
+            let wave = (bearing * vertex as f32 * 0.03 + drift * frame as f32 * 0.06 + Vec3::new(0.3, 1.0, 2.0)).map(f32::sin);
+            (wave + noise[frame * vertices + vertex] * roughness) * scale
+        };
+        let posed = (0..vertices * frames).map(|sample| PosedVertex { position: at(sample % vertices, sample / vertices), normal: Vec3::Y });
+        recording.frames = Frames::Soft(posed.collect());
+        let bake = encode(&recording, &options(|options| options.encoding = Some(Encoding::Bc6h))).unwrap();
+        prop_assert!(Bake::from_glb(&bake.to_glb().unwrap()).unwrap() == bake);
+
+        let Bounds { min, max } = bake.bounds();
+        for frame in 0..frames {
+            for (vertex, decoded) in bake.decode(FramePair::on(frame as u32)).into_iter().enumerate() {
+                let block = (0..16).map(|nth| at((vertex / 4 * 4 + nth % 4).min(vertices - 1), (frame / 4 * 4 + nth / 4).min(frames - 1)));
+                let (error, span) = (decoded.position - at(vertex, frame), Bounds::around(block).size().length());
+                prop_assert!(error.length() <= 0.5 * span + 0.005 * scale, "{} of {}", error.length() / scale, span / scale);
+                prop_assert!(error.length() <= bake.error().max_position);
+                prop_assert!(decoded.normal.distance(Vec3::Y) < 0.03);
                 prop_assert_eq!(decoded.position.clamp(min, max), decoded.position);
             }
         }
