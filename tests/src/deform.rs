@@ -6,7 +6,7 @@ use ovation_tools::*;
 
 use crate::{
     program::assert_mentions,
-    samples::{baked, fluid, options, painted, person, scramble, shatter, sprites},
+    samples::{baked, fluid, options, painted, person, scramble, shatter, spin_of, spinners, sprites},
     studio::{CORE_GPU, GPU, Studio, differing_pixels, furthest_apart, seconds},
 };
 
@@ -142,6 +142,45 @@ fn rows_wrap_and_pages_split() {
     for recording in [fluid(70_000, 6), fluid(4200, 690), sprites(2049, 1025)] {
         let bake = encode(&painted(recording), &options).unwrap();
         assert!(bake.error().max_position < 1e-4 && bake.layout(u32::MAX).unwrap().rows_per_frame > 1);
+        assert_gpu_matches_cpu(bake);
+    }
+}
+
+#[test]
+fn rigid_and_bone_rows_wrap_and_pages_split() {
+    let options = options(|options| options.max_texture = 2048);
+    // A row holds 1,024 pieces, or 682 joints.
+    for (mode, columns, frames, shape) in [
+        (Mode::Rigid, 257, 4, (1, 1)),
+        (Mode::Rigid, 1024, 4, (1, 1)),
+        (Mode::Rigid, 1025, 4, (2, 1)),
+        (Mode::Rigid, 2049, 700, (3, 2)),
+        (Mode::Bone, 682, 4, (1, 1)),
+        (Mode::Bone, 683, 4, (2, 1)),
+        (Mode::Bone, 1365, 700, (3, 2)),
+    ] {
+        let bake = encode(&painted(spinners(mode, columns, frames, 0.2)), &options).unwrap();
+        let layout = bake.layout(u32::MAX).unwrap();
+        assert_eq!(((layout.rows_per_frame, layout.pages), bake.texels().columns()), (shape, columns));
+        assert!(bake.error().max_position < 3e-4, "{:?}", bake.error());
+        assert_gpu_matches_cpu(bake);
+    }
+}
+
+#[test]
+fn a_piece_that_turns_past_180_degrees_between_frames_goes_the_long_way_on_the_gpu() {
+    for degrees in [170.0_f32, 190.0, 300.0] {
+        let (turn, mut studio) = (degrees.to_radians(), Studio::small());
+        let bake = baked(&spinners(Mode::Rigid, 5, 8, turn));
+        // The second clip has frames 4 to 7, over two seconds.
+        let playback = Playback::new(Track::new(bake.clips(), 1, Repeat::Clamp, Tick(0)));
+        let (asset, _) = studio.add(Asset::Baked(bake.clone()), Placement::default(), playback);
+        for frames in [0.25, 0.5, 1.75, 2.5] {
+            for (index, drawn) in (0..).zip(studio.vertices(asset, seconds(f64::from(frames) * 2.0 / 3.0))) {
+                let expected = spin_of(index / 3, turn * (4.0 + frames)) * Vec3::AXES[index as usize % 3];
+                assert!(drawn.normal.distance(expected) < 5e-3, "{degrees} degrees, {frames} frames in");
+            }
+        }
         assert_gpu_matches_cpu(bake);
     }
 }

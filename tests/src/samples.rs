@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Affine3A, Quat, Vec2, Vec3, Vec4};
 use ovation_engine::*;
 use ovation_tools::*;
 
@@ -100,4 +100,40 @@ pub fn painted(mut recording: Recording) -> Recording {
     };
     recording.channels = vec![channel("heat", 1.0), channel("age", 3.0)];
     recording
+}
+
+/// A triangle for each of `columns` pieces or joints. Each moves its own way, and turns by `turn` radians a frame.
+pub fn spinners(mode: Mode, columns: u32, frames: u32, turn: f32) -> Recording {
+    let pivots: Vec<Vec3> = (0..columns).map(wander).collect();
+    let corners = pivots.iter().flat_map(|&pivot| Vec3::AXES.map(|arm| Vertex::new(pivot + 0.3 * arm, arm, 0)));
+    let mesh = Mesh {
+        vertices: corners.collect(),
+        triangles: (0..columns).map(|column| [0, 1, 2].map(|corner| 3 * column + corner)).collect(),
+        lods: vec![Lod { triangles: vec![[0, 1, 2]], error: 9.0 }],
+        materials: vec![white()],
+    };
+    let poses = (0..columns * frames).map(|sample| PiecePose {
+        offset: wander(sample + 3),
+        rotation: spin_of(sample % columns, turn * (sample / columns) as f32),
+        scale: 1.0,
+    });
+    let frames_of_mode = if mode == Mode::Rigid {
+        Frames::Rigid { pieces: (0..3 * columns).map(|vertex| vertex / 3).collect(), pivots, poses: poses.collect() }
+    } else {
+        let skin = (0..).zip(&mesh.vertices).map(|(index, vertex)| {
+            SkinVertex::new(
+                vertex.position,
+                vertex.normal,
+                &mut [((index / 3) as u16, 0.8), ((columns - 1 - index / 3) as u16, 0.2)],
+            )
+        });
+        let matrices = poses.map(|pose| Affine3A::from_rotation_translation(pose.rotation, pose.offset));
+        Frames::Bone { skin: skin.collect(), joints: columns as usize, matrices: matrices.collect() }
+    };
+    Recording::new(mesh, two_clips(frames), frames_of_mode)
+}
+
+/// How one of the [`spinners`] is turned, once it has come so far round.
+pub fn spin_of(column: u32, radians: f32) -> Quat {
+    Quat::from_axis_angle(wander(column + 1).normalize(), radians)
 }
