@@ -1,10 +1,10 @@
 //! The switch between skinned and VAT: when it happens, and that it cannot be seen.
 
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 use ovation_engine::{hecs::Entity, *};
 use ovation_tools::{Character, Role};
 
-use crate::studio::{PERSON, Studio, differing_pixels, seconds};
+use crate::studio::{PERSON, Studio, differing_pixels, furthest_apart, seconds};
 
 /// Draws `character` both ways with time frozen: at the handoff distance, and well within it.
 pub fn assert_switch_is_invisible(character: &Character, quality: Quality) {
@@ -47,6 +47,57 @@ pub fn assert_switch_is_invisible(character: &Character, quality: Quality) {
 fn under_one_percent_of_a_person_and_their_shadow_changes() {
     assert_switch_is_invisible(&PERSON, Quality::LOW);
     assert_switch_is_invisible(&PERSON, Quality::HIGH);
+}
+
+/// The skeleton `weight` of the way from one clip's moment to another's, worked out with none of the engine's posing.
+fn blended_skeleton(rig: &Rig, moments: [(Role, f32); 2], weight: f32) -> Vec<PosedVertex> {
+    let [from, to] = moments.map(|(role, time)| {
+        let mut local: Vec<Transform> = rig.nodes.iter().map(|node| node.rest).collect();
+        for (node, channel) in &rig.animations[role.clip()].channels {
+            match channel {
+                Channel::Translation(curve) => local[*node].translation = curve.sample(time),
+                Channel::Rotation(curve) => local[*node].rotation = curve.sample(time),
+                _ => unreachable!("the generated people are not scaled"),
+            }
+        }
+        local
+    });
+    let mut placed: Vec<Affine3A> = Vec::new();
+    for ((node, from), to) in rig.nodes.iter().zip(from).zip(to) {
+        let own = Affine3A::from_scale_rotation_translation(
+            from.scale,
+            from.rotation.slerp(to.rotation, weight),
+            from.translation.lerp(to.translation, weight),
+        );
+        placed.push(node.parent.map_or(own, |parent| placed[parent] * own));
+    }
+    let matrices: Vec<Affine3A> = rig.joints.iter().map(|joint| placed[joint.node] * joint.node_from_bind).collect();
+    rig.skin.iter().map(|vertex| vertex.pose(&matrices)).collect()
+}
+
+#[test]
+fn a_near_crossfade_follows_the_skeleton_and_eases_to_the_bakes_towards_the_handoff() {
+    let (clips, mut studio) = (PERSON.asset.clips(), Studio::small());
+    let mut playback = Playback::new(Track::new(clips, Role::Walk.clip(), Repeat::Loop, Tick(0)));
+    // The arms are up from the start, so that the two ways of blending are far apart.
+    playback.chain(Track::new(clips, Role::Cheer.clip(), Repeat::Loop, seconds(0.2)).with_offset(0.5), 0.5, Tick(0));
+    let (asset, person) = studio.add(PERSON.asset.clone(), Placement::default(), playback.clone());
+    for (time, weight) in [(0.325, 0.156_25), (0.45, 0.5), (0.575, 0.843_75)] {
+        let skeleton =
+            blended_skeleton(PERSON.asset.rig().unwrap(), [(Role::Walk, time), (Role::Cheer, time + 0.3)], weight);
+        let baked = PERSON.asset.bake().unwrap().decode_playback(&playback, seconds(time.into()));
+        assert!(furthest_apart(&skeleton, &baked) > 0.05);
+        // The person is at a half, seven eighths and the whole of the handoff distance.
+        for (share, detail) in [(0.5, 1.0), (0.875, 0.5), (0.9999, 0.0)] {
+            studio.handoff.distance = studio.camera.eye.length() / share;
+            let drawn = studio.vertices(asset, seconds(time.into()));
+            assert!((studio.world.get::<&Skinned>(person).unwrap().detail() - detail).abs() < 1e-3);
+            let expected: Vec<PosedVertex> =
+                baked.iter().zip(&skeleton).map(|(far, near)| far.lerp(*near, detail)).collect();
+            let error = furthest_apart(&drawn, &expected);
+            assert!(error < 5e-4, "{error} m at {time} s, with a detail of {detail}");
+        }
+    }
 }
 
 fn queue_of(people: u8) -> (Studio, Vec<Entity>) {

@@ -140,6 +140,45 @@ fn people_smaller_than_a_pixel_add_up_to_the_crowd_that_meshes_make_and_do_not_s
 }
 
 #[test]
+fn a_crowd_keeps_its_place_and_its_darkness_as_cards_become_splats() {
+    for (quality, elevation) in [(Quality::LOW, 0.25_f32), (Quality::HIGH, 0.25), (Quality::HIGH, 0.9)] {
+        // From so far off that everyone is the same size, which is a little under five pixels.
+        let mut camera = Camera::looking(400.0 * Vec3::new(0.0, elevation.sin(), elevation.cos()), Vec3::ZERO);
+        camera.vertical_fov = 2.0 * (128.0 * 1.8 / 4.5 / 800.0_f32).atan();
+        let mut quality = quality;
+        quality.shadow_reaches = &[500.0];
+        let mut studio = Studio::new(128, quality, camera);
+        studio.add_ground();
+        let bare = studio.picture(Tick(0));
+        studio.stage.palette[0] = [70, 60, 60];
+        let asset = studio.stage.add_asset(PERSON.asset.clone()).unwrap();
+        for nth in (0..100_u16).map(f32::from) {
+            let place = Placement::at(glam::Quat::from_rotation_y(2.4 * nth) * Vec3::Z * 2.0 * nth.sqrt(), nth);
+            studio.stage.spawn(&mut studio.world, Instance::new(asset, place), ());
+        }
+        // The first error puts the switch at four pixels, and the second at five.
+        let [cards, splats] = [(1.0, 400), (4.0, 0)].map(|(error, triangles)| {
+            studio.lod_pixel_error = Some(error);
+            let report = studio.draw(Tick(0));
+            assert_eq!((report.impostor, report.tier_triangles[2]), (100, triangles));
+            studio.picture(Tick(0))
+        });
+        let middle = |picture: &RgbaImage| {
+            let rows = (0..128).map(|y| {
+                ink(
+                    &imageops::crop_imm(picture, 0, y, 128, 1).to_image(),
+                    &imageops::crop_imm(&bare, 0, y, 128, 1).to_image(),
+                )
+            });
+            (0_u8..).zip(rows).map(|(y, ink)| f32::from(y) * ink).sum::<f32>() / ink(picture, &bare)
+        };
+        let (darkness, shift) = (ink(&splats, &bare) / ink(&cards, &bare), middle(&splats) - middle(&cards));
+        println!("splats are {darkness} times as dark as cards, and {shift} pixels lower");
+        assert!((0.8..1.25).contains(&darkness) && shift.abs() < 1.0, "{darkness} {shift}");
+    }
+}
+
+#[test]
 fn everyone_is_drawn_exactly_once_at_every_distance_and_walls_hide_specks() {
     let mut studio = Studio::new(200, Quality::LOW, Camera::looking(Vec3::Y * 2.0, Vec3::new(0.0, 2.0, -1.0)));
     let empty = studio.picture(Tick(0));
