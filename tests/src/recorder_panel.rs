@@ -5,41 +5,34 @@ use crate::{
     window::{Session, color_around},
 };
 
-// Where things are in a window of 1000 by 700, once something has been recorded.
-const WALL: [u32; 2] = [450, 370];
-const TIMELINE_START: [u32; 2] = [690, 342];
-const EXACT_FRAMES: [u32; 2] = [701, 391];
-const COPIES: [u32; 2] = [701, 414];
-const SAVE_BAKE: [u32; 2] = [733, 472];
-const SAVE_RECIPE: [u32; 2] = [814, 472];
-const REPLACE: [u32; 2] = [783, 512];
+/// The camera looks at the wall, so that is in the middle of the window.
+const WALL: [u32; 2] = [500, 350];
 
 #[test]
 fn a_shot_is_recorded_compared_stamped_and_saved_without_replacing_anything_unasked() {
     let folder = Folder::new();
     folder.write("wall.vat.glb", "an earlier bake");
-    let mut session = Session::open(&folder, "--crowd 0 --size 1000x700 --camera plaza");
+    let mut session = Session::open(&folder, "--crowd 0 --size 1000x700 --camera 1.2,2.45,22:-1,2.3,0");
     session.click(WALL);
-    // The recipe can be saved at any time, so its button says when the panel has taken its final shape.
-    while !folder.path("wall.toml").exists() {
-        session.click(SAVE_RECIPE);
-        assert!(session.frames_filmed() < 600, "the shot was not recorded");
-    }
-    while folder.read("wall.vat.glb") == b"an earlier bake" {
-        session.click(SAVE_BAKE);
-        assert_eq!(folder.read("wall.vat.glb"), b"an earlier bake");
-        session.click(REPLACE);
-        assert!(session.frames_filmed() < 1200, "the bake was not saved");
-    }
+    session.press("save bake");
+    session.find("replace it");
+    assert_eq!(folder.read("wall.vat.glb"), b"an earlier bake");
+    session.press("replace it");
+    session.press("save recipe");
     // The start-up bakes would otherwise arrive in the middle of the count.
     session.finish_recordings();
     // Paused, so that no pigeon flies out of the count.
     session.send("key p");
     let before = session.frames_filmed() - 1;
-    session.click(COPIES);
+    session.press("100 copies around the city");
     let stamped = session.frames_filmed() - 1;
-    session.click(TIMELINE_START);
-    session.click(EXACT_FRAMES);
+    // The timeline is the last slider above its buttons.
+    let buttons = session.find("back");
+    let sliders = session.widgets().into_iter().filter(|widget| widget["role"] == "Slider");
+    let mut areas = sliders.map(|slider| serde_json::from_value::<[u32; 4]>(slider["pixels"].clone()).unwrap());
+    let [left, top, _, bottom] = areas.rfind(|area| area[0] == buttons[0] && area[1] < buttons[1]).unwrap();
+    session.click([left + 1, top.midpoint(bottom)]);
+    session.press("exact frames beside it");
     session.finish_recordings();
     let frames = session.quit();
 

@@ -25,7 +25,8 @@ pub struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn open(folder: &'a Folder, line: &str) -> Self {
         let server = XServer::start();
-        let mut command = folder.command(&format!("{line} --film film --stats stats.json --screenshot last.png"));
+        let mut command = folder
+            .command(&format!("{line} --film film --stats stats.json --screenshot last.png --widgets widgets.json"));
         let program = server.run(&mut command);
         let mut session = Self { program, server, folder };
         session.pass_frames(3);
@@ -48,6 +49,27 @@ impl<'a> Session<'a> {
         self.send("click 1");
         // The release waits a frame after the press.
         self.pass_frames(2);
+    }
+
+    /// The left, top, right and bottom of the widget with this label, once it is there and enabled.
+    pub fn find(&mut self, label: &str) -> [u32; 4] {
+        let find = |widgets: &[Value]| {
+            widgets.iter().find(|widget| widget["label"] == label && widget["enabled"] == true).cloned()
+        };
+        self.wait_until(|folder| find(&widgets_in(folder)).is_some());
+        // The panel takes a frame or two to settle into its new shape.
+        self.pass_frames(3);
+        serde_json::from_value(find(&self.widgets()).unwrap()["pixels"].take()).unwrap()
+    }
+
+    pub fn press(&mut self, label: &str) {
+        let [left, top, right, bottom] = self.find(label);
+        self.click([left.midpoint(right), top.midpoint(bottom)]);
+    }
+
+    /// From the top of the window down.
+    pub fn widgets(&self) -> Vec<Value> {
+        widgets_in(self.folder)
     }
 
     pub fn pass_frames(&mut self, count: usize) {
@@ -97,6 +119,10 @@ impl<'a> Session<'a> {
 fn frames_in(folder: &Folder) -> usize {
     let names = fs::read_dir(folder.path("film")).into_iter().flatten();
     names.filter(|entry| entry.as_ref().unwrap().path().extension().is_some_and(|end| end == "png")).count()
+}
+
+fn widgets_in(folder: &Folder) -> Vec<Value> {
+    serde_json::from_value(folder.json("widgets.json")).unwrap()
 }
 
 fn time_of(frame: &Value) -> f64 {

@@ -64,12 +64,24 @@ pub struct ViewArgs {
     /// Save what each frame drew and cost
     #[arg(long, value_name = "F.json")]
     pub stats: Option<PathBuf>,
+    /// Keep the label and the place of each widget in this file, for scripts that work the window
+    #[arg(long, value_name = "F.json", conflicts_with = "headless")]
+    pub widgets: Option<PathBuf>,
 }
 
 impl ViewArgs {
     /// With no window, and nothing to save.
     pub fn unsaved(picture: PictureArgs) -> Self {
-        Self { picture, headless: true, time: 0.0, frames: None, screenshot: None, film: None, stats: None }
+        Self {
+            picture,
+            headless: true,
+            time: 0.0,
+            frames: None,
+            screenshot: None,
+            film: None,
+            stats: None,
+            widgets: None,
+        }
     }
 
     pub fn start(&self) -> Tick {

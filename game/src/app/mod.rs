@@ -7,6 +7,7 @@ mod frame_runner;
 mod headless;
 mod overlay;
 mod screen;
+mod widget_list;
 mod window;
 
 use std::path::PathBuf;

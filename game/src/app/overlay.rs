@@ -1,8 +1,13 @@
 //! Draws egui over the finished frame.
 
+use std::path::PathBuf;
+
+use anyhow::Result;
 use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 use ovation_engine::Gpu;
 use winit::{event::WindowEvent, window::Window};
+
+use super::widget_list::WidgetList;
 
 /// The panels are laid out for a window this many points high.
 const USUAL_HEIGHT: f32 = 700.0;
@@ -18,17 +23,26 @@ pub struct Overlay {
     renderer: Renderer,
     /// The textures that the last frame was the last to use.
     spent: Vec<egui::TextureId>,
+    widget_list: Option<WidgetList>,
 }
 
 impl Overlay {
-    pub fn new(gpu: &Gpu, window: &Window, format: wgpu::TextureFormat) -> Self {
+    pub fn new(gpu: &Gpu, window: &Window, format: wgpu::TextureFormat, widget_file: Option<PathBuf>) -> Self {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
+        if widget_file.is_some() {
+            context.enable_accesskit();
+        }
         // Fades last several frames, which on a software adapter is most of a second.
         context.all_styles_mut(|style| style.animation_time = 0.0);
         let (scale, max_side) = (window.scale_factor() as f32, gpu.device.limits().max_texture_dimension_2d as usize);
         let state = egui_winit::State::new(context, egui::ViewportId::ROOT, window, Some(scale), None, Some(max_side));
-        Self { state, renderer: Renderer::new(&gpu.device, format, RendererOptions::default()), spent: Vec::new() }
+        Self {
+            state,
+            renderer: Renderer::new(&gpu.device, format, RendererOptions::default()),
+            spent: Vec::new(),
+            widget_list: widget_file.map(WidgetList::new),
+        }
     }
 
     pub fn context(&self) -> &egui::Context {
@@ -58,11 +72,14 @@ impl Overlay {
         window: &Window,
         target: &wgpu::TextureView,
         panels: &mut dyn FnMut(&egui::Context),
-    ) -> impl Fn(&mut wgpu::RenderPass<'static>) + use<'_> {
+    ) -> Result<impl Fn(&mut wgpu::RenderPass<'static>) + use<'_>> {
         ovation_engine::zone!("panels");
         let (Gpu { device, queue, .. }, context) = (gpu, self.context().clone());
         context.set_zoom_factor(zoom_for(window.inner_size().to_logical(window.scale_factor()).height));
         let mut output = context.run_ui(self.take_input(window), |ui| panels(ui.ctx()));
+        if let Some((list, tree)) = self.widget_list.as_mut().zip(output.platform_output.accesskit_update.take()) {
+            list.update(&tree, output.pixels_per_point)?;
+        }
         self.state.handle_platform_output(window, output.platform_output);
         self.spent.drain(..).for_each(|id| self.renderer.free_texture(&id));
         self.spent.extend(std::mem::take(&mut output.textures_delta.free));
@@ -77,6 +94,6 @@ impl Overlay {
         let uploads = self.renderer.update_buffers(device, queue, &mut encoder, &shapes, &screen);
         queue.submit(uploads.into_iter().chain([encoder.finish()]));
         let renderer = &self.renderer;
-        move |pass| renderer.render(pass, &shapes, &screen)
+        Ok(move |pass: &mut wgpu::RenderPass<'static>| renderer.render(pass, &shapes, &screen))
     }
 }

@@ -100,7 +100,7 @@ impl WindowLoop<'_> {
         let Some(mut running) = self.running.take() else { return Ok(false) };
         match running.screen.device_guard.clone().run(|| running.redraw(self.app)) {
             Ok(outcome) => outcome?,
-            Err(error) => running = running.recover(self.app, error)?,
+            Err(error) => running = running.recover(self.app, self.args, error)?,
         }
         Ok(self.running.insert(running).runner.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
     }
@@ -128,7 +128,7 @@ impl<'a> Running<'a> {
         let screen = Screen::new(Arc::new(window), args.screenshot.is_some() || args.film.is_some())?;
         Ok(Self {
             runner: FrameRunner::new(&screen.gpu, screen.format(), args),
-            overlay: Overlay::new(&screen.gpu, &screen.window, screen.format()),
+            overlay: Overlay::new(&screen.gpu, &screen.window, screen.format(), args.widgets.clone()),
             screen,
             controls: Controls::new(app.steering(), app.frame(args.picture.viewpoint())),
             shows_panels: true,
@@ -141,7 +141,7 @@ impl<'a> Running<'a> {
     }
 
     /// Opens a new device for the same window, and carries on.
-    fn recover(mut self, app: &mut dyn App, error: DeviceError) -> Result<Self> {
+    fn recover(mut self, app: &mut dyn App, args: &ViewArgs, error: DeviceError) -> Result<Self> {
         ensure!(matches!(error, DeviceError::Lost(_)), error);
         complain(format_args!("warning: {error}; opening it again"));
         let (window, captures) = (Arc::clone(&self.screen.window), self.screen.picture().is_some());
@@ -149,7 +149,7 @@ impl<'a> Running<'a> {
         drop((self.overlay, self.screen));
         let (runner, screen) =
             self.runner.move_to(|| self.recovery.reopen(error, || Screen::new(Arc::clone(&window), captures)))?;
-        let overlay = Overlay::new(&screen.gpu, &screen.window, screen.format());
+        let overlay = Overlay::new(&screen.gpu, &screen.window, screen.format(), args.widgets.clone());
         Ok(Self { runner, overlay, screen, ..self })
     }
 
@@ -170,7 +170,7 @@ impl<'a> Running<'a> {
                 app.panels(ui, &self.runner.latest, now);
                 self.clock.caption().into_iter().for_each(|text| widgets::caption(ui, text));
             }
-        });
+        })?;
         self.runner.draw_under(app, self.controls.camera(), now, &target, Some(&panels))?;
         self.screen.present(frame);
         self.recovery.frame_drawn();
