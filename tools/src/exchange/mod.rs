@@ -16,11 +16,14 @@ use std::path::Path;
 
 use ovation_engine::{Bake, Bounds, Space};
 
-use self::{folder::Folder, notes::Notes, vat_mesh::VatMesh};
+use self::{folder::Folder, notes::Notes, options::choices, vat_mesh::VatMesh};
 pub use self::{
     notes::Inference,
     obj::{bake_to_obj, to_obj},
-    options::*,
+    options::{
+        Axes, ColorUse, ExportOptions, ImageKind, ImportOptions, MeshFormat, Positions, RangeDirection, Rows,
+        SourceFormat, SourceNormals, UpAxis, Values,
+    },
 };
 use crate::{
     error::{Error, Result, ensure},
