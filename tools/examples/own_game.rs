@@ -163,9 +163,11 @@ impl Screen {
                 fragment: (name == "scene").then_some(fragment),
                 primitive: wgpu::PrimitiveState { topology, ..Default::default() },
                 depth_stencil: Some(wgpu::DepthStencilState {
+                    format: DEPTH,
                     depth_write_enabled: Some(true),
                     depth_compare: Some(wgpu::CompareFunction::Less),
-                    ..wgpu::DepthStencilState::stencil(DEPTH, Default::default())
+                    stencil: Default::default(),
+                    bias: Default::default(),
                 }),
                 multisample: Default::default(),
                 multiview_mask: None,
