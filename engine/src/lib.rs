@@ -14,6 +14,9 @@
 //!
 //! No step's CPU cost depends on how many entities there are.
 //!
+//! A game that has a scene of its own calls [`Renderer::begin_frame`] instead, with a [`SharedScene`] and a camera
+//! [from its matrices](Camera::from_matrices). A [`DeviceGuard`] turns a lost device into an error to recover from.
+//!
 //! ```no_run
 //! use ovation_engine::{glam::Vec3, *};
 //!
