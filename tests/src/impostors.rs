@@ -1,4 +1,4 @@
-//! The far tier: cards, and the specks beyond them.
+//! The far tier: cards, and the splats beyond them.
 
 use glam::{Vec3, Vec4};
 use image::{RgbaImage, imageops};
@@ -179,7 +179,7 @@ fn a_crowd_keeps_its_place_and_its_darkness_as_cards_become_splats() {
 }
 
 #[test]
-fn everyone_is_drawn_exactly_once_at_every_distance_and_walls_hide_specks() {
+fn everyone_is_drawn_exactly_once_at_every_distance_and_walls_hide_splats() {
     let mut studio = Studio::new(200, Quality::LOW, Camera::looking(Vec3::Y * 2.0, Vec3::new(0.0, 2.0, -1.0)));
     let empty = studio.picture(Tick(0));
     let asset = studio.stage.add_asset(PERSON.asset.clone()).unwrap();

@@ -37,7 +37,7 @@ fn every_kind_of_simulation_grows_and_ends_as_the_bake_that_its_recipe_gives() {
         ("[shatter]\npieces = 8\nseconds = 1", true),
         ("[cloth]\nresolution = 6\nseconds = 1", true),
         ("[jelly]\nresolution = 2\nseconds = 1", true),
-        ("[fountain]\nresolution = 12\nseconds = 1", true),
+        ("[fountain]\nresolution = 16\nseconds = 1", true),
         ("[confetti]\ncount = 20", false),
     ] {
         let recipe = Recipe::parse(text).unwrap();

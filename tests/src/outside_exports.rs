@@ -104,7 +104,7 @@ fn houdini_exports_read_alike_in_subfolders_with_only_a_material_and_with_no_sid
                 // Remapped particles fill their bounds whichever way they are read.
                 assert_mentions(
                     &import(&bare.path(""), &options).unwrap_err().to_string(),
-                    &["--axes", "right-y-up", "left-z-up"],
+                    &["`ImportOptions::axes`", "right-y-up", "left-z-up"],
                 );
                 options.axes = Some(Axes::RightYUp);
             }

@@ -43,7 +43,9 @@ fn covered(picture: &RgbImage, rows: &[[u32; 3]], is_box: fn(&Rgb<u8>) -> bool) 
 /// How many of those rows have a shirt just outside the box.
 fn rows_beside_people(picture: &RgbImage, rows: &[[u32; 3]]) -> usize {
     rows.iter()
-        .filter(|&&[y, first, last]| (first - 6..first).chain(last..last + 6).any(|x| is_shirt(&picture[(x, y)])))
+        .filter(|&&[y, first, last]| {
+            (first.saturating_sub(6)..first).chain(last..last + 6).any(|x| is_shirt(&picture[(x, y)]))
+        })
         .count()
 }
 

@@ -52,6 +52,7 @@ proptest! {
                 prop_assert_eq!(decoded.position.clamp(min, max), decoded.position);
             }
         }
+        prop_assert!(errors < 0.25 * spans, "{}", errors / spans);
     }
 
     /// A block holds a line through its values' box, so its error follows how much it spans, and not the bake's range.
@@ -73,12 +74,13 @@ proptest! {
         let bake = encode(&recording, &options(|options| options.encoding = Some(Encoding::Bc6h))).unwrap();
         prop_assert!(Bake::from_glb(&bake.to_glb().unwrap()).unwrap() == bake);
 
-        let Bounds { min, max } = bake.bounds();
+        let (Bounds { min, max }, mut errors, mut spans) = (bake.bounds(), 0.0, 0.0);
         for frame in 0..frames {
             for (vertex, decoded) in bake.decode(FramePair::on(frame as u32)).into_iter().enumerate() {
                 let block = (0..16).map(|nth| at((vertex / 4 * 4 + nth % 4).min(vertices - 1), (frame / 4 * 4 + nth / 4).min(frames - 1)));
                 let (error, span) = (decoded.position - at(vertex, frame), Bounds::around(block).size().length());
-                prop_assert!(error.length() <= 0.5 * span + 0.005 * scale, "{} of {}", error.length() / scale, span / scale);
+                (errors, spans) = (errors + error.length(), spans + span + 0.005 * scale);
+                prop_assert!(error.length() <= span + 0.005 * scale, "{} of {}", error.length() / scale, span / scale);
                 prop_assert!(error.length() <= bake.error().max_position);
                 prop_assert!(decoded.normal.distance(Vec3::Y) < 0.03);
                 prop_assert_eq!(decoded.position.clamp(min, max), decoded.position);

@@ -16,9 +16,9 @@ use crate::{
 /// With three clips of its own, of which the last plays once.
 static DANCER: LazyLock<BakedCharacter> = LazyLock::new(|| {
     let clips = [
-        CharacterClip::new("cheer", Repeat::Loop).named("Dance"),
+        CharacterClip::new("Cheer", Repeat::Loop).named("Dance"),
         CharacterClip::new("1", Repeat::Loop).named("Walking_A"),
-        CharacterClip::new("flinch", Repeat::Clamp).named("Stagger"),
+        CharacterClip::new("Flinch", Repeat::Clamp).named("Stagger"),
     ];
     let mut options = CharacterOptions::default();
     options.mode = Some(Mode::Bone);
@@ -30,7 +30,8 @@ static DANCER: LazyLock<BakedCharacter> = LazyLock::new(|| {
 pub fn assert_draws_as_its_model(folder: &Folder, model: &str) {
     folder.run(&format!("bake character {model} -o saved.vat.glb"));
     let [from_model, from_file] = [model, "saved.vat.glb"].map(|file| {
-        let flags = "--crowd 3000 --size 400x225 --applause-at 0 --time 3 --screenshot a.png --stats stats.json";
+        let flags =
+            "--crowd 3000 --handoff 3 --size 640x360 --applause-at 0 --time 3 --screenshot a.png --stats stats.json";
         folder.run(&format!("--headless --character {file} {flags}"));
         let frames = folder.json("stats.json")["frames"].as_array().unwrap().clone();
         assert!(["/skinned", "/vat", "/impostor"].iter().all(|tier| series(&frames, tier)[0] > 0), "{frames:?}");
@@ -62,9 +63,9 @@ fn it_stands_on_the_ground_at_its_height_and_view_info_and_pose_take_it() {
     assert_mentions(&folder.run("info a.vat.glb").out, &["character", "joints", "m/s"]);
 
     let [idle, cheer] =
-        ["idle", "cheer --time 0.5"].map(|clip| Bounds::around(folder.pose(&format!("a.vat.glb --clip {clip}"))));
+        ["idle", "cheer --time 1.3"].map(|clip| Bounds::around(folder.pose(&format!("a.vat.glb --clip {clip}"))));
     assert!(idle.min.y.abs() < 1e-3 && (idle.max.y - 1.5).abs() < 1e-3 && cheer.max.y > 1.6, "{idle:?} {cheer:?}");
-    folder.run("view a.vat.glb --instances 900 --camera 0,2,3:15,0,-15 --headless --size 200x200 --stats stats.json");
+    folder.run("view a.vat.glb --instances 900 --camera 0,2,3:15,0,-15 --headless --size 800x800 --stats stats.json");
     let frames = folder.json("stats.json")["frames"].as_array().unwrap().clone();
     assert!(["/skinned", "/vat", "/impostor"].iter().all(|tier| series(&frames, tier)[0] > 0), "{frames:?}");
 
