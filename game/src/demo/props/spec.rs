@@ -15,7 +15,7 @@ pub struct PropSpec {
 
 pub enum Kind {
     /// It stands until it is hit. `target` is the surface to aim at, and `bounds` the box around that.
-    Breakable { recipe: Recipe, target: Target, bounds: Bounds },
+    Breakable { recipe: Recipe, target: Box<Target>, bounds: Bounds },
     /// Cloth, water and the like.
     Simulated(Recipe),
     /// A bake from a file.
@@ -29,7 +29,7 @@ impl PropSpec {
             return Ok(Self { name, kind: Kind::Simulated(recipe), first_bake: None, places, warnings: Vec::new() });
         };
         let (mesh, warnings) = shatter.object()?;
-        let kind = Kind::Breakable { recipe, target: Target::new(&mesh)?, bounds: mesh.bounds() };
+        let kind = Kind::Breakable { recipe, target: Box::new(Target::new(&mesh)?), bounds: mesh.bounds() };
         Ok(Self { name, kind, first_bake: Some(intact_bake(mesh)?), places, warnings })
     }
 
