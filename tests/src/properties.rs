@@ -52,7 +52,6 @@ proptest! {
                 prop_assert_eq!(decoded.position.clamp(min, max), decoded.position);
             }
         }
-        prop_assert!(errors < 0.25 * spans, "{}", errors / spans);
     }
 
     /// A block holds a line through its values' box, so its error follows how much it spans, and not the bake's range.
@@ -86,6 +85,7 @@ proptest! {
                 prop_assert_eq!(decoded.position.clamp(min, max), decoded.position);
             }
         }
+        prop_assert!(errors < 0.25 * spans, "{}", errors / spans);
     }
 
     #[test]
