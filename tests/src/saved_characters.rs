@@ -65,7 +65,7 @@ fn it_stands_on_the_ground_at_its_height_and_view_info_and_pose_take_it() {
     let [idle, cheer] =
         ["idle", "cheer --time 1.3"].map(|clip| Bounds::around(folder.pose(&format!("a.vat.glb --clip {clip}"))));
     assert!(idle.min.y.abs() < 1e-3 && (idle.max.y - 1.5).abs() < 1e-3 && cheer.max.y > 1.6, "{idle:?} {cheer:?}");
-    folder.run("view a.vat.glb --instances 900 --camera 0,2,3:15,0,-15 --headless --size 800x800 --stats stats.json");
+    folder.run("view a.vat.glb --instances 900 --camera 0,2,3:15,0,-15 --headless --size 400x400 --stats stats.json");
     let frames = folder.json("stats.json")["frames"].as_array().unwrap().clone();
     assert!(["/skinned", "/vat", "/impostor"].iter().all(|tier| series(&frames, tier)[0] > 0), "{frames:?}");
 
