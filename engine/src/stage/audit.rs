@@ -15,7 +15,7 @@ use super::{
     slots::Slot,
 };
 
-/// About 20 µs of work.
+/// Few enough that a frame's cost does not depend on the size of the world.
 const SLOTS_PER_FRAME: u32 = 512;
 
 pub type Drawn<'a> = (&'a AssetId, &'a Placement, &'a Playback, &'a Tints);
