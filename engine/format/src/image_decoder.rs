@@ -36,7 +36,7 @@ impl ImageDecoder {
         let reader =
             || ImageReader::with_format(Cursor::new(bytes), image::guess_format(bytes).unwrap_or(ImageFormat::Tga));
         let unreadable = |error: image::ImageError| {
-            InvalidData(format!("not a readable PNG, JPEG, TGA or TIFF, or truncated: {error}"))
+            InvalidData(format!("not a readable PNG, JPEG, WebP, BMP, TGA or TIFF, or truncated: {error}"))
         };
         let (width, height) = reader().into_dimensions().map_err(unreadable)?;
         self.texels += u64::from(width) * u64::from(height);

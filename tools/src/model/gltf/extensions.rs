@@ -23,7 +23,11 @@ const POINTER: &str = "KHR_animation_pointer";
 pub fn vet(json: &mut Value) -> Result<Vec<String>> {
     ensure!(json["asset"]["version"].as_str().is_some_and(|version| version.starts_with("2.")), "not a glTF 2.0 file");
     let names = |key: &str| items(&json[key]).iter().filter_map(Value::as_str);
-    let unknown = names("extensionsRequired").filter(|name| !UNDERSTOOD.iter().any(|known| name.starts_with(known)));
+    // One that only gives a texture's picture is missed when that is read, if it ever is.
+    let is_for_pictures =
+        |name: &str| items(&json["textures"]).iter().any(|texture| !texture["extensions"][name].is_null());
+    let is_understood = |name: &str| UNDERSTOOD.iter().any(|known| name.starts_with(known));
+    let unknown = names("extensionsRequired").filter(|name| !is_understood(name) && !is_for_pictures(name));
     let refused = unknown.chain(names("extensionsUsed").filter(|name| RESHAPING.contains(name))).next();
     ensure!(
         refused.is_none(),

@@ -12,9 +12,9 @@ use gltf::json::{
 use image::RgbaImage;
 use ovation_engine::{ImageDecoder, Material, NormalMap, Texture, Wrap};
 
-use super::{Document, valid};
+use super::{Document, plain_form::NO_IMAGE, valid};
 use crate::{
-    error::{Result, unsuitable},
+    error::{Result, ensure, unsuitable},
     linked_files,
 };
 
@@ -72,11 +72,6 @@ fn surface(
             Some(0.1)
         }
     };
-    if source.extensions.as_ref().is_some_and(|found| found.others.contains_key("KHR_materials_pbrSpecularGlossiness"))
-    {
-        warnings
-            .push(format!("material {name:?} uses KHR_materials_pbrSpecularGlossiness, whose colours are not read"));
-    }
     let mut surface = Surface { material, uv_set: 0, uv_transform: Affine2::IDENTITY };
     let Some(images) = images else { return Ok(surface) };
     if let Some(info) = &source.normal_texture {
@@ -115,6 +110,11 @@ fn texture(document: &Document, source: &json::Texture, images: &mut Images) -> 
         Checked::Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
         _ => Wrap::Repeat,
     });
+    let forms: Vec<&String> = source.extensions.iter().flat_map(|found| found.others.keys()).collect();
+    ensure!(
+        source.source.value() != NO_IMAGE as usize,
+        "a texture's picture needs {forms:?}, which Ovation does not read"
+    );
     document.get(source.source)?;
     let image = match &mut images.decoded[source.source.value()] {
         Some(image) => image,

@@ -10,6 +10,7 @@ mod extensions;
 mod geometry;
 mod materials;
 mod meshopt;
+mod plain_form;
 mod resources;
 mod skeleton;
 
@@ -75,6 +76,7 @@ fn open(path: &Path) -> Result<Document> {
         .map_err(|error| unsuitable!("not a glTF file (.glb or .gltf): {error}"))?;
     // Before the rest is parsed, since an extension can change what the rest must look like.
     let warnings = extensions::vet(&mut json)?;
+    plain_form::rewrite(&mut json);
     let mut resources = Resources::new(&json, blob, path.parent().unwrap_or(Path::new("")))?;
     meshopt::decompress(&mut json, &mut resources)?;
     draco::decompress(&mut json, &mut resources)?;

@@ -1,0 +1,32 @@
+//! Rewrites what a file says through an extension, or leaves unsaid, as the plain glTF that the parser knows.
+
+use serde_json::{Value, json};
+
+use super::items_mut;
+
+/// The image of a texture that has one only in a form that is not read.
+pub const NO_IMAGE: u32 = u32::MAX;
+
+pub fn rewrite(json: &mut Value) {
+    for scene in objects(json, "scenes").filter(|scene| scene["nodes"].is_null()) {
+        scene["nodes"] = json!([]);
+    }
+    for texture in objects(json, "textures").filter(|texture| texture["source"].is_null()) {
+        texture["source"] =
+            texture["extensions"]["EXT_texture_webp"]["source"].as_u64().unwrap_or(NO_IMAGE.into()).into();
+    }
+    for material in objects(json, "materials") {
+        let Some(glossy) =
+            material.pointer("/extensions/KHR_materials_pbrSpecularGlossiness").and_then(Value::as_object)
+        else {
+            continue;
+        };
+        let keys = [("baseColorFactor", "diffuseFactor"), ("baseColorTexture", "diffuseTexture")].into_iter();
+        let color = keys.filter_map(|(plain, own)| Some((plain.to_owned(), glossy.get(own)?.clone()))).collect();
+        material["pbrMetallicRoughness"] = Value::Object(color);
+    }
+}
+
+fn objects<'a>(json: &'a mut Value, key: &str) -> impl Iterator<Item = &'a mut Value> {
+    items_mut(json, key).iter_mut().filter(|item| item.is_object())
+}
