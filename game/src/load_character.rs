@@ -39,6 +39,7 @@ pub fn load_model(settings: &CharacterConfig) -> Result<Model> {
     loading.hidden = settings.hide.clone();
     loading.clip_files = settings.clip_files.clone();
     loading.skips_textures = settings.no_textures;
+    loading.tolerates_textures = true;
     Ok(Model::load_with(&settings.file, &loading)?)
 }
 

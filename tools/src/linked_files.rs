@@ -43,3 +43,8 @@ fn in_any_case(path: &Path) -> Option<PathBuf> {
     let entries = fs::read_dir(Path::new(".").join(path.parent()?)).ok()?.flatten().map(|entry| entry.file_name());
     entries.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| path.with_file_name(name))
 }
+
+/// What was read, or else nothing, with the cause added to `failures`.
+pub fn or_note<T>(read: Result<T>, failures: &mut Vec<String>) -> Option<T> {
+    read.map_err(|cause| failures.push(cause.to_string())).ok()
+}

@@ -122,7 +122,9 @@ pub fn pose(args: &PoseArgs) -> Result<()> {
     let text = if Bake::is_at(&args.file) {
         pose_bake(&Bake::load(&args.file)?, args).with_context(name)?
     } else {
-        let model = Model::load_with(&args.file, &args.load.options())?;
+        let mut loading = args.load.options();
+        loading.tolerates_textures = true;
+        let model = Model::load_with(&args.file, &loading)?;
         warn(&args.file, &model.warnings);
         pose_model(&model, args).with_context(name)?
     };

@@ -32,13 +32,13 @@ pub struct VatMesh {
 impl VatMesh {
     pub fn load(path: &Path, options: &ImportOptions, notes: &mut Notes) -> Result<Self> {
         let is_fbx = has_extension(path, &["fbx"]);
-        let read = |skips_textures: bool| Model::read(path, &LoadOptions { skips_textures, ..LoadOptions::default() });
         // Houdini's FBX files name the pictures that its own viewport used, which no one ships.
-        let model = read(options.skips_textures).or_else(|cause| {
-            let Some(plain) = read(true).ok().filter(|_| is_fbx) else { return Err(cause) };
-            notes.warnings.push(format!("the materials of {} are left plain: {cause}", path.display()));
-            Ok(plain)
-        });
+        let loading = LoadOptions {
+            skips_textures: options.skips_textures,
+            tolerates_textures: is_fbx,
+            ..LoadOptions::default()
+        };
+        let model = Model::read(path, &loading);
         let Model { mut mesh, rig, mut uv_sets, warnings, .. } = model.map_err(|cause| Error::file(path, cause))?;
         notes.warnings.extend(warnings);
         for (vertex, raw) in mesh.vertices.iter_mut().zip(&rig.skin) {

@@ -38,6 +38,8 @@ pub struct Model {
     pub(crate) wide_skin: Vec<(usize, Vec<(u16, f32)>)>,
     /// The file's own texture coordinates, untransformed and with V running down.
     pub(crate) uv_sets: Vec<Vec<Vec2>>,
+    /// Why each texture that a reader left out could not be read.
+    pub(crate) unread_textures: Vec<String>,
 }
 
 /// How to read a model.
@@ -50,6 +52,8 @@ pub struct LoadOptions {
     pub clip_files: Vec<PathBuf>,
     /// Leaves its materials plain, for when its textures are missing.
     pub skips_textures: bool,
+    /// Leaves out a texture that is missing or unreadable, with a warning in place of an error.
+    pub tolerates_textures: bool,
 }
 
 /// One morph target of one run of vertices. The skin already includes it at its rest weight.
@@ -94,6 +98,10 @@ impl Model {
         let format = FORMATS.iter().find(|(extensions, _)| has_extension(path, extensions));
         // glTF says by its contents what it is, so it need not be named for it.
         let mut model = format.map_or(gltf::read as Reader, |&(_, read)| read)(path, options)?;
+        for cause in std::mem::take(&mut model.unread_textures) {
+            ensure!(options.tolerates_textures, "{cause}");
+            model.warn(format!("a material is left plain: {cause}"));
+        }
         let joints = model.rig.joints.len();
         ensure!(joints <= 1 << 16, "it has {joints} joints and moving parts; the limit is 65536");
         model.rig.validate()?;

@@ -10,7 +10,7 @@ use super::scenery::Obstacle;
 use crate::{
     error::{Result, ensure},
     fracture::{FractureOptions, MAX_PIECES, Pattern},
-    model::Model,
+    model::{LoadOptions, Model},
     samples::shapes::{Shape, brick_texture, glass_texture},
     settings::{self, Color},
 };
@@ -136,7 +136,8 @@ impl Shatter {
             mesh.vertices.iter_mut().for_each(|vertex| vertex.uv /= metres_per_tile);
             return Ok((mesh, Vec::new()));
         };
-        let Model { mut mesh, warnings, .. } = Model::load(file)?;
+        let Model { mut mesh, warnings, .. } =
+            Model::load_with(file, &LoadOptions { tolerates_textures: true, ..Default::default() })?;
         if let Some(height) = self.height {
             let bounds = mesh.bounds();
             // Something that lies flat is sized by its width instead, or it would cover the city.

@@ -15,7 +15,7 @@ pub struct Builder<'a> {
     pub model: Model,
     /// What drives each of the model's morph targets.
     pub shapes: Vec<Shape>,
-    materials: Materials<'a>,
+    pub materials: Materials<'a>,
 }
 
 /// One of our vertices: a polygon's corner, and its material.
@@ -28,7 +28,7 @@ impl<'a> Builder<'a> {
 
     pub fn add(&mut self, node: &ufbx::Node, mesh: &ufbx::Mesh) -> Result<()> {
         let first = self.model.mesh.vertices.len();
-        let corners = self.add_triangles(node, mesh)?;
+        let corners = self.add_triangles(node, mesh);
         for (set, uvs) in mesh.uv_sets.iter().enumerate().filter(|(_, set)| set.vertex_uv.exists) {
             self.model.set_uvs(set, first, corners.iter().map(|&(corner, _)| flipped(uvs.vertex_uv[corner])));
         }
@@ -47,7 +47,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Returns the vertices that they need. Corners that agree in everything share one.
-    fn add_triangles(&mut self, node: &ufbx::Node, mesh: &ufbx::Mesh) -> Result<Vec<Corner>> {
+    fn add_triangles(&mut self, node: &ufbx::Node, mesh: &ufbx::Mesh) -> Vec<Corner> {
         let bone = mesh.skin_deformers.first().and_then(|skin| skin.clusters.first());
         let is_mirrored =
             matrix(bone.map_or(&node.geometry_to_world, |bone| &bone.geometry_to_world)).matrix3.determinant() < 0.0;
@@ -55,7 +55,7 @@ impl<'a> Builder<'a> {
         let mut indices = vec![0; 3 * mesh.max_face_triangles];
         for (index, &face) in mesh.faces.iter().enumerate().filter(|(_, face)| face.num_indices >= 3) {
             let source = node.materials.get(mesh.face_material.get(index).map_or(0, |&slot| slot as usize));
-            let material = self.materials.number(source.map(|source| &**source), &mut self.model.mesh.materials)?;
+            let material = self.materials.number(source.map(|source| &**source), &mut self.model.mesh.materials);
             let count = ufbx::triangulate_face(&mut indices, mesh, face) as usize;
             for &[a, b, c] in &indices.as_chunks().0[..count] {
                 let triangle = if is_mirrored { [a, c, b] } else { [a, b, c] }.map(|corner| {
@@ -67,7 +67,7 @@ impl<'a> Builder<'a> {
                 self.model.mesh.triangles.push(triangle);
             }
         }
-        Ok(corners)
+        corners
     }
 
     fn add_skin(&mut self, node: &ufbx::Node, mesh: &ufbx::Mesh, corners: &[Corner]) -> Result<()> {

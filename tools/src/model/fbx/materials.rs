@@ -17,6 +17,7 @@ pub struct Materials<'a> {
     known: Vec<(Option<u32>, Mapping)>,
     textures: HashMap<u32, Texture>,
     decoder: ImageDecoder,
+    pub unread_textures: Vec<String>,
 }
 
 #[derive(Default)]
@@ -27,22 +28,29 @@ struct Mapping {
 
 impl<'a> Materials<'a> {
     pub fn new(path: &'a Path, skips_textures: bool) -> Self {
-        Self { path, skips_textures, known: Vec::new(), textures: HashMap::new(), decoder: ImageDecoder::default() }
+        Self {
+            path,
+            skips_textures,
+            known: Vec::new(),
+            textures: HashMap::new(),
+            decoder: ImageDecoder::default(),
+            unread_textures: Vec::new(),
+        }
     }
 
     /// The index of `source` in `list`, to which it is added the first time.
-    pub fn number(&mut self, source: Option<&ufbx::Material>, list: &mut Vec<Material>) -> Result<usize> {
+    pub fn number(&mut self, source: Option<&ufbx::Material>, list: &mut Vec<Material>) -> usize {
         let id = source.map(|source| source.element.element_id);
         if let Some(number) = self.known.iter().position(|(known, _)| *known == id) {
-            return Ok(number);
+            return number;
         }
         let (material, mapping) = match source {
-            Some(source) => self.read(source)?,
+            Some(source) => self.read(source),
             None => (Material::plain("", UNPAINTED), Mapping::default()),
         };
         self.known.push((id, mapping));
         list.push(material);
-        Ok(list.len() - 1)
+        list.len() - 1
     }
 
     pub fn uv(&self, material: usize, mesh: &ufbx::Mesh, corner: usize) -> Vec2 {
@@ -57,11 +65,14 @@ impl<'a> Materials<'a> {
             .map_or(uv, |matrix| upside_down(matrix.transform_point3(upside_down(uv).extend(0.0)).truncate()))
     }
 
-    fn read(&mut self, source: &ufbx::Material) -> Result<(Material, Mapping)> {
+    fn read(&mut self, source: &ufbx::Material) -> (Material, Mapping) {
         let [color, normals] = [&source.pbr.base_color, &source.pbr.normal_map].map(|map| {
             // A layered or shader texture stands for the files that it is made of.
             map.texture.as_ref().and_then(|texture| texture.file_textures.first()).filter(|_| !self.skips_textures)
         });
+        let [texture, normal_texture] =
+            [color, normals].map(|source| linked_files::or_note(self.texture(source?), &mut self.unread_textures));
+        let (color, normals) = (color.filter(|_| texture.is_some()), normals.filter(|_| normal_texture.is_some()));
         let ufbx::Vec4 { x, y, z, .. } = source.pbr.base_color.value_vec4;
         // A texture replaces the colour, rather than multiplying it.
         let tint = match (color, source.pbr.base_color.has_value) {
@@ -71,17 +82,15 @@ impl<'a> Materials<'a> {
             }
             (None, _) => UNPAINTED,
         };
-        let mut material =
-            Material::plain(&source.element.name, tint).textured(color.map(|source| self.texture(source)).transpose()?);
-        material.normal_map =
-            normals.map(|source| self.texture(source)).transpose()?.map(|texture| NormalMap { texture, strength: 1.0 });
+        let mut material = Material::plain(&source.element.name, tint).textured(texture);
+        material.normal_map = normal_texture.map(|texture| NormalMap { texture, strength: 1.0 });
         let has_opacity = source.fbx.transparency_color.texture.is_some() || source.pbr.opacity.texture.is_some();
         material.alpha_cutoff = (color.is_some() && has_opacity).then_some(0.5);
         let mapping = color.or(normals).map(|texture| Mapping {
             uv_set: texture.uv_set.to_string(),
             texture_from_uv: texture.has_uv_transform.then(|| matrix(&texture.uv_to_texture)),
         });
-        Ok((material, mapping.unwrap_or_default()))
+        (material, mapping.unwrap_or_default())
     }
 
     fn texture(&mut self, source: &ufbx::Texture) -> Result<Texture> {

@@ -47,7 +47,8 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
     {
         builder.add(node, mesh).map_err(|cause| unsuitable!("mesh {:?}: {cause}", &node.element.name[..]))?;
     }
-    let Builder { mut model, shapes, .. } = builder;
+    let Builder { mut model, shapes, materials } = builder;
+    model.unread_textures = materials.unread_textures;
     model.rig.nodes = (&scene.nodes).into_iter().map(node).collect();
     animations::add(&scene, &shapes, &mut model)?;
     if !scene.nurbs_surfaces.is_empty() {

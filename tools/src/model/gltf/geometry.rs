@@ -50,7 +50,7 @@ struct Source<'a> {
 impl Geometry {
     pub fn read(document: &Document, skeleton: &Skeleton, options: &LoadOptions) -> Result<Self> {
         let mut geometry = Self::default();
-        let surfaces = materials::read(document, options.skips_textures, &mut geometry.model.warnings)?;
+        let surfaces = materials::read(document, options.skips_textures, &mut geometry.model)?;
         let mut names: Vec<&str> = Vec::new();
         check_size(document, skeleton)?;
         for &index in &skeleton.drawn {

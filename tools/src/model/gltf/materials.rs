@@ -16,6 +16,7 @@ use super::{Document, plain_form::NO_IMAGE, valid};
 use crate::{
     error::{Result, ensure, unsuitable},
     linked_files,
+    model::Model,
 };
 
 /// A material, and how its texture wants its coordinates.
@@ -41,7 +42,7 @@ impl Surface {
 }
 
 /// The file's materials in order, then the one for primitives that name none.
-pub fn read(document: &Document, skips_textures: bool, warnings: &mut Vec<String>) -> Result<Vec<Surface>> {
+pub fn read(document: &Document, skips_textures: bool, model: &mut Model) -> Result<Vec<Surface>> {
     let mut images = Images { decoded: vec![None; document.root.images.len()], decoder: ImageDecoder::default() };
     let default = json::Material::default();
     document
@@ -49,7 +50,7 @@ pub fn read(document: &Document, skips_textures: bool, warnings: &mut Vec<String
         .materials
         .iter()
         .chain([&default])
-        .map(|source| surface(document, source, (!skips_textures).then_some(&mut images), warnings))
+        .map(|source| surface(document, source, (!skips_textures).then_some(&mut images), model))
         .collect()
 }
 
@@ -57,7 +58,7 @@ fn surface(
     document: &Document,
     source: &json::Material,
     images: Option<&mut Images>,
-    warnings: &mut Vec<String>,
+    Model { warnings, unread_textures, .. }: &mut Model,
 ) -> Result<Surface> {
     let (name, pbr) = (source.name.as_deref().unwrap_or_default(), &source.pbr_metallic_roughness);
     let mut material = Material::plain(name, Vec4::from(pbr.base_color_factor.0).clamp(Vec4::ZERO, Vec4::ONE));
@@ -74,8 +75,10 @@ fn surface(
     };
     let mut surface = Surface { material, uv_set: 0, uv_transform: Affine2::IDENTITY };
     let Some(images) = images else { return Ok(surface) };
-    if let Some(info) = &source.normal_texture {
-        let texture = texture(document, document.get(info.index)?, images)?;
+    if let Some(info) = &source.normal_texture
+        && let Some(texture) =
+            linked_files::or_note(texture(document, document.get(info.index)?, images), unread_textures)
+    {
         (surface.material.normal_map, surface.uv_set) =
             (Some(NormalMap { texture, strength: info.scale }), info.tex_coord);
         let transform = info.extensions.as_ref().and_then(|found| found.others.get("KHR_texture_transform"));
@@ -86,9 +89,12 @@ fn surface(
             );
         }
     }
-    if let Some(info) = &pbr.base_color_texture {
+    if let Some(info) = &pbr.base_color_texture
+        && let Some(texture) =
+            linked_files::or_note(texture(document, document.get(info.index)?, images), unread_textures)
+    {
         let normal_uvs = (surface.uv_set, std::mem::replace(&mut surface.uv_transform, Affine2::IDENTITY));
-        surface.material.texture = Some(texture(document, document.get(info.index)?, images)?);
+        surface.material.texture = Some(texture);
         surface.uv_set = info.tex_coord;
         if let Some(transform) = info.extensions.as_ref().and_then(|found| found.texture_transform.as_ref()) {
             surface.follow(transform);

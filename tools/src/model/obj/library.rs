@@ -29,7 +29,7 @@ mod tests {
         std::fs::write(folder.path().join("a.mtl"), format!("newmtl paint\n{statements}")).unwrap();
         let path = folder.path().join("a.obj");
         std::fs::write(&path, "mtllib a.mtl\nusemtl paint\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
-        let (mesh, warnings) = crate::model::obj::load(&path, false).unwrap();
+        let crate::model::Model { mesh, warnings, .. } = crate::model::obj::load(&path, false).unwrap();
         (mesh.materials[mesh.vertices[0].material as usize].color, warnings.concat())
     }
 

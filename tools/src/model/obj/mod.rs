@@ -14,12 +14,12 @@ use crate::error::{Result, ensure};
 
 pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
     ensure!(options.hidden.is_empty(), "an OBJ file has no nodes to hide");
-    let (mesh, warnings) = load(path, options.skips_textures)?;
+    let model = load(path, options.skips_textures)?;
     let rig = Rig::new(
         vec![Node { name: String::new(), parent: None, rest: Transform::IDENTITY }],
         vec![Joint { node: 0, node_from_bind: Affine3A::IDENTITY }],
-        mesh.vertices.iter().map(|vertex| SkinVertex::new(vertex.position, vertex.normal, &mut [])).collect(),
+        model.mesh.vertices.iter().map(|vertex| SkinVertex::new(vertex.position, vertex.normal, &mut [])).collect(),
         Vec::new(),
     );
-    Ok(Model { mesh, rig, warnings, ..Model::default() })
+    Ok(Model { rig, ..model })
 }

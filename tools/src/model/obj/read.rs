@@ -9,16 +9,18 @@ use super::library::diffuse_statements;
 use crate::{
     error::{Result, ensure, unsuitable},
     geometry::{Edge, creased_normals, sides, triangulate},
-    limits, linked_files, text,
+    limits, linked_files,
+    model::Model,
+    text,
 };
 
 const UNPAINTED: Vec4 = Vec4::new(0.55, 0.53, 0.5, 1.0);
 
-/// The mesh, and warnings. A missing material file is only a warning: most downloads lack theirs.
-pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
+/// A model with no rig. A missing material file is only a warning: most downloads lack theirs.
+pub fn load(path: &Path, skips_textures: bool) -> Result<Model> {
     let source = text::decode(&std::fs::read(path).map_err(|error| unsuitable!("{error}"))?)?.replace("\\\n", " ");
     check_size(&source)?;
-    let mut decoder = ImageDecoder::default();
+    let (mut decoder, mut unread_textures) = (ImageDecoder::default(), Vec::new());
     let folder = path.parent().unwrap_or(Path::new(""));
     let warnings = RefCell::new(Vec::new());
     let options = tobj::LoadOptions { ignore_points: true, ignore_lines: true, ..Default::default() };
@@ -40,8 +42,8 @@ pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
     let materials = materials
         .unwrap_or_default()
         .iter()
-        .map(|source| material(source, folder, (!skips_textures).then_some(&mut decoder)))
-        .collect::<Result<_>>()?;
+        .map(|source| material(source, folder, (!skips_textures).then_some(&mut decoder), &mut unread_textures))
+        .collect();
     let mut mesh = Mesh { materials, ..Mesh::default() };
     let unpainted = mesh.materials.len();
     mesh.materials.push(Material::plain("default", UNPAINTED));
@@ -49,7 +51,7 @@ pub fn load(path: &Path, skips_textures: bool) -> Result<(Mesh, Vec<String>)> {
         add_object(&mut mesh, &object.mesh, object.mesh.material_id.unwrap_or(unpainted) as u32)?;
     }
     ensure!(!mesh.triangles.is_empty(), "it has no faces");
-    Ok((mesh, warnings.into_inner()))
+    Ok(Model { mesh, warnings: warnings.into_inner(), unread_textures, ..Model::default() })
 }
 
 fn check_size(source: &str) -> Result<()> {
@@ -63,16 +65,21 @@ fn check_size(source: &str) -> Result<()> {
 }
 
 /// With no `decoder`, it is left plain.
-fn material(source: &tobj::Material, folder: &Path, decoder: Option<&mut ImageDecoder>) -> Result<Material> {
+fn material(
+    source: &tobj::Material,
+    folder: &Path,
+    decoder: Option<&mut ImageDecoder>,
+    unread: &mut Vec<String>,
+) -> Material {
     let texture = source.diffuse_texture.as_ref().zip(decoder).map(|(name, decoder)| {
         // Options such as `-s 1 1 1` come before the name.
         let name = if name.starts_with('-') { name.rsplit(' ').next().unwrap_or(name) } else { name };
         linked_files::decode_image(&linked_files::read(folder, name)?, name, decoder)
     });
-    let texture = texture.transpose()?.map(Texture::tiling);
+    let texture = texture.and_then(|texture| linked_files::or_note(texture, unread)).map(Texture::tiling);
     let plain = if texture.is_some() { Vec4::ONE } else { UNPAINTED };
     let color = source.diffuse.map_or(plain, |rgb| Vec3::from(rgb).clamp(Vec3::ZERO, Vec3::ONE).extend(1.0));
-    Ok(Material::plain(&source.name, color).textured(texture))
+    Material::plain(&source.name, color).textured(texture)
 }
 
 fn add_object(mesh: &mut Mesh, source: &tobj::Mesh, material: u32) -> Result<()> {
