@@ -241,8 +241,9 @@ fn an_fbx_character_comes_in_metres_and_y_up_with_its_skin_shapes_and_colour() {
         model.mesh.materials[0].color == glam::Vec4::new(1.0, 0.0, 0.0, 1.0) && model.mesh.vertices[0].normal.y > 0.99
     );
 
-    folder.write("bad.fbx", FBX.replace("\"Linear\"", "\"DualQuaternion\""));
-    assert_mentions(&folder.fail("pose bad.fbx -o a.obj", 1), &["bad.fbx", "dual-quaternion"]);
+    folder.write("dual.fbx", FBX.replace("\"Linear\"", "\"DualQuaternion\""));
+    assert_mentions(&folder.run("pose dual.fbx -o a.obj").errors, &["dual.fbx", "dual-quaternion", "linear"]);
+    assert_eq!(folder.pose("dual.fbx --clip 0 --time 0.5"), pose);
     folder.write("bad.fbx", &FBX[..FBX.len() / 2]);
     assert_mentions(&folder.fail("pose bad.fbx -o a.obj", 1), &["bad.fbx", "truncated"]);
 }

@@ -73,10 +73,10 @@ impl<'a> Builder<'a> {
     fn add_skin(&mut self, node: &ufbx::Node, mesh: &ufbx::Mesh, corners: &[Corner]) -> Result<()> {
         ensure!(mesh.skin_deformers.len() <= 1, "it has several skin deformers, which Ovation does not read");
         let skin = mesh.skin_deformers.first();
-        ensure!(
-            skin.is_none_or(|skin| skin.vertices.iter().all(|vertex| vertex.dq_weight == 0.0)),
-            "it uses dual-quaternion skinning, which Ovation does not read; export it with linear skinning"
-        );
+        if skin.is_some_and(|skin| skin.vertices.iter().any(|vertex| vertex.dq_weight != 0.0)) {
+            self.model
+                .warn("its dual-quaternion skinning is played as linear, so twisted joints are thinner".to_owned());
+        }
         let is_displaced = |cluster: &ufbx::SkinCluster| {
             let (bound, now) =
                 (matrix(&cluster.bind_to_world) * matrix(&cluster.mesh_node_to_bone), matrix(&node.node_to_world));
