@@ -75,7 +75,7 @@ impl LoadArgs {
 
 #[derive(clap::Args)]
 pub struct ShatterArgs {
-    /// A .glb, .gltf, .fbx or .obj file, or a shape: box, sphere, cylinder, torus, statue or tower
+    /// A .glb, .gltf, .fbx, .obj, .ply or .stl file, or a shape: box, sphere, cylinder, torus, statue or tower
     pub mesh: PathBuf,
     /// How many pieces
     #[arg(long, value_name = "N", default_value_t = 128, value_parser = value_parser!(u32).range(2..=i64::from(MAX_PIECES)))]

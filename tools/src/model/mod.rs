@@ -5,8 +5,11 @@ mod clips;
 mod fbx;
 mod gltf;
 mod obj;
+mod ply;
 mod record;
 mod root_motion;
+mod still;
+mod stl;
 
 use std::path::{Path, PathBuf};
 
@@ -22,7 +25,13 @@ use crate::{
 type Reader = fn(&Path, &LoadOptions) -> Result<Model>;
 
 /// Each format's extensions, and its reader.
-const FORMATS: &[(&[&str], Reader)] = &[(&["glb", "gltf"], gltf::read), (&["fbx"], fbx::read), (&["obj"], obj::read)];
+const FORMATS: &[(&[&str], Reader)] = &[
+    (&["glb", "gltf"], gltf::read),
+    (&["fbx"], fbx::read),
+    (&["obj"], obj::read),
+    (&["ply"], ply::read),
+    (&["stl"], stl::read),
+];
 
 /// A mesh and what animates it. A part that only follows a node is skinned to that node alone.
 #[derive(Clone, Debug, Default)]
@@ -77,7 +86,7 @@ impl Morph {
 }
 
 impl Model {
-    /// Reads an `.obj` or `.fbx` file, or the default scene of a `.glb` or `.gltf` file.
+    /// Reads an FBX, OBJ, PLY or STL file, or the default scene of a glTF or VRM file.
     pub fn load(path: &Path) -> Result<Self> {
         Self::load_with(path, &LoadOptions::default())
     }
@@ -96,8 +105,7 @@ impl Model {
     pub(crate) fn read(path: &Path, options: &LoadOptions) -> Result<Self> {
         ovation_engine::zone!("read model");
         let format = FORMATS.iter().find(|(extensions, _)| has_extension(path, extensions));
-        // glTF says by its contents what it is, so it need not be named for it.
-        let mut model = format.map_or(gltf::read as Reader, |&(_, read)| read)(path, options)?;
+        let mut model = format.map_or(read_unnamed as Reader, |&(_, read)| read)(path, options)?;
         for cause in std::mem::take(&mut model.unread_textures) {
             ensure!(options.tolerates_textures, "{cause}");
             model.warn(format!("a material is left plain: {cause}"));
@@ -193,6 +201,20 @@ impl Model {
             curves.any(|(_, curve)| !curve.is_always(morph.rest_weight))
         })
     }
+}
+
+/// glTF says by its contents what it is, so it need not be named for it.
+fn read_unnamed(path: &Path, options: &LoadOptions) -> Result<Model> {
+    let bytes = std::fs::read(path).map_err(|error| unsuitable!("{error}"))?;
+    let is_json = crate::text::decode(&bytes).is_ok_and(|text| text.trim_start().starts_with('{'));
+    let known: Vec<&str> = FORMATS.iter().flat_map(|(extensions, _)| extensions.iter().copied()).collect();
+    ensure!(
+        bytes.starts_with(b"glTF") || is_json,
+        "Ovation does not read {} as models; it reads .{}",
+        path.extension().map_or("files with no ending".to_owned(), |own| format!(".{} files", own.display())),
+        known.join(", .")
+    );
+    gltf::read(path, options)
 }
 
 /// Checks that each of `hidden` is one of the `names` of the nodes that have meshes.

@@ -8,13 +8,14 @@ use ovation_engine::{ImageDecoder, Material, Mesh, Texture, Vertex};
 use super::library::diffuse_statements;
 use crate::{
     error::{Result, ensure, unsuitable},
-    geometry::{Edge, creased_normals, sides, triangulate},
+    geometry::creased_normals,
     limits, linked_files,
-    model::Model,
+    model::{
+        Model,
+        still::{UNPAINTED, triangles_of},
+    },
     text,
 };
-
-const UNPAINTED: Vec4 = Vec4::new(0.55, 0.53, 0.5, 1.0);
 
 /// A model with no rig. A missing material file is only a warning: most downloads lack theirs.
 pub fn load(path: &Path, skips_textures: bool) -> Result<Model> {
@@ -127,10 +128,5 @@ fn triangle_corners(source: &tobj::Mesh, points: &[Vec3]) -> Vec<[u32; 3]> {
     let places: Vec<DVec3> = source.indices.iter().map(|&index| points[index as usize].as_dvec3()).collect();
     let mut remaining = &corners[..];
     let faces = source.face_arities.iter().filter_map(|&arity| remaining.split_off(..arity as usize));
-    let triangles = faces.flat_map(|face| {
-        let edges: Vec<Edge> = sides(face).collect();
-        let normal = edges.iter().map(|&[from, to]| places[from as usize].cross(places[to as usize])).sum();
-        triangulate(&places, &edges, normal)
-    });
-    triangles.collect()
+    faces.flat_map(|face| triangles_of(face, &places)).collect()
 }

@@ -1,0 +1,63 @@
+//! PLY files, binary or text: their faces and vertex colours.
+
+use std::{fs, path::Path};
+
+use glam::{DVec3, Vec3, Vec4};
+use ply_rs_bw::{
+    parser::Parser,
+    ply::{DefaultElement, Property},
+};
+
+use super::{
+    LoadOptions, Model,
+    still::{shaded, triangles_of},
+};
+use crate::{
+    error::{Result, ensure, unsuitable},
+    limits::check_mesh,
+    settings::Color,
+};
+
+pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
+    let bytes = fs::read(path).map_err(|error| unsuitable!("{error}"))?;
+    let parser = Parser::<DefaultElement>::new();
+    let unreadable = |error: &dyn std::fmt::Display| unsuitable!("not a readable PLY file, or truncated: {error}");
+    let header = parser.read_ply_header(&mut &bytes[..]).map_err(|error| unreadable(&error))?;
+    let count = |name: &str| header.elements.get(name).map_or(0, |element| element.count as u64);
+    check_mesh(count("vertex"), count("face"))?;
+    ensure!(header.elements.values().all(|element| element.count <= bytes.len()), "the file is truncated");
+    ensure!(count("face") > 0, "it has no faces; a point cloud or a triangle strip must be meshed first");
+    let ply = parser.read_ply(&mut &bytes[..]).map_err(|error| unreadable(&error))?;
+    let elements = |name: &str| ply.payload.get(name).into_iter().flatten();
+
+    let points: Option<Vec<Vec3>> = elements("vertex").map(position).collect();
+    let points = points.ok_or_else(|| unsuitable!("its vertices have no x, y and z"))?;
+    ensure!(points.iter().all(|point| point.is_finite()), "a vertex is not a finite number");
+    let colors: Vec<Vec4> = elements("vertex").map(color).collect::<Option<_>>().unwrap_or_default();
+    let (places, mut triangles): (Vec<DVec3>, Vec<[u32; 3]>) =
+        (points.iter().copied().map(Vec3::as_dvec3).collect(), Vec::new());
+    for (index, face) in elements("face").enumerate() {
+        let corners = face.get("vertex_indices").or(face.get("vertex_index")).and_then(Property::to_u32_list);
+        let corners = corners.filter(|corners| corners.iter().all(|&corner| (corner as usize) < points.len()));
+        match &corners.ok_or_else(|| unsuitable!("face {index} does not list vertices that exist"))?[..] {
+            &[a, b, c] => triangles.push([a, b, c]),
+            polygon @ [_, _, _, ..] => triangles.extend(triangles_of(polygon, &places)),
+            _ => {}
+        }
+    }
+    let mut model = Model { mesh: shaded(&points, &colors, &triangles)?, ..Model::default() };
+    if header.comments.iter().any(|comment| comment.starts_with("TextureFile")) {
+        model.warn("a PLY file's texture is not read".to_owned());
+    }
+    model.held_still(options)
+}
+
+fn position(vertex: &DefaultElement) -> Option<Vec3> {
+    let [x, y, z] = ["x", "y", "z"].map(|axis| vertex.get(axis)?.to_f32_lossy());
+    Some(Vec3::new(x?, y?, z?))
+}
+
+fn color(vertex: &DefaultElement) -> Option<Vec4> {
+    let [red, green, blue] = ["red", "green", "blue"].map(|channel| vertex.get(channel)?.to_u8_color_lossy());
+    Some(Color([red?, green?, blue?]).linear())
+}
