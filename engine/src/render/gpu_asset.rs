@@ -11,7 +11,7 @@ use super::{
     layouts::Layouts,
     mesh::{
         deform::DeformData,
-        lod_inflation::LodInflation,
+        lod_inflation::{LodInflation, smooth_vertices},
         material::{can_share_draw, material_bindings, surface_stream},
         shading::Shading,
     },
@@ -82,7 +82,7 @@ impl GpuAsset {
                 .map(|bake| LodInflation::of(mesh, bake.normals() != Normals::None))
                 .unwrap_or_default(),
             indices: context.buffer_of("indices", &indices, wgpu::BufferUsages::INDEX),
-            surface: surface_stream(context, mesh),
+            surface: surface_stream(context, mesh, &carded.map_or(Vec::new(), |_| smooth_vertices(mesh))),
             parts,
             deformers,
             impostor: asset.impostor().map(|impostor| impostor::upload(context, layouts, impostor)),

@@ -17,7 +17,8 @@ use crate::render::{
 struct SurfaceVertex {
     color: [u16; 4],
     uv: Vec2,
-    tint_slot: u32,
+    tint_slot: u16,
+    is_smooth: u16,
 }
 
 /// Twin of `Material` in `material.wgsl`.
@@ -36,17 +37,19 @@ struct MaterialUniform {
 pub const SURFACE_STREAM: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
     array_stride: size_of::<SurfaceVertex>() as u64,
     step_mode: wgpu::VertexStepMode::Vertex,
-    attributes: &wgpu::vertex_attr_array![4 => Unorm16x4, 5 => Float32x2, 6 => Uint32],
+    attributes: &wgpu::vertex_attr_array![4 => Unorm16x4, 5 => Float32x2, 6 => Uint16x2],
 };
 
-pub fn surface_stream(context: &Context, mesh: &Mesh) -> wgpu::Buffer {
-    let vertices = mesh.vertices.iter().map(|vertex| {
+/// `smooth` says which vertices may be inflated, and is empty if none may.
+pub fn surface_stream(context: &Context, mesh: &Mesh, smooth: &[bool]) -> wgpu::Buffer {
+    let vertices = mesh.vertices.iter().enumerate().map(|(index, vertex)| {
         let material = &mesh.materials[vertex.material as usize];
         let color = Vec4::from(vertex.color) * material.color * f32::from(u16::MAX);
         SurfaceVertex {
             color: color.round().to_array().map(|channel| channel as u16),
             uv: vertex.uv,
-            tint_slot: material.tint_slot.map_or(TINT_SLOTS as u32, u32::from),
+            tint_slot: material.tint_slot.map_or(TINT_SLOTS as u16, u16::from),
+            is_smooth: u16::from(smooth.get(index) == Some(&true)),
         }
     });
     context.buffer_of("surface", &vertices.collect::<Vec<SurfaceVertex>>(), wgpu::BufferUsages::VERTEX)

@@ -12,14 +12,14 @@
 struct Surface {
     @location(4) color: vec4f,
     @location(5) uv: vec2f,
-    // 0 to 3, or 4 for none.
-    @location(6) tint_slot: u32,
+    // The tint slot: 0 to 3, or 4 for none. Then 1 if it may be inflated.
+    @location(6) tint_smooth: vec2u,
 }
 
-fn place_vertex(posed: Posed, instance: Instance) -> Posed {
+fn place_vertex(posed: Posed, surface: Surface, instance: Instance) -> Posed {
     let rotation: vec4f = normalize(instance.rotation);
     var placed: Posed = posed;
-    let inflated: vec3f = posed.position + posed.normal * instance.blends.w;
+    let inflated: vec3f = posed.position + posed.normal * instance.blends.w * f32(surface.tint_smooth.y);
     placed.position = instance.position_scale.xyz + rotate(rotation, inflated * instance.position_scale.w);
     placed.normal = rotate(rotation, posed.normal);
     placed.tangent = rotate(rotation, posed.tangent);
@@ -40,7 +40,7 @@ fn decay_of(source: Source, posed: Posed) -> vec4f {
 }
 
 fn surface_color(surface: Surface, instance: Instance) -> vec4f {
-    let tint: vec3f = tint_of(instance.tints_tier.x, surface.tint_slot);
+    let tint: vec3f = tint_of(instance.tints_tier.x, surface.tint_smooth.x);
     let show_tier: bool = frame.tint_tiers != 0u && instance.tints_tier.y != 0u;
     return vec4f(select(surface.color.rgb * tint, tier_color(instance.tints_tier.y), show_tier), surface.color.a);
 }
@@ -54,7 +54,7 @@ struct ShadowVaryings {
 @vertex
 fn shadow_vertex(source: Source, surface: Surface, instance: Instance) -> ShadowVaryings {
     let posed: Posed = deform(source, instance);
-    let clip_position: vec4f = view.clip_from_world * vec4f(place_vertex(posed, instance).position, 1.0);
+    let clip_position: vec4f = view.clip_from_world * vec4f(place_vertex(posed, surface, instance).position, 1.0);
     return ShadowVaryings(clip_position, vec3f(surface.uv, surface.color.a * posed.color.a), decay_of(source, posed));
 }
 
@@ -86,7 +86,7 @@ struct RichVaryings {
 
 fn make_varyings(source: Source, surface: Surface, instance: Instance) -> RichVaryings {
     let posed: Posed = deform(source, instance);
-    let placed: Posed = place_vertex(posed, instance);
+    let placed: Posed = place_vertex(posed, surface, instance);
     return RichVaryings(
         view.clip_from_world * vec4f(placed.position, 1.0),
         placed.position,
