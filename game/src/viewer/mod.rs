@@ -191,7 +191,9 @@ fn measure_action(bake: &Bake, clip: usize) -> (Bounds, f32) {
             values.get(values.len() * share / 100).copied().unwrap_or(0.0)
         }))
     };
-    with_ground(Bounds::around(points_at(0).chain([percentile(6), percentile(94)])))
+    let action = Bounds::around(points_at(0).chain([percentile(6), percentile(94)]));
+    // Pieces come to rest on their own ground, wherever the origin is.
+    if bake.binding().mode() == Mode::Rigid { (action, action.min.y) } else { with_ground(action) }
 }
 
 fn with_ground(action: Bounds) -> (Bounds, f32) {
