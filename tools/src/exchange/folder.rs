@@ -150,6 +150,12 @@ impl Folder {
         Ok(found.pop())
     }
 
+    /// A JSON file that has the export's name, and that `is_fit` does not accept.
+    pub fn other_json(&self, is_fit: impl Fn(&Path) -> bool) -> Option<&Path> {
+        let is_own = |path: &&PathBuf| has_extension(path, &["json"]) && stem(path).starts_with(&family(&self.texture));
+        self.files.iter().filter(is_own).map(PathBuf::as_path).find(|path| !is_fit(path))
+    }
+
     /// The chosen file; else those with the export's name; else those that are no other export's.
     fn candidates(&self, chosen: Option<&PathBuf>, is_kind: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
         if let Some(chosen) = chosen.or(Some(&self.given).filter(|given| given.is_file() && is_kind(given))) {

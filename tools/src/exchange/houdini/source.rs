@@ -57,6 +57,15 @@ impl Source {
             (Sidecar { bounds: Some(_), .. }, None) => (SourceFormat::Houdini3, "the sidecar has bounds"),
             _ => (SourceFormat::Houdini2, "the mesh has no marker triangles"),
         };
+        if let Some(foreign) =
+            folder.other_json(sidecar::is_fit).filter(|_| sidecar.positions.is_none() && options.format.is_none())
+        {
+            ensure!(
+                format.0 == SourceFormat::Houdini3 || options.values == Some(Values::Raw),
+                "it is from a baker that Ovation does not read: {} is no sidecar of Houdini Labs or OpenVAT, and the mesh has no marker triangles",
+                foreign.display()
+            );
+        }
         let is_v3 = notes.note("format", options.format, format) == SourceFormat::Houdini3;
         let mode = infer_mode(folder, &mesh, &sidecar, is_v3, marked_set);
         notes.note("mode", options.mode.map(Mode::name), (mode.0.name(), mode.1));
