@@ -12,6 +12,8 @@ use crate::geometry::{Edge, chain_loops, sides, unmatched_edges};
 const WELD: f64 = 1e-6;
 /// A surface whose holes come to more than this share of its area is a sheet, not a damaged solid.
 const LARGEST_HOLES: f64 = 0.45;
+/// The same, for a surface whose inside is drawn.
+const LARGEST_PINHOLES: f64 = 0.05;
 /// How thick a sheet is made, as a share of the mesh's size.
 const SHEET_THICKNESS: f64 = 0.012;
 
@@ -22,6 +24,8 @@ type Facet = ([u32; 3], Option<u32>);
 struct Repair {
     points: Vec<DVec3>,
     size: f64,
+    /// For a triangle of the source that is drawn from behind by another, that other.
+    reverses: HashMap<u32, u32>,
     crowded_edges: usize,
     turned: usize,
     holes: usize,
@@ -67,10 +71,16 @@ impl Repair {
 
     /// Splits where more than two triangles meet, and winds each patch the way that most of it is wound.
     fn split_into_patches(&mut self, mut facets: Vec<Facet>) -> Vec<Vec<Facet>> {
-        let mut seen = HashSet::new();
-        facets.retain(|&(mut corners, _)| {
+        let mut seen: HashMap<[u32; 3], Facet> = HashMap::new();
+        facets.retain(|&facet| {
+            let mut corners = facet.0;
             corners.sort_unstable();
-            seen.insert(corners)
+            let first = *seen.entry(corners).or_insert(facet);
+            let is_reverse = sides(&first.0).any(|edge| edge == [facet.0[1], facet.0[0]]);
+            if let (true, Some(front), Some(back)) = (is_reverse, first.1, facet.1) {
+                self.reverses.extend([(front, back), (back, front)]);
+            }
+            first == facet
         });
         let mut neighbours: Vec<Vec<(usize, bool)>> = vec![Vec::new(); facets.len()];
         for uses in edge_uses(&facets).chunk_by(|a, b| a.edge == b.edge) {
@@ -90,8 +100,10 @@ impl Repair {
                 }
             }
             let minority = 2 * members.iter().filter(|(_, opposed)| *opposed).count() <= members.len();
-            self.turned += members.iter().filter(|(_, opposed)| *opposed == minority).count();
-            let wound = members.iter().map(|&(facet, opposed)| if opposed == minority { turned(facet) } else { facet });
+            self.turned +=
+                members.iter().filter(|(facet, opposed)| *opposed == minority && !self.is_two_sided(facet)).count();
+            let wound =
+                members.iter().map(|&(facet, opposed)| if opposed == minority { self.turn(facet) } else { facet });
             patches.extend((!members.is_empty()).then(|| wound.collect()));
         }
         patches
@@ -108,7 +120,10 @@ impl Repair {
             caps.extend(sides(corners).map(|[from, to]| ([to, from, middle], None)));
         }
         let capped = [&patch[..], &caps].concat();
-        if self.area(&caps) <= LARGEST_HOLES * self.area(&patch) && self.has_volume(&capped) {
+        // A cap would hide whatever is seen through the hole: a recess, or the back of a two-sided surface.
+        let is_seen_inside = self.volume(&capped) < 0.0 || patch.iter().any(|facet| self.is_two_sided(facet));
+        let largest_holes = if is_seen_inside { LARGEST_PINHOLES } else { LARGEST_HOLES };
+        if self.area(&caps) <= largest_holes * self.area(&patch) && self.has_volume(&capped) {
             self.holes += holes.len();
             return capped;
         }
@@ -128,7 +143,7 @@ impl Repair {
         });
         let backs: HashMap<u32, u32> = backs.collect();
         let back: Vec<Facet> =
-            patch.iter().map(|&(corners, source)| turned((corners.map(|corner| backs[&corner]), source))).collect();
+            patch.iter().map(|&(corners, source)| self.turn((corners.map(|corner| backs[&corner]), source))).collect();
         patch.extend(back);
         patch.extend(
             rim.iter()
@@ -151,8 +166,11 @@ impl Repair {
                 .rfind(|(_, outer, _)| outer.min.cmplt(bounds.min).all() && outer.max.cmpgt(bounds.max).all());
             let hollowed = around.filter(|(_, _, was_turned)| *was_turned == (volume > 0.0));
             let solid = if hollowed.is_some() == (volume > 0.0) {
-                self.turned += shell.len();
-                Solid::of_triangles(&self.points, &shell.into_iter().map(turned).collect::<Vec<Facet>>())
+                self.turned += shell.iter().filter(|facet| !self.is_two_sided(facet)).count();
+                Solid::of_triangles(
+                    &self.points,
+                    &shell.into_iter().map(|facet| self.turn(facet)).collect::<Vec<Facet>>(),
+                )
             } else {
                 as_given
             };
@@ -172,6 +190,15 @@ impl Repair {
             (self.turned, "the mesh is partly inside out; triangles turned over"),
         ];
         notes.into_iter().filter(|(count, _)| *count > 0).map(|(count, note)| format!("{note}: {count}")).collect()
+    }
+
+    fn is_two_sided(&self, (_, source): &Facet) -> bool {
+        source.is_some_and(|source| self.reverses.contains_key(&source))
+    }
+
+    /// Its other side, which looks as the source's does if that has one.
+    fn turn(&self, ([a, b, c], source): Facet) -> Facet {
+        ([a, c, b], source.map(|source| *self.reverses.get(&source).unwrap_or(&source)))
     }
 
     fn add_point(&mut self, point: DVec3) -> u32 {
@@ -196,10 +223,6 @@ impl Repair {
     fn has_volume(&self, facets: &[Facet]) -> bool {
         self.volume(facets).abs() > 1e-6 * self.area(facets).powf(1.5)
     }
-}
-
-fn turned(([a, b, c], source): Facet) -> Facet {
-    ([a, c, b], source)
 }
 
 fn boundary(facets: &[Facet]) -> Vec<Edge> {
