@@ -3,7 +3,7 @@
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::{Animation, Bounds, Channel, Node, Rig, Transform};
 
-use super::roles::words;
+use crate::text::words;
 use crate::{
     error::{Result, ensure},
     model::Model,

@@ -1,5 +1,6 @@
 //! Finds the clips that a crowd needs among whatever an artist has named them.
 
+use crate::text::words;
 use ovation_engine::Bake;
 
 /// What a person in the crowd can do. A [`Character`](super::Character) has one clip for each, in this order.
@@ -95,7 +96,7 @@ impl Role {
             // A clip that is named for nothing else, as a download's only clip often is.
             Self::Idle => (names.len() == 1 && Self::ALL.iter().all(|role| role.find(names).is_none())).then_some(0),
             Self::Walk => find(names, &["jog", "run"]),
-            Self::Clap | Self::Cheer => find(names, &["wave", "thumbs", "dance", "yes"]),
+            Self::Clap | Self::Cheer => find(names, &["wave", "thumbs", "danc", "yes"]),
             _ => None,
         }
     }
@@ -108,14 +109,6 @@ fn find(names: &[&str], keywords: &[&str]) -> Option<usize> {
         let matching = names.iter().enumerate().filter(|(_, words)| words.iter().any(|word| word.starts_with(keyword)));
         matching.min_by_key(|(_, words)| words.iter().filter(|word| word.len() > 1).count()).map(|(index, _)| index)
     })
-}
-
-/// Splits at anything but letters, and where camelCase turns upper.
-pub(super) fn words(name: &str) -> Vec<String> {
-    let letters: Vec<char> = name.chars().collect();
-    let runs =
-        letters.chunk_by(|a, b| a.is_alphabetic() && b.is_alphabetic() && !(a.is_lowercase() && b.is_uppercase()));
-    runs.filter(|run| run[0].is_alphabetic()).map(|run| run.iter().collect::<String>().to_lowercase()).collect()
 }
 
 #[cfg(test)]

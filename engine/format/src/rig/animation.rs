@@ -19,7 +19,8 @@ impl Transform {
     /// No change.
     pub const IDENTITY: Self = Self { translation: Vec3::ZERO, rotation: Quat::IDENTITY, scale: Vec3::ONE };
 
-    pub(crate) fn matrix(&self) -> Affine3A {
+    /// From the node's space to its parent's.
+    pub fn matrix(&self) -> Affine3A {
         Affine3A::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
     }
 
@@ -64,8 +65,17 @@ impl Animation {
         })
     }
 
-    /// Overwrites the parts of `pose` that this animation drives.
-    pub(crate) fn apply(&self, time: f32, pose: &mut [Transform]) {
+    /// Whether it is only a pose, as is the take of a frame or two that many exporters add.
+    pub fn is_still(&self) -> bool {
+        self.duration < 0.1
+            || self.channels.iter().all(|(_, channel)| match channel {
+                Channel::Translation(curve) | Channel::Scale(curve) => curve.is_always(curve.sample(0.0)),
+                Channel::Rotation(curve) => curve.is_always(curve.sample(0.0)),
+            })
+    }
+
+    /// Overwrites the parts of `pose`, which has a transform for each node, that this animation drives.
+    pub fn apply(&self, time: f32, pose: &mut [Transform]) {
         for (node, channel) in &self.channels {
             match channel {
                 Channel::Translation(curve) => pose[*node].translation = curve.sample(time),
