@@ -31,6 +31,7 @@ mod model;
 mod random;
 mod recipe;
 mod recording;
+mod retarget;
 mod rigid_recorder;
 mod samples;
 pub mod settings;

@@ -18,7 +18,7 @@ use crate::{
 pub struct CharacterArgs {
     /// A rigged .glb, .gltf or .fbx file, or one of the generated people: person1, person2 and so on
     model: PathBuf,
-    /// Add the clips in this file, which has the same skeleton; may be repeated
+    /// Add the clips in this file, fitted to the model's skeleton; may be repeated
     #[arg(long, value_name = "FILE")]
     clips: Vec<PathBuf>,
     /// How tall it is to stand [default: the config's, or 1.75]

@@ -57,7 +57,7 @@ pub struct ModelArgs {
 
 #[derive(clap::Args)]
 pub struct LoadArgs {
-    /// Add the clips in this file, which has the same skeleton; may be repeated
+    /// Add the clips in this file, fitted to the model's skeleton; may be repeated
     #[arg(long, value_name = "FILE")]
     pub clips: Vec<PathBuf>,
     /// Leave its materials plain, for when its textures are missing

@@ -11,7 +11,10 @@ mod root_motion;
 mod still;
 mod stl;
 
-use std::path::{Path, PathBuf};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
 
 use glam::{Affine3A, Vec2, Vec3};
 use ovation_engine::{Curve, MAX_WEIGHTS, Mesh, Pose, PosedVertex, Rig, SkinVertex};
@@ -20,6 +23,7 @@ pub use self::{attachment::Attachment, record::ModelRecordOptions};
 use crate::{
     error::{Error, Result, ensure, unsuitable},
     linked_files::has_extension,
+    retarget::JointMap,
 };
 
 type Reader = fn(&Path, &LoadOptions) -> Result<Model>;
@@ -49,6 +53,10 @@ pub struct Model {
     pub(crate) uv_sets: Vec<Vec<Vec2>>,
     /// Why each texture that a reader left out could not be read.
     pub(crate) unread_textures: Vec<String>,
+    /// The humanoid bones that the file or the user has named.
+    pub(crate) stated_joints: JointMap,
+    /// Whether its clips are motion capture, which may head in any direction.
+    pub(crate) is_capture: bool,
 }
 
 /// How to read a model.
@@ -57,12 +65,16 @@ pub struct Model {
 pub struct LoadOptions {
     /// Nodes whose meshes are left out.
     pub hidden: Vec<String>,
-    /// Further files with the same skeleton, whose clips are added after its own.
+    /// Further files, whose clips are fitted to its skeleton and added after its own.
     pub clip_files: Vec<PathBuf>,
     /// Leaves its materials plain, for when its textures are missing.
     pub skips_textures: bool,
     /// Leaves out a texture that is missing or unreadable, with a warning in place of an error.
     pub tolerates_textures: bool,
+    /// The name of its node for each humanoid bone, such as `left_hand`, that would not be found or would be found wrongly.
+    pub joints: BTreeMap<String, String>,
+    /// The same, for each of the clip files that has all of the nodes.
+    pub clip_joints: BTreeMap<String, String>,
 }
 
 /// One morph target of one run of vertices. The skin already includes it at its rest weight.
@@ -94,9 +106,21 @@ impl Model {
     /// The same, with options.
     pub fn load_with(path: &Path, options: &LoadOptions) -> Result<Self> {
         let mut model = Self::read(path, options).and_then(Self::finish).map_err(|cause| Error::file(path, cause))?;
-        for file in &options.clip_files {
+        model.state_joints(&options.joints).map_err(|cause| Error::file(path, cause))?;
+        let mut are_joints_used = false;
+        for (nth, file) in options.clip_files.iter().enumerate() {
             let donor = Self::read(file, &LoadOptions { skips_textures: true, ..LoadOptions::default() });
-            donor.and_then(|donor| model.adopt_clips(donor, file)).map_err(|cause| Error::file(file, cause))?;
+            let adopted = donor.and_then(|mut donor| {
+                let fits =
+                    options.clip_joints.values().all(|name| donor.rig.nodes.iter().any(|node| node.name == *name));
+                // If they fit no file, the last one says why.
+                if fits || (!are_joints_used && nth + 1 == options.clip_files.len()) {
+                    are_joints_used = true;
+                    donor.state_joints(&options.clip_joints)?;
+                }
+                model.adopt_clips(donor, file)
+            });
+            adopted.map_err(|cause| Error::file(file, cause))?;
         }
         Ok(model)
     }
@@ -113,7 +137,7 @@ impl Model {
         let joints = model.rig.joints.len();
         ensure!(joints <= 1 << 16, "it has {joints} joints and moving parts; the limit is 65536");
         model.rig.validate()?;
-        clips::name_after_file(&mut model.rig.animations, path, false);
+        clips::name_after_file(&mut model.rig.animations, path, |_| false);
         Ok(model)
     }
 
