@@ -16,7 +16,7 @@ use crate::{
 
 #[derive(clap::Args)]
 pub struct CharacterArgs {
-    /// A rigged .glb, .gltf or .fbx file, or one of the generated people: person1, person2 and so on
+    /// A rigged .glb, .gltf, .vrm or .fbx file, or one of the generated people: person1, person2 and so on
     model: PathBuf,
     /// Add the clips in this file, fitted to the model's skeleton; may be repeated
     #[arg(long, value_name = "FILE")]

@@ -1,6 +1,7 @@
 //! Animated models: a mesh, a rig and morph targets, whether loaded or generated.
 
 mod attachment;
+mod bvh;
 mod clips;
 mod fbx;
 mod gltf;
@@ -30,11 +31,12 @@ type Reader = fn(&Path, &LoadOptions) -> Result<Model>;
 
 /// Each format's extensions, and its reader.
 const FORMATS: &[(&[&str], Reader)] = &[
-    (&["glb", "gltf"], gltf::read),
+    (&["glb", "gltf", "vrm", "vrma"], gltf::read),
     (&["fbx"], fbx::read),
     (&["obj"], obj::read),
     (&["ply"], ply::read),
     (&["stl"], stl::read),
+    (&["bvh"], bvh::read),
 ];
 
 /// A mesh and what animates it. A part that only follows a node is skinned to that node alone.

@@ -6,7 +6,7 @@ use super::{items, items_mut};
 use crate::error::{Result, ensure};
 
 /// Extensions that a file may require. Those about materials and lights do not change a pose.
-const UNDERSTOOD: [&str; 7] = [
+const UNDERSTOOD: [&str; 8] = [
     "KHR_mesh_quantization",
     "KHR_texture_transform",
     "KHR_draco_mesh_compression",
@@ -14,6 +14,7 @@ const UNDERSTOOD: [&str; 7] = [
     "KHR_meshopt_compression",
     "KHR_materials_",
     "KHR_lights_",
+    "VRM",
 ];
 /// A file may call these optional, but they change what is drawn.
 const RESHAPING: [&str; 2] = ["EXT_mesh_gpu_instancing", "KHR_node_visibility"];

@@ -13,6 +13,7 @@ mod meshopt;
 mod plain_form;
 mod resources;
 mod skeleton;
+mod vrm;
 
 use std::{fs, path::Path};
 
@@ -33,6 +34,7 @@ struct Document {
     /// What has been read from accessors, each of which may have any number of users.
     copied: Allowance,
     warnings: Vec<String>,
+    human_bones: Vec<(String, u32)>,
 }
 
 impl Document {
@@ -57,6 +59,7 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
     let skeleton = Skeleton::read(&document)?;
     let Geometry { mut model, mut morphs, .. } = Geometry::read(&document, &skeleton, options)?;
     model.rig.animations = animations::read(&document, &skeleton, &mut morphs)?;
+    model.stated_joints = vrm::joint_map(&document.human_bones, &skeleton);
     (model.rig.nodes, model.morphs) = (skeleton.nodes, morphs.into_iter().map(|target| target.morph).collect());
     model.warnings.extend(document.warnings);
     Ok(model)
@@ -80,8 +83,9 @@ fn open(path: &Path) -> Result<Document> {
     let mut resources = Resources::new(&json, blob, path.parent().unwrap_or(Path::new("")))?;
     meshopt::decompress(&mut json, &mut resources)?;
     draco::decompress(&mut json, &mut resources)?;
+    let human_bones = vrm::human_bones(&json);
     let root: Root = serde_json::from_value(json).map_err(|error| unsuitable!("not valid glTF 2.0: {error}"))?;
-    Ok(Document { root, resources, copied: Allowance::default(), warnings })
+    Ok(Document { root, resources, copied: Allowance::default(), warnings, human_bones })
 }
 
 /// The items of a JSON list; none if it is anything else.
