@@ -41,7 +41,7 @@ mod text;
 pub use ovation_engine::Traits;
 
 pub use self::{
-    character::{Character, CharacterClip, CharacterOptions, Role},
+    character::{Character, CharacterClip, CharacterOptions, CharacterReport, ClipSource, Facing, Role, Tinting},
     encode::{EncodeOptions, encode},
     error::{Error, Result},
     exchange::{

@@ -31,15 +31,16 @@ pub fn close_loop(animation: &mut Animation) {
     }
 }
 
-/// Turns the model by `yaw`, scales it to `height` as it idles, and stands it on the origin.
-pub fn stand_on_origin(model: Model, height: f32, yaw: f32) -> Result<Model> {
-    let idle = standing_bounds(&model);
+/// Turns the model, scales it by `scale` or else to `height` as it idles, and stands it on the origin. Its first node then does that.
+pub fn stand_on_origin(model: Model, rotation: Quat, height: f32, scale: Option<f32>) -> Result<Model> {
+    let idle = Bounds::around(model.pose(Some(0), 0.0).iter().map(|vertex| rotation * vertex.position));
     ensure!(idle.size().y > 0.0, "it has no height");
-    let (scale, rotation) = (height / idle.size().y, Quat::from_rotation_y(yaw));
+    let scale = scale.unwrap_or(height / idle.size().y);
+    ensure!(scale > 0.0 && scale.is_finite(), "it cannot be scaled by {scale}");
     // An artist's origin is between the feet, even when a sword pulls the box aside. Keep it if it is plausible.
     let origin_is_under_it = idle.min.xz().cmple(Vec2::ZERO).all() && idle.max.xz().cmpge(Vec2::ZERO).all();
     let foot = if origin_is_under_it { Vec3::ZERO } else { idle.center() }.with_y(idle.min.y);
-    let rest = Transform { translation: rotation * -foot * scale, rotation, scale: Vec3::splat(scale) };
+    let rest = Transform { translation: -foot * scale, rotation, scale: Vec3::splat(scale) };
 
     let Model { mesh, mut rig, .. } = model;
     for node in &mut rig.nodes {
@@ -69,4 +70,15 @@ pub fn gaze_nodes(rig: &Rig) -> Vec<(usize, f32)> {
         Some(neck) => vec![(neck, 0.4), (head, 0.6)],
         None => vec![(head, 1.0)],
     }
+}
+
+/// Whether the head starts a clip less than 30 degrees above the hips.
+pub fn lies_down(rig: &Rig, clip: usize, hips: usize, head: usize) -> bool {
+    let mut pose: Vec<Transform> = rig.nodes.iter().map(|node| node.rest).collect();
+    rig.animations[clip].apply(0.0, &mut pose);
+    let place = |node: usize| {
+        let lineage = std::iter::successors(Some(node), |&node| rig.nodes[node].parent);
+        lineage.fold(Vec3::ZERO, |point, node| pose[node].matrix().transform_point3(point))
+    };
+    (place(head) - place(hips)).normalize_or(Vec3::Y).y < 0.5
 }

@@ -1,10 +1,14 @@
 //! Makes any rigged model into a member of the crowd. Generated people come this way too.
 
+mod borrowing;
 mod casting;
+mod clothing;
+mod facing;
 mod fitting;
 mod impostor;
 mod key_poses;
 mod raster;
+mod report;
 mod roles;
 mod saved;
 mod traits;
@@ -13,12 +17,17 @@ use std::collections::BTreeMap;
 
 use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode, Repeat, Traits};
 
-use self::casting::cast_roles;
-pub use self::roles::Role;
+use self::casting::{Repertoire, cast_roles};
+pub use self::{
+    clothing::Tinting,
+    report::{CharacterReport, ClipSource, Facing},
+    roles::Role,
+};
 use crate::{
     encode::{EncodeOptions, encode},
     error::{Result, ensure},
     model::{Model, ModelRecordOptions, find_clip},
+    retarget::{Anatomy, Bone},
 };
 
 /// How closely the bake follows the rig between frames, so that the two tiers look the same.
@@ -32,8 +41,14 @@ const LOWEST_FPS: f32 = 15.0;
 pub struct CharacterOptions {
     /// How tall it should stand, in metres.
     pub height: f32,
-    /// Radians to turn it about the vertical, if it does not face +Z.
+    /// What to multiply its lengths by, whatever height that gives.
+    pub scale: Option<f32>,
+    /// Radians to turn it about the vertical, so that it faces +Z.
     pub yaw: f32,
+    /// Whether, when `yaw` is 0, the turn is found from its skeleton or its walk.
+    pub finds_facing: bool,
+    /// Which materials each instance colours for itself.
+    pub tinting: Tinting,
     /// Clips, by name or index, to use instead of those found by name.
     pub clips: BTreeMap<Role, String>,
     /// Soft or bone, or `None` to choose by size.
@@ -42,7 +57,15 @@ pub struct CharacterOptions {
 
 impl Default for CharacterOptions {
     fn default() -> Self {
-        Self { height: 1.75, yaw: 0.0, clips: BTreeMap::new(), mode: None }
+        Self {
+            height: 1.75,
+            scale: None,
+            yaw: 0.0,
+            finds_facing: true,
+            tinting: Tinting::default(),
+            clips: BTreeMap::new(),
+            mode: None,
+        }
     }
 }
 
@@ -56,6 +79,8 @@ pub struct Character {
     pub traits: Traits,
     /// What was missing or left out, and what was done about it.
     pub warnings: Vec<String>,
+    /// What was understood of its model.
+    pub report: CharacterReport,
 }
 
 /// One of a model's animations, as a character is to have it.
@@ -92,15 +117,41 @@ struct Part {
 
 impl Character {
     /// Finds the model's clip for each [`Role`], scales it to human height and bakes it.
-    pub fn new(mut model: Model, options: &CharacterOptions) -> Result<Self> {
-        let names: Vec<&str> = model.rig.animations.iter().map(|animation| animation.name.as_str()).collect();
-        let cast = cast_roles(&names, &options.clips, &mut model.warnings)?;
+    pub fn new(model: Model, options: &CharacterOptions) -> Result<Self> {
+        Self::with_roles(model, None, options)
+    }
+
+    /// As [`new`](Self::new), but a humanoid takes the clips that it lacks from `lender`, such as a [generated person](crate::Figure::model).
+    pub fn borrowing(model: Model, lender: &Model, options: &CharacterOptions) -> Result<Self> {
+        Self::with_roles(model, Some(lender), options)
+    }
+
+    fn with_roles(mut model: Model, lender: Option<&Model>, options: &CharacterOptions) -> Result<Self> {
+        let (anatomy, own_clips) = (model.performer().anatomy(), model.rig.animations.len());
+        let mut casting = Repertoire::of(&model.rig.animations).named(&options.clips)?;
+        let lacks_main_role = Role::ALL.iter().any(|role| role.understudy().is_none() && !casting.contains_key(role));
+        let failure = match (lender, &anatomy) {
+            (Some(lender), Ok(_)) => {
+                borrowing::borrow(&mut model, lender, &mut casting).err().map(|cause| cause.to_string())
+            }
+            (Some(_), Err(cause)) if lacks_main_role => Some(format!("it is no humanoid: {cause}")),
+            _ => None,
+        };
+        model.warnings.extend(failure.map(|cause| format!("it borrows no clips, because {cause}")));
+        let cast = cast_roles(&Repertoire::of(&model.rig.animations), &casting, &mut model.warnings);
         let parts = Role::ALL.iter().map(|role| Part {
             name: role.name().to_owned(),
             source: cast[role.clip()].or(cast[Role::Idle.clip()]),
             repeat: Repeat::Loop,
         });
-        Self::bake(model, &parts.collect::<Vec<Part>>(), cast[Role::Walk.clip()].map(|_| Role::Walk.clip()), options)
+        let walk = cast[Role::Walk.clip()].map(|_| Role::Walk.clip());
+        let mut character = Self::bake(model, anatomy.ok(), &parts.collect::<Vec<Part>>(), walk, options)?;
+        for (_, source) in &mut character.report.clips {
+            if matches!(source, ClipSource::Own(index, _) if *index >= own_clips) {
+                *source = ClipSource::Borrowed;
+            }
+        }
+        Ok(character)
     }
 
     /// As [`new`](Self::new), but with `clips` in place of the roles. It is measured as it stands at the start of the first.
@@ -120,11 +171,18 @@ impl Character {
         });
         let parts: Vec<Part> = parts.collect::<Result<_>>()?;
         let walk = Role::Walk.find(&parts.iter().map(|part| part.name.as_str()).collect::<Vec<&str>>());
-        Self::bake(model, &parts, walk, options)
+        let anatomy = model.performer().anatomy().ok();
+        Self::bake(model, anatomy, &parts, walk, options)
     }
 
     /// `walk` is the index of one of `parts`.
-    fn bake(mut model: Model, parts: &[Part], walk: Option<usize>, options: &CharacterOptions) -> Result<Self> {
+    fn bake(
+        mut model: Model,
+        anatomy: Option<Anatomy>,
+        parts: &[Part],
+        walk: Option<usize>,
+        options: &CharacterOptions,
+    ) -> Result<Self> {
         ovation_engine::zone!("bake character");
         ensure!(
             model.rig.joints.len() <= MAX_JOINTS,
@@ -141,13 +199,29 @@ impl Character {
             ));
         }
         model.morphs.clear();
+        let (turn, facing) = facing::find(&model, anatomy.as_ref(), walk.and_then(|walk| parts[walk].source), options);
+        let mut report = describe(&model, anatomy.as_ref(), parts);
+        (report.yaw, report.facing) = (turn.to_euler(glam::EulerRot::YXZ).0, facing);
+        report.tinted = clothing::tint(&mut model.mesh, &options.tinting)?;
         // Measured first, since closing its loop takes out any travel.
         let travel =
             walk.and_then(|walk| parts[walk].source).map_or(0.0, |source| model.root_velocity(source).length());
         model.rig.animations = animations_for(parts, &model.rig.animations);
-        let mut model = fitting::stand_on_origin(model, options.height, options.yaw)?;
+        let mut model = fitting::stand_on_origin(model, turn, options.height, options.scale)?;
+        // The node that fits it has moved every other along by one.
+        let joint = |bone: Bone| Some(anatomy.as_ref()?.joints.get(&bone)? + 1);
         model.rig.gaze_nodes = fitting::gaze_nodes(&model.rig);
-        let traits = traits::measure(&model, walk, travel * model.rig.nodes[0].rest.scale.x, options.height);
+        if model.rig.gaze_nodes.is_empty() {
+            model.rig.gaze_nodes.extend(joint(Bone::Head).map(|head| (head, 1.0)));
+        }
+        if let Some((hips, head)) = joint(Bone::Hips).zip(joint(Bone::Head)) {
+            let lying =
+                [Some(0), walk].into_iter().flatten().filter(|&clip| fitting::lies_down(&model.rig, clip, hips, head));
+            warnings.extend(lying.map(|clip| format!("it is not upright in its {} clip", parts[clip].name)));
+        }
+        report.scale = model.rig.nodes[0].rest.scale.x;
+        let height = options.scale.map_or(options.height, |_| fitting::standing_bounds(&model).size().y);
+        let traits = traits::measure(&model, walk, travel * report.scale, height);
 
         let first_alike = |part: &Part| {
             let is_closed = |part: &Part| part.repeat == Repeat::Loop;
@@ -166,7 +240,19 @@ impl Character {
         }
         let bake = encode(&recording, &EncodeOptions::default())?;
         let impostor = Some(impostor::bake(&recording, bake.mesh())?);
-        Ok(Self { asset: Asset::character(bake, model.rig, impostor), traits, warnings })
+        Ok(Self { asset: Asset::character(bake, model.rig, impostor), traits, warnings, report })
+    }
+}
+
+fn describe(model: &Model, anatomy: Option<&Anatomy>, parts: &[Part]) -> CharacterReport {
+    let joints = anatomy.into_iter().flat_map(|anatomy| &anatomy.joints);
+    let source = |part: &Part| {
+        part.source.map_or(ClipSource::Held, |clip| ClipSource::Own(clip, model.rig.animations[clip].name.clone()))
+    };
+    CharacterReport {
+        joints: joints.map(|(bone, &node)| (bone.to_string(), model.rig.nodes[node].name.clone())).collect(),
+        clips: parts.iter().map(|part| (part.name.clone(), source(part))).collect(),
+        ..CharacterReport::default()
     }
 }
 

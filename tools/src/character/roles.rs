@@ -90,6 +90,10 @@ impl Role {
         names.iter().position(is_own).or_else(|| find(names, self.keywords()))
     }
 
+    pub(super) fn find_dance(names: &[&str]) -> Option<usize> {
+        find(names, &["danc"])
+    }
+
     /// A clip that will do when none is named for this role.
     pub(super) fn stand_in(self, names: &[&str]) -> Option<usize> {
         match self {

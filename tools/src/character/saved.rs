@@ -4,7 +4,13 @@ use std::collections::BTreeMap;
 
 use ovation_engine::{Asset, Bake, BakedCharacter, Repeat, Rig};
 
-use super::{Character, casting::cast_roles, roles::Role, traits};
+use super::{
+    Character,
+    casting::{Repertoire, cast_roles},
+    report::CharacterReport,
+    roles::Role,
+    traits,
+};
 use crate::{
     error::{Result, unsuitable},
     model::Model,
@@ -30,17 +36,24 @@ impl Character {
                 asset: Asset::character(bake, rig, impostor),
                 traits: saved_traits,
                 warnings: Vec::new(),
+                report: CharacterReport::default(),
             });
         }
         let names: Vec<&str> = bake.clips().iter().map(|clip| clip.name.as_str()).collect();
         let mut warnings = Vec::new();
-        let cast = cast_roles(&names, chosen, &mut warnings)?;
+        let repertoire = Repertoire::of(&rig.animations);
+        let cast = cast_roles(&repertoire, &repertoire.named(chosen)?, &mut warnings);
         let walk = cast[Role::Walk.clip()];
         let travel = saved_traits.walking_speed.filter(|_| walk == Role::Walk.find(&names)).unwrap_or(0.0);
         let bake = reorder(bake, &mut rig, &cast)?;
         let model = Model::new(bake.mesh().clone(), rig)?;
         let traits = traits::measure(&model, walk.map(|_| Role::Walk.clip()), travel, bake.mesh().bounds().size().y);
-        Ok(Self { asset: Asset::character(bake, model.rig, impostor), traits, warnings })
+        Ok(Self {
+            asset: Asset::character(bake, model.rig, impostor),
+            traits,
+            warnings,
+            report: CharacterReport::default(),
+        })
     }
 }
 
