@@ -40,6 +40,8 @@ pub struct CrowdConfig {
     pub seed: u64,
     /// Soft or bone, for the people's bakes. By default bone for the generated people, and otherwise by size.
     pub mode: Option<Mode>,
+    /// Whether a humanoid takes the clips that it lacks from the generated people, as it does by default.
+    pub borrow: Option<bool>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -64,13 +66,26 @@ pub struct CharacterConfig {
     pub file: PathBuf,
     #[serde(default, deserialize_with = "settings::some_positive::<10, _>")]
     pub height: Option<f32>,
-    /// Degrees about the vertical, for a model that does not face +Z.
-    #[serde(default, deserialize_with = "settings::number::<-360, 360, _>")]
-    pub turn: f32,
+    /// What to multiply its lengths by, instead of giving it a height.
+    #[serde(default, deserialize_with = "settings::some_positive::<1_000_000, _>")]
+    pub scale: Option<f32>,
+    /// Degrees about the vertical that make it face +Z. By default that is found.
+    #[serde(default, deserialize_with = "settings::some_number::<-360, 360, _>")]
+    pub turn: Option<f32>,
+    /// By default, as the crowd's.
+    pub borrow: Option<bool>,
+    /// The materials that vary from person to person. By default, those that are plainly clothing.
+    pub tint: Option<Vec<String>>,
+    /// Its node for each humanoid bone that is not found, or is found wrongly.
+    #[serde(default)]
+    pub joints: BTreeMap<String, String>,
+    /// The same, in its clip files.
+    #[serde(default)]
+    pub clip_joints: BTreeMap<String, String>,
     /// Nodes whose meshes are left out.
     #[serde(default)]
     pub hide: Vec<String>,
-    /// Further files with its skeleton, whose clips it may use.
+    /// Further files, whose clips it may use.
     #[serde(default)]
     pub clip_files: Vec<PathBuf>,
     #[serde(default)]

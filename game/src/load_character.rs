@@ -1,24 +1,38 @@
 //! A character from a model, or from a file that `ovation bake character` wrote.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use ovation_engine::{Bake, BakedCharacter, Bounds, FramePair};
-use ovation_tools::{Character, CharacterOptions, LoadOptions, Model, Role};
+use ovation_tools::{Character, CharacterOptions, ClipSource, LoadOptions, Model, PeopleSettings, Role, Tinting};
 
 use crate::{
     config::{CharacterConfig, Config},
-    output::warn,
+    output::{say, warn},
 };
 
 /// The character, and the scale to draw it at.
 pub fn load_character(settings: &CharacterConfig, config: &Config) -> Result<(Character, f32)> {
     if !Bake::is_at(&settings.file) {
-        return Ok((bake_character(load_model(settings)?, settings, config)?, 1.0));
+        let character = bake_character(load_model(settings)?, settings, config)?;
+        let borrowed = character.report.clips.iter().filter(|(_, source)| *source == ClipSource::Borrowed);
+        let borrowed: Vec<&str> = borrowed.map(|(role, _)| role.as_str()).collect();
+        if !borrowed.is_empty() {
+            say(format_args!(
+                "{}: borrowed from the generated people: {}",
+                settings.file.display(),
+                borrowed.join(", ")
+            ))?;
+        }
+        return Ok((character, 1.0));
     }
     let saved = BakedCharacter::load(&settings.file)?;
     let standing = saved.bake().decode(FramePair::on(saved.bake().clips()[0].first_frame));
     let height = Bounds::around(standing.iter().map(|vertex| vertex.position)).size().y;
     let spent = [
-        ("`turn`", settings.turn != 0.0),
+        ("`turn`", settings.turn.is_some_and(|turn| turn != 0.0)),
+        ("`scale`", settings.scale.is_some()),
+        ("`borrow`", settings.borrow.is_some()),
+        ("`tint`", settings.tint.is_some()),
+        ("`joints`", !settings.joints.is_empty()),
         ("`hide`", !settings.hide.is_empty()),
         ("further clip files", !settings.clip_files.is_empty()),
         ("`no_textures`", settings.no_textures),
@@ -40,12 +54,20 @@ pub fn load_model(settings: &CharacterConfig) -> Result<Model> {
     loading.clip_files = settings.clip_files.clone();
     loading.skips_textures = settings.no_textures;
     loading.tolerates_textures = true;
+    loading.joints = settings.joints.clone();
+    loading.clip_joints = settings.clip_joints.clone();
     Ok(Model::load_with(&settings.file, &loading)?)
 }
 
 pub fn bake_character(model: Model, settings: &CharacterConfig, config: &Config) -> Result<Character> {
-    let character =
-        Character::new(model, &options(settings, config)).with_context(|| settings.file.display().to_string())?;
+    let name = || settings.file.display().to_string();
+    ensure!(settings.height.is_none() || settings.scale.is_none(), "{}: it has both a `height` and a `scale`", name());
+    let character = if settings.borrow.or(config.crowd.borrow).unwrap_or(true) {
+        Character::borrowing(model, &PeopleSettings::built_in().figures[0].model()?, &options(settings, config))
+    } else {
+        Character::new(model, &options(settings, config))
+    };
+    let character = character.with_context(name)?;
     warn(&settings.file, &character.warnings);
     Ok(character)
 }
@@ -55,6 +77,8 @@ fn options(settings: &CharacterConfig, config: &Config) -> CharacterOptions {
     options.clips = config.clips.clone().into_iter().chain(settings.clips.clone()).collect();
     options.mode = config.crowd.mode;
     options.height = settings.height.unwrap_or(options.height);
-    options.yaw = settings.turn.to_radians();
+    options.scale = settings.scale;
+    (options.yaw, options.finds_facing) = (settings.turn.unwrap_or(0.0).to_radians(), settings.turn.is_none());
+    options.tinting = settings.tint.clone().map_or(Tinting::Clothing, Tinting::Materials);
     options
 }

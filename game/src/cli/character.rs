@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use ovation_engine::{Bake, Mode};
-use ovation_tools::{Model, PeopleSettings};
+use ovation_tools::{CharacterReport, ClipSource, Facing, Model, PeopleSettings};
 
 use super::refuse_to_overwrite;
 use crate::{
@@ -24,7 +24,7 @@ pub struct CharacterArgs {
     /// How tall it is to stand [default: the config's, or 1.75]
     #[arg(long, value_name = "METRES", value_parser = within(0.01_f32..=10.0))]
     height: Option<f32>,
-    /// Turn it about the vertical, if it does not face +Z
+    /// Turn it about the vertical to face +Z [default: as its skeleton or its walk shows]
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, value_parser = within(-360.0_f32..=360.0))]
     turn: Option<f32>,
     /// What gets a column of texels: a vertex or a joint [default: the config's, or by size]
@@ -48,15 +48,43 @@ pub fn run(args: &CharacterArgs) -> Result<()> {
     let mut settings = config.characters.remove(0);
     settings.clip_files.extend(args.clips.clone());
     settings.height = args.height.or(settings.height);
-    settings.turn = args.turn.unwrap_or(settings.turn);
+    settings.scale = settings.scale.filter(|_| args.height.is_none());
+    settings.turn = args.turn.or(settings.turn);
     settings.no_textures |= args.no_textures;
     let mut inputs = settings.clip_files.iter().chain([&args.model]).chain(&args.config);
     inputs.try_for_each(|input| refuse_to_overwrite(input, &args.output))?;
 
-    let character = bake_character(find_model(&settings)?, &settings, &config)?.into_baked()?;
+    let character = bake_character(find_model(&settings)?, &settings, &config)?;
+    print_report(&character.report)?;
+    let character = character.into_baked()?;
     character.save(&args.output)?;
     say(format_args!("{}: {}", args.output.display(), describe_size(character.bake())))?;
     say(describe_character(&character))
+}
+
+/// Each line starts with the config's key that overrides it.
+fn print_report(report: &CharacterReport) -> Result<()> {
+    if report.joints.is_empty() {
+        say("joints  none: it is no humanoid")?;
+    }
+    report.joints.iter().try_for_each(|(bone, node)| say(format_args!("joints  {bone:<16} {node:?}")))?;
+    let reason = match report.facing {
+        Facing::Given => "as given",
+        Facing::Skeleton => "from its skeleton",
+        Facing::Walk => "from its walk",
+        _ => "since nothing shows which way it faces",
+    };
+    say(format_args!("turn    {} degrees to be facing +Z, {reason}", report.yaw.to_degrees().round() as i32))?;
+    say(format_args!("scale   {:.4}", report.scale))?;
+    for (role, source) in &report.clips {
+        let source = match source {
+            ClipSource::Own(index, name) => format!("clip {index} {name:?}"),
+            ClipSource::Borrowed => "borrowed from the generated people".to_owned(),
+            _ => "one pose, held".to_owned(),
+        };
+        say(format_args!("clips   {role:<16} {source}"))?;
+    }
+    say(format_args!("tint    {:?}", report.tinted))
 }
 
 fn find_model(settings: &CharacterConfig) -> Result<Model> {

@@ -20,6 +20,7 @@ pub struct BakedCast {
     /// Each with its usual scale, and the indices of the accessories that suit it.
     characters: Vec<(Character, f32, Vec<usize>)>,
     accessories: Vec<Asset>,
+    statures: Range<f32>,
 }
 
 pub struct Member {
@@ -33,6 +34,8 @@ pub struct Cast {
     pub members: Vec<Member>,
     /// Those of `members` that have a walk.
     pub walkers: Vec<usize>,
+    /// How a person's scale may differ from their member's. The generated people differ in height already.
+    pub statures: Range<f32>,
     /// Each tint slot's part of the stage's palette.
     palettes: [Range<u8>; TINT_SLOTS],
 }
@@ -45,7 +48,11 @@ impl BakedCast {
                 let (character, scale) = load_character(settings, config)?;
                 Ok((character, scale, Vec::new()))
             });
-            return Ok(Self { characters: characters.collect::<Result<_>>()?, accessories: Vec::new() });
+            return Ok(Self {
+                characters: characters.collect::<Result<_>>()?,
+                accessories: Vec::new(),
+                statures: 0.9..1.08,
+            });
         }
         let figures = PeopleSettings::built_in().figures;
         let characters = figures.par_iter().with_min_len(figures.len().div_ceil(2)).map(|figure| {
@@ -59,7 +66,7 @@ impl BakedCast {
         let accessories = Accessory::ALL
             .par_iter()
             .map(|accessory| accessory.attachment(&figures[0]).for_character(&characters[0].0.asset));
-        Ok(Self { accessories: accessories.collect::<Result<_, _>>()?, characters })
+        Ok(Self { accessories: accessories.collect::<Result<_, _>>()?, characters, statures: 0.95..1.05 })
     }
 }
 
@@ -85,7 +92,7 @@ impl Cast {
             entries
         });
         let walkers = (0..members.len()).filter(|&member| members[member].traits.walking_speed.is_some()).collect();
-        Ok(Self { members, walkers, palettes })
+        Ok(Self { statures: baked_cast.statures, members, walkers, palettes })
     }
 
     /// How many colours a top can have. Looks that differ by less than this have different ones.

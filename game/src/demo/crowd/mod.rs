@@ -161,7 +161,7 @@ impl Crowd {
         let member = &self.cast.members[number];
         let (person, scale) = (
             Person::new(number as u16, home, random.random_range(0.88..1.2)),
-            member.scale * random.random_range(0.95..1.05),
+            member.scale * random.random_range(self.cast.statures.clone()),
         );
         if let Some((route, speed)) = route.as_mut().zip(member.traits.walking_speed) {
             route.pace = (speed * scale * person.tempo).clamp(0.3, 7.0);
