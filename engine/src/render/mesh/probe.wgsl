@@ -25,7 +25,7 @@ struct ProbeTargets {
 fn probe_vertex(@builtin(vertex_index) index: u32, source: Source, instance: Instance) -> ProbeVaryings {
     let pixel: vec2f = vec2f(vec2u(index, index / PROBE_SIDE) % PROBE_SIDE) + 0.5;
     let corner: vec4f = vec4f((pixel / f32(PROBE_SIDE) * 2.0 - 1.0) * vec2f(1.0, -1.0), 0.5, 1.0);
-    let placed: Posed = place_vertex(deform(source, instance), instance);
+    let placed: Posed = place_vertex(deform(source, instance), Surface(), instance);
     if PROBED_PAIR == 0u {
         return ProbeVaryings(corner, vec4f(placed.position, 1.0), vec4f(placed.normal, 0.0));
     }
