@@ -3,10 +3,10 @@
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::{Animation, Bounds, Channel, Node, Rig, Transform};
 
-use crate::text::words;
 use crate::{
     error::{Result, ensure},
     model::Model,
+    text::words,
 };
 
 /// Makes a clip end in the pose that it starts in, by spreading the difference over its length.

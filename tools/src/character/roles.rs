@@ -1,7 +1,8 @@
 //! Finds the clips that a crowd needs among whatever an artist has named them.
 
-use crate::text::words;
 use ovation_engine::Bake;
+
+use crate::text::words;
 
 /// What a person in the crowd can do. A [`Character`](super::Character) has one clip for each, in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]

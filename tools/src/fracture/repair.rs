@@ -1,6 +1,6 @@
 //! Turns whatever an artist modelled into closed solids, and says what that took.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use glam::{DVec3, I64Vec3};
 use ovation_engine::Mesh;
