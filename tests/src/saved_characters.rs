@@ -165,6 +165,45 @@ fn join(mut root: Value, binary: &[u8]) -> Vec<u8> {
     with_checksum(crc32fast::hash(&blank))
 }
 
+/// The path of each value that `value` holds, at any depth.
+fn pointers(value: &Value, path: String, found: &mut Vec<String>) {
+    let keyed = value.as_object().into_iter().flatten().map(|(key, item)| (key.clone(), item));
+    let listed = value.as_array().into_iter().flatten().take(3).enumerate().map(|(nth, item)| (nth.to_string(), item));
+    keyed.chain(listed).for_each(|(key, item)| pointers(item, format!("{path}/{key}"), found));
+    found.push(path);
+}
+
+#[test]
+fn whatever_value_is_changed_it_is_refused_or_it_poses() {
+    let folder = Folder::new();
+    folder.write("a.gltf", include_bytes!("../released/1/bone.gltf"));
+    folder.run("bake character a.gltf -o a.vat.glb");
+    let (file, mut paths, mut refused) = (folder.read("a.vat.glb"), Vec::new(), 0);
+    let (root, binary) = split(&file);
+    pointers(&root, String::new(), &mut paths);
+    paths.retain(|path| path.matches('/').count() > 2 && !path.ends_with("checksum"));
+    let values = [json!(0), json!(1), json!(7), json!(-1), json!(u32::MAX), json!(1e39), json!([]), Value::Null];
+    for (path, value) in paths.iter().flat_map(|path| values.iter().map(move |value| (path, value))) {
+        let mut changed = root.clone();
+        *changed.pointer_mut(path).unwrap() = value.clone();
+        let Ok(character) = BakedCharacter::from_glb(&join(changed, binary)) else {
+            refused += 1;
+            continue;
+        };
+        let (rig, mut pose) = (character.rig(), Pose::default());
+        for clip in 0..rig.animations.len() {
+            let matrices = pose.sample(rig, Some(clip), 0.3).skinning_matrices(rig);
+            assert_eq!(
+                rig.skin.iter().map(|vertex| vertex.pose(matrices)).collect::<Vec<_>>().len(),
+                character.bake().mesh().vertices.len(),
+                "{path}"
+            );
+        }
+    }
+    println!("{refused} of {} changes were refused", paths.len() * values.len());
+    assert!(refused > 500);
+}
+
 #[test]
 fn only_a_character_needs_version_2() {
     let version = |file: Vec<u8>| split(&file).0["extensions"]["OVATION_vat"]["version"].clone();
