@@ -49,7 +49,7 @@ fn skinned(joints: usize) -> (Value, Vec<f32>) {
     (model, numbers)
 }
 
-fn folder_with(joints: usize, edit: impl FnOnce(&mut Value)) -> Folder {
+pub fn folder_with(joints: usize, edit: impl FnOnce(&mut Value)) -> Folder {
     let (folder, (mut model, numbers)) = (Folder::new(), skinned(joints));
     edit(&mut model);
     folder.write("a.gltf", model.to_string());
@@ -94,7 +94,7 @@ fn root_motion_is_taken_out_and_becomes_the_speed() {
 }
 
 #[test]
-fn clips_come_from_further_files_with_the_same_skeleton_only() {
+fn clips_come_from_further_files_whose_joints_match() {
     let folder = folder_with(3, |model| model["animations"] = json!([]));
     let write_clip = |edit: fn(&mut Value)| {
         let (mut clip, _) = skinned(3);
