@@ -49,6 +49,15 @@ fn stl_and_ply_meshes_shatter_in_text_and_in_binary() {
         folder.write(name, &contents[..contents.len() - 30]);
         assert_eq!(Model::load(&folder.path(name)).is_err(), name != "text.stl", "{name}");
     }
+    let strips = header("ascii").replace("face 4", "tristrips 1").replace("uchar uchar", "int int");
+    folder.write(
+        "strips.ply",
+        strips + &[0, 1, 2, 3].map(|corner| point(corner) + "\n").concat() + "8 0 2 1 3 -1 0 1 3\n",
+    );
+    let mesh = Model::load(&folder.path("strips.ply")).unwrap().mesh;
+    let corners =
+        mesh.triangles.iter().map(|triangle| triangle.map(|at| mesh.vertices[at as usize].position.to_array()));
+    assert!(corners.eq([[0, 2, 1], [1, 2, 3], [0, 1, 3]].map(|face| face.map(|corner| CORNERS[corner]))));
     folder.write("a.blend", "BLENDER");
     assert_mentions(&folder.fail("bake shatter a.blend -o a.vat.glb", 1), &[".blend files", ".fbx", ".stl", ".vrm"]);
 }

@@ -26,7 +26,7 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
     let count = |name: &str| header.elements.get(name).map_or(0, |element| element.count as u64);
     check_mesh(count("vertex"), count("face"))?;
     ensure!(header.elements.values().all(|element| element.count <= bytes.len()), "the file is truncated");
-    ensure!(count("face") > 0, "it has no faces; a point cloud or a triangle strip must be meshed first");
+    ensure!(count("face").max(count("tristrips")) > 0, "it has no faces; a point cloud must be meshed first");
     let ply = parser.read_ply(&mut &bytes[..]).map_err(|error| unreadable(&error))?;
     let elements = |name: &str| ply.payload.get(name).into_iter().flatten();
 
@@ -45,11 +45,27 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
             _ => {}
         }
     }
+    for strips in elements("tristrips") {
+        let Some(Property::ListInt(corners)) = strips.get("vertex_indices") else {
+            return Err(unsuitable!("its triangle strips are not lists of int"));
+        };
+        ensure!(
+            corners.iter().all(|&corner| i64::from(corner) < points.len() as i64),
+            "a strip lists a vertex that does not exist"
+        );
+        triangles.extend(corners.split(|&corner| corner < 0).flat_map(strip_triangles));
+    }
     let mut model = Model { mesh: shaded(&points, &colors, &triangles)?, ..Model::default() };
     if header.comments.iter().any(|comment| comment.starts_with("TextureFile")) {
         model.warn("a PLY file's texture is not read".to_owned());
     }
     model.held_still(options)
+}
+
+/// Every other one is wound backwards, and those with a repeated corner only join two runs.
+fn strip_triangles(strip: &[i32]) -> impl Iterator<Item = [u32; 3]> {
+    let wound = strip.windows(3).enumerate().map(|(nth, run)| [run[nth % 2], run[1 - nth % 2], run[2]]);
+    wound.filter(|[a, b, c]| a != b && b != c && a != c).map(|triangle| triangle.map(i32::unsigned_abs))
 }
 
 fn position(vertex: &DefaultElement) -> Option<Vec3> {
