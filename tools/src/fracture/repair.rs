@@ -16,6 +16,8 @@ const LARGEST_HOLES: f64 = 0.45;
 const LARGEST_PINHOLES: f64 = 0.05;
 /// How thick a sheet is made, as a share of the mesh's size.
 const SHEET_THICKNESS: f64 = 0.012;
+/// The same, for one whose back is drawn too, and so must stay about where it was.
+const TWO_SIDED_THICKNESS: f64 = 0.002;
 
 /// Corners, and the source mesh's triangle if it is one of those.
 type Facet = ([u32; 3], Option<u32>);
@@ -133,7 +135,9 @@ impl Repair {
 
     /// Puts a back behind the patch, and a wall around its rim.
     fn thicken(&mut self, mut patch: Vec<Facet>, rim: &[Edge]) -> Vec<Facet> {
-        let thickness = (SHEET_THICKNESS * self.size).min(0.1 * self.area(&patch).sqrt());
+        let share =
+            if patch.iter().any(|facet| self.is_two_sided(facet)) { TWO_SIDED_THICKNESS } else { SHEET_THICKNESS };
+        let thickness = (share * self.size).min(0.1 * self.area(&patch).sqrt());
         let mut normals: std::collections::BTreeMap<u32, DVec3> = Default::default();
         for facet in &patch {
             facet.0.iter().for_each(|&corner| *normals.entry(corner).or_default() += self.area_vector(facet));
