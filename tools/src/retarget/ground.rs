@@ -32,7 +32,7 @@ impl Ground {
         let positions = humanoid.anchors.positions(&humanoid.tree.at_rest);
         let up = snapped(upward(&positions), 90.0);
         let turn = axes(snapped(leftward(&positions, up), 25.0), up);
-        let rest = Self::under(turn, middle(&positions, Part::UpperLeg), lowest_ankle(&positions, up));
+        let rest = Self::under(turn, resting_spot(humanoid, &positions, up), lowest_ankle(&positions, up));
         let clips = humanoid.tree.rig.animations.iter().filter(|clip| !clip.is_still()).take(CLIPS_CONSULTED);
         let grounds: Vec<Self> = clips.map(|clip| Self::of_clip(humanoid, clip, false)).collect();
         let agrees = |ground: &&Self| ground.turn.angle_between(rest.turn) < 0.5;
@@ -77,7 +77,7 @@ impl Ground {
         let floor =
             rest_floor.filter(|&floor| is_near_floor(floor) && lowest(up) > floor - 0.25 * leg).unwrap_or(lowest(up));
         let is_by_start = |spot: &Vec3| (*spot - start).reject_from_normalized(up).length() < 0.5 * leg;
-        let spot = resting.map(|_| middle(&rest, Part::UpperLeg)).into_iter().chain([Vec3::ZERO]).find(is_by_start);
+        let spot = resting.map(|_| resting_spot(humanoid, &rest, up)).into_iter().chain([Vec3::ZERO]).find(is_by_start);
         Self::under(axes(left, up), spot.unwrap_or(start), floor)
     }
 
@@ -85,6 +85,12 @@ impl Ground {
         let up = turn * Vec3::Y;
         Self { turn, origin: spot.reject_from_normalized(up) + up * floor }
     }
+}
+
+/// The origin if it stands there, as its artist meant it to, and otherwise its hips.
+fn resting_spot(humanoid: &Humanoid, rest: &Positions, up: Vec3) -> Vec3 {
+    let hips = middle(rest, Part::UpperLeg);
+    if hips.reject_from_normalized(up).length() < 0.05 * humanoid.length(LEG) { Vec3::ZERO } else { hips }
 }
 
 fn lowest_ankle(positions: &Positions, up: Vec3) -> f32 {
