@@ -115,9 +115,14 @@ fn a_pose_is_no_clip_and_clothes_are_tinted_by_name() {
 fn captured_walk(rename: impl Fn(&str) -> String) -> String {
     let rig = person().rig;
     let (mut text, mut open) = ("HIERARCHY\n".to_owned(), Vec::new());
-    for (index, node) in rig.nodes.iter().enumerate() {
+    let (mut depth_first, mut pending) = (Vec::new(), vec![0]);
+    while let Some(index) = pending.pop() {
+        depth_first.push(index);
+        pending.extend((0..rig.nodes.len()).filter(|&child| rig.nodes[child].parent == Some(index)));
+    }
+    for (index, node) in depth_first.iter().map(|&index| (index, &rig.nodes[index])) {
         while open.last().copied() != node.parent {
-            open.pop();
+            open.pop().unwrap();
             text += "}\n";
         }
         open.push(index);
@@ -131,7 +136,7 @@ fn captured_walk(rename: impl Fn(&str) -> String) -> String {
         rig.animations[Role::Walk.clip()].apply(f32::from(frame) / 30.0, &mut pose);
         let heading = Quat::from_rotation_y(PI / 2.0);
         (pose[0].translation, pose[0].rotation) = (heading * pose[0].translation, heading * pose[0].rotation);
-        for Transform { translation, rotation, .. } in pose {
+        for Transform { translation, rotation, .. } in depth_first.iter().map(|&index| pose[index]) {
             let angles = Vec3::from(rotation.to_euler(EulerRot::ZXY)).map(f32::to_degrees);
             [translation * 100.0, angles]
                 .iter()

@@ -19,6 +19,7 @@ const HELPERS: &[&str] = &[
     "mch",
     "helper",
     "slot",
+    "handslot",
     "socket",
     "tweak",
     "share",
