@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     bounds::Bounds,
     invalid::{InvalidData, require},
+    located_event::LocatedEvent,
 };
 
 /// A stepped frame shows this share of an interval early, so that rounding cannot hold it back.
@@ -37,6 +38,9 @@ pub struct Clip {
     pub bounds: Bounds,
     /// Named moments, in order.
     pub events: Vec<ClipEvent>,
+    /// Moments that have a place and an energy, in order. There can be thousands, so listeners are not told of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub located_events: Vec<LocatedEvent>,
 }
 
 /// What happens at a clip's end.
@@ -132,6 +136,7 @@ impl Clip {
             root_velocity: Vec3::ZERO,
             bounds: Bounds::default(),
             events: Vec::new(),
+            located_events: Vec::new(),
         }
     }
 
@@ -151,6 +156,13 @@ impl Clip {
         self.duration * (frame - self.first_frame) as f32 / self.intervals().max(1) as f32
     }
 
+    /// The located events from `seconds.start` up to but not at `seconds.end`.
+    pub fn located_events_in(&self, seconds: Range<f32>) -> &[LocatedEvent] {
+        let [first, end] =
+            [seconds.start, seconds.end].map(|time| self.located_events.partition_point(|event| event.time < time));
+        &self.located_events[first..end.max(first)]
+    }
+
     /// How many steps from frame to frame fill the duration.
     pub fn intervals(&self) -> u32 {
         self.frame_count - u32::from(!self.wraps)
@@ -158,7 +170,7 @@ impl Clip {
 
     /// Checks that it makes sense on a timeline of `frames` frames.
     pub fn validate(&self, frames: usize) -> Result<(), InvalidData> {
-        let Self { name, first_frame, frame_count, duration, cuts, bounds, events, .. } = self;
+        let Self { name, first_frame, frame_count, duration, cuts, bounds, events, located_events, .. } = self;
         let end = *first_frame as usize + *frame_count as usize;
         require!(*frame_count > 0 && end <= frames, "clip {name:?} is not within the {frames} frames that there are");
         require!(duration.is_finite() && *duration >= 0.0, "clip {name:?} lasts {duration} s");
@@ -174,6 +186,15 @@ impl Clip {
             events.is_sorted_by_key(|event| event.time)
                 && events.iter().all(|event| (0.0..=*duration).contains(&event.time)),
             "the events of clip {name:?} are out of order, or beyond its ends"
+        );
+        require!(
+            located_events.is_sorted_by_key(|event| event.time)
+                && located_events.iter().all(|event| (0.0..=*duration).contains(&event.time)),
+            "the located events of clip {name:?} are out of order, or beyond its ends"
+        );
+        require!(
+            located_events.iter().all(|event| event.position.is_finite() && (0.0..=f32::MAX).contains(&event.energy)),
+            "a located event of clip {name:?} has a place or an energy that is out of range"
         );
         Ok(())
     }
@@ -193,6 +214,15 @@ mod tests {
                 assert!((0.0..=1.0).contains(&blend));
             }
         }
+    }
+
+    #[test]
+    fn each_located_event_falls_in_one_of_two_spans_that_meet() {
+        let events = [0.0, 0.5, 0.5, 0.9].map(|time| LocatedEvent::new("landing", time, Vec3::ZERO, 1.0));
+        let clip = Clip { located_events: events.to_vec(), ..Clip::new("", 0..2, 1.0) };
+        let counts = [(0.0, 0.5), (0.5, 2.0), (0.7, 0.2)].map(|(start, end)| clip.located_events_in(start..end).len());
+        assert_eq!(counts, [1, 3, 0]);
+        assert!(clip.validate(2).is_ok() && Clip { duration: 0.6, ..clip }.validate(2).is_err());
     }
 
     #[test]

@@ -28,6 +28,7 @@ mod glb;
 mod image_decoder;
 mod impostor;
 mod invalid;
+mod located_event;
 mod material;
 mod mesh;
 mod out_of_range;
@@ -51,6 +52,7 @@ pub use self::{
     image_decoder::{ImageDecoder, MAX_IMAGE_SIDE, MAX_IMAGE_TEXELS},
     impostor::{Card, Crop, Impostor, ImpostorTexel, MeanLook},
     invalid::InvalidData,
+    located_event::LocatedEvent,
     material::{Dissolve, Glow, Material, NormalMap, TINT_SLOTS, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh, PosedVertex, Vertex},
     out_of_range::OutOfRange,

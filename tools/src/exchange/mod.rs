@@ -129,7 +129,11 @@ pub fn export(bake: &Bake, name: &str, options: &ExportOptions) -> Result<Export
     let mut export = Export { files: Vec::new(), warnings: Vec::new() };
     options.format.write(bake, options, &mut export)?;
     export.files.iter_mut().for_each(|(suffix, _)| suffix.insert_str(0, name));
-    if bake.clips().iter().any(|clip| !clip.events.is_empty() || !clip.cuts.is_empty()) {
+    if bake
+        .clips()
+        .iter()
+        .any(|clip| !clip.events.is_empty() || !clip.located_events.is_empty() || !clip.cuts.is_empty())
+    {
         export.warnings.push("the format has no events or cuts, so those are left out".to_owned());
     }
     Ok(export)

@@ -15,7 +15,7 @@ use std::{
 use crate::{atomic_write::write_atomically, bake::Bake, character::BakedCharacter, invalid::InvalidData};
 
 /// The newest version of the `OVATION_vat` extension that this build reads and writes.
-pub const FORMAT_VERSION: u32 = schema::CHARACTER_VERSION;
+pub const FORMAT_VERSION: u32 = schema::SECOND_VERSION;
 
 /// Why a bake could not be loaded or saved.
 #[derive(Debug, thiserror::Error)]

@@ -6,8 +6,8 @@ use super::{
     checksum,
     keys::write_channel,
     schema::{
-        AnimationEntry, BindingViews, CHARACTER_VERSION, CharacterViews, EXTENSION, Extension, FIRST_VERSION,
-        ImpostorViews, JointEntry, Level, MaterialExtension, NodeEntry, TexelsView,
+        AnimationEntry, BindingViews, CharacterViews, EXTENSION, Extension, FIRST_VERSION, ImpostorViews, JointEntry,
+        Level, MaterialExtension, NodeEntry, SECOND_VERSION, TexelsView,
     },
 };
 use crate::{
@@ -24,7 +24,7 @@ pub fn write(bake: &Bake, character: Option<&BakedCharacter>) -> Result<Vec<u8>,
     let mut document = Document::default();
     let mut extension = document.add_bake(bake);
     if let Some(character) = character {
-        extension.version = CHARACTER_VERSION;
+        extension.version = SECOND_VERSION;
         extension.character = Some(document.add_character(character));
     }
     let mut root = document.describe(bake.mesh(), [extension.vertices, extension.levels[0].triangles], &[])?;
@@ -53,8 +53,9 @@ impl Document<'_> {
     }
 
     fn add_bake(&mut self, bake: &Bake) -> Extension {
+        let has_located_events = bake.clips().iter().any(|clip| !clip.located_events.is_empty());
         Extension {
-            version: FIRST_VERSION,
+            version: if has_located_events { SECOND_VERSION } else { FIRST_VERSION },
             checksum: checksum::BLANK.to_owned(),
             normals: bake.normals(),
             vertices: self.add_view(&bake.mesh().vertices),
