@@ -18,7 +18,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::groups::touching_pairs;
 pub use self::patterns::Pattern;
-use self::{patterns::Subject, piece_count::Cluster, solid::Solid, surface::Surface};
+use self::{patterns::Subject, piece_count::Cluster, repair::Abutting, solid::Solid, surface::Surface};
 use crate::{
     error::{Result, ensure},
     geometry::{Hit, Target},
@@ -92,7 +92,7 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
     mesh.validate()?;
     let size = mesh.bounds().size().length();
     ensure!((1e-9..1e9).contains(&size), "it is {size} units across, which is too small or too large to break");
-    let (solids, warnings) = repair::solids(mesh);
+    let (solids, warnings) = repair::solids(mesh, Abutting::Join);
     let subject = survey(&solids, options)?;
     let (count, mut random) = (options.pieces as usize, Random::seed_from_u64(options.seed));
     let lumps = cells::carve(&solids, &mut subject.cells(options.pattern, count, &mut random));

@@ -19,6 +19,12 @@ const SHEET_THICKNESS: f64 = 0.012;
 /// The same, for one whose back is drawn too, and so must stay about where it was.
 const TWO_SIDED_THICKNESS: f64 = 0.002;
 
+/// The same, for trim: sheets such as signs and decals, in a model of parts that are mostly solid.
+const TRIM_THICKNESS: f64 = 0.0004;
+
+/// No more facets than this are paired around one edge, since each looks at all the others.
+const MAX_WEDGES: usize = 64;
+
 /// Corners, and the source mesh's triangle if it is one of those.
 type Facet = ([u32; 3], Option<u32>);
 
@@ -28,24 +34,46 @@ struct Repair {
     size: f64,
     /// For a triangle of the source that is drawn from behind by another, that other.
     reverses: HashMap<u32, u32>,
+    sheets_are_trim: bool,
     crowded_edges: usize,
     turned: usize,
     holes: usize,
     sheets: usize,
 }
 
+/// What to make of solids that share edges, such as a stack of boxes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Abutting {
+    Join,
+    Separate,
+}
+
 /// One solid for each outer shell, with its hollows, and warnings.
-pub fn solids(mesh: &Mesh) -> (Vec<Solid>, Vec<String>) {
+pub fn solids(mesh: &Mesh, abutting: Abutting) -> (Vec<Solid>, Vec<String>) {
     let mut repair = Repair { size: mesh.bounds().size().length().into(), ..Repair::default() };
     let facets = repair.weld(mesh);
-    let uses = edge_uses(&facets);
-    let by_edge = || uses.chunk_by(|a, b| a.edge == b.edge);
-    repair.crowded_edges = by_edge().filter(|uses| uses.len() > 2).count();
-    let links = by_edge().flat_map(|uses| uses.windows(2).map(|pair| [pair[0].facet, pair[1].facet]));
+    let mut links: Vec<[usize; 2]> = Vec::new();
+    for uses in edge_uses(&facets).chunk_by(|a, b| a.edge == b.edge) {
+        let before = links.len();
+        if uses.len() > 2 && abutting == Abutting::Separate {
+            links.extend(repair.wedges(uses, &facets));
+            repair.crowded_edges += usize::from(2 * (links.len() - before) < uses.len());
+        } else {
+            links.extend(uses.windows(2).map(|pair| [pair[0].facet, pair[1].facet]));
+            repair.crowded_edges += usize::from(uses.len() > 2);
+        }
+    }
+    let found: Vec<(bool, Vec<Facet>)> = groups::gather(facets, links)
+        .into_iter()
+        .map(|shell| (boundary(&shell).is_empty() && repair.has_volume(&shell), shell))
+        .collect();
+    let surplus_of_solid =
+        |(is_solid, shell): &(bool, Vec<Facet>)| repair.area(shell) * if *is_solid { 1.0 } else { -2.0 };
+    repair.sheets_are_trim = abutting == Abutting::Separate && found.iter().map(surplus_of_solid).sum::<f64>() > 0.0;
 
     let mut shells = Vec::new();
-    for shell in groups::gather(facets, links) {
-        if boundary(&shell).is_empty() && repair.has_volume(&shell) {
+    for (is_solid, shell) in found {
+        if is_solid {
             shells.push(shell);
         } else {
             let patches = repair.split_into_patches(shell);
@@ -69,6 +97,32 @@ impl Repair {
             .zip(0..)
             .map(|(triangle, index)| (triangle.map(|corner| welded[corner as usize]), Some(index)));
         facets.filter(|([a, b, c], _)| a != b && b != c && a != c).collect()
+    }
+
+    /// The pairs of facets around a crowded edge that have solid between them.
+    fn wedges(&self, uses: &[EdgeUse], facets: &[Facet]) -> Vec<[usize; 2]> {
+        /// Faces that are closer than this many radians lie against each other.
+        const FLUSH: f64 = 1e-3;
+        let [from, to] = uses[0].edge.map(|end| self.points[end as usize]);
+        let along = (to - from).normalize_or_zero();
+        let frame = |user: &EdgeUse| {
+            let normal = self.area_vector(&facets[user.facet]).normalize_or_zero();
+            (normal.cross(if user.rising { along } else { -along }), normal)
+        };
+        let partner = |user: &EdgeUse| {
+            let (outwards, normal) = frame(user);
+            let turn_inwards = |other: &&EdgeUse| {
+                let way = frame(other).0;
+                (f64::atan2(-way.dot(normal), way.dot(outwards)) - FLUSH).rem_euclid(std::f64::consts::TAU)
+            };
+            let opposed = uses.iter().filter(|other| other.rising != user.rising);
+            opposed.min_by(|a, b| turn_inwards(a).total_cmp(&turn_inwards(b)))
+        };
+        let mutual = uses.iter().take(MAX_WEDGES).filter(|user| user.rising).filter_map(|user| {
+            let other = partner(user)?;
+            (partner(other)? == user).then_some([user.facet, other.facet])
+        });
+        mutual.collect()
     }
 
     /// Splits where more than two triangles meet, and winds each patch the way that most of it is wound.
@@ -129,14 +183,19 @@ impl Repair {
             self.holes += holes.len();
             return capped;
         }
-        self.sheets += 1;
+        self.sheets += usize::from(!self.sheets_are_trim);
         self.thicken(patch, &rim)
     }
 
     /// Puts a back behind the patch, and a wall around its rim.
     fn thicken(&mut self, mut patch: Vec<Facet>, rim: &[Edge]) -> Vec<Facet> {
-        let share =
-            if patch.iter().any(|facet| self.is_two_sided(facet)) { TWO_SIDED_THICKNESS } else { SHEET_THICKNESS };
+        let share = if self.sheets_are_trim {
+            TRIM_THICKNESS
+        } else if patch.iter().any(|facet| self.is_two_sided(facet)) {
+            TWO_SIDED_THICKNESS
+        } else {
+            SHEET_THICKNESS
+        };
         let thickness = (share * self.size).min(0.1 * self.area(&patch).sqrt());
         let mut normals: std::collections::BTreeMap<u32, DVec3> = Default::default();
         for facet in &patch {
