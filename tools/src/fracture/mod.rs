@@ -3,8 +3,10 @@
 //! Each lump lies within its own convex cell, so the hulls of two pieces never overlap, however
 //! concave the mesh. A simulation can start from them without blowing itself apart.
 
+mod bonds;
 mod cells;
 mod groups;
+mod parts;
 mod patterns;
 mod piece_count;
 mod repair;
@@ -12,13 +14,13 @@ mod solid;
 mod surface;
 
 use glam::Vec3;
-use ovation_engine::{Material, Mesh};
+use ovation_engine::{Bounds, Material, Mesh};
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-pub(crate) use self::groups::touching_pairs;
 pub use self::patterns::Pattern;
-use self::{patterns::Subject, piece_count::Cluster, repair::Abutting, solid::Solid, surface::Surface};
+pub(crate) use self::{bonds::Bond, groups::touching_pairs};
+use self::{patterns::Subject, piece_count::Cluster, repair::Abutting, surface::Surface};
 use crate::{
     error::{Result, ensure},
     geometry::{Hit, Target},
@@ -44,12 +46,22 @@ pub struct FractureOptions {
     pub direction: Vec3,
     /// The material of the cut faces.
     pub inside: Material,
+    /// Whether to break the mesh part by part, and find where the pieces touch, as a [`Collapse`](crate::Collapse) with any strength needs.
+    pub is_bonded: bool,
 }
 
 impl Default for FractureOptions {
     fn default() -> Self {
         let inside = Material::plain("inside", glam::Vec4::new(0.45, 0.36, 0.28, 1.0));
-        Self { pieces: 128, pattern: Pattern::Stone, seed: 0, impact: None, direction: Vec3::NEG_Z, inside }
+        Self {
+            pieces: 128,
+            pattern: Pattern::Stone,
+            seed: 0,
+            impact: None,
+            direction: Vec3::NEG_Z,
+            inside,
+            is_bonded: false,
+        }
     }
 }
 
@@ -67,6 +79,8 @@ pub struct Fracture {
     pub hit: Hit,
     /// What had to be repaired first.
     pub warnings: Vec<String>,
+    /// Only if they were asked for.
+    pub(crate) bonds: Option<Vec<Bond>>,
 }
 
 /// What a simulation needs to know of one piece.
@@ -79,6 +93,8 @@ pub struct Piece {
     pub volume: f32,
     /// The corners of each of its lumps. No two lumps' convex hulls overlap.
     pub lumps: Vec<Vec<Vec3>>,
+    /// Whether it is a shard of glass. That is only known with [`FractureOptions::is_bonded`].
+    pub is_glass: bool,
 }
 
 /// Breaks `mesh` into closed pieces that keep its outside's normals, texture coordinates and materials.
@@ -92,12 +108,18 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
     mesh.validate()?;
     let size = mesh.bounds().size().length();
     ensure!((1e-9..1e9).contains(&size), "it is {size} units across, which is too small or too large to break");
-    let (solids, warnings) = repair::solids(mesh, Abutting::Join);
-    let subject = survey(&solids, options)?;
-    let (count, mut random) = (options.pieces as usize, Random::seed_from_u64(options.seed));
-    let lumps = cells::carve(&solids, &mut subject.cells(options.pattern, count, &mut random));
-    let clusters = piece_count::exactly(count, lumps, &subject, &mut random);
+    let (solids, warnings) = repair::solids(mesh, if options.is_bonded { Abutting::Separate } else { Abutting::Join });
+    let subject = Subject::of(&solids, |surface, bounds| strike(surface, bounds, options))?;
+    let count = options.pieces as usize;
+    let clusters = if options.is_bonded {
+        parts::break_up(solids, mesh, &subject, options.pattern, count, options.seed)
+    } else {
+        let mut random = Random::seed_from_u64(options.seed);
+        let lumps = cells::carve(&solids, &mut subject.cells(options.pattern, count, &mut random));
+        piece_count::exactly(count, lumps, &subject, &mut random)
+    };
     ensure!(clusters.len() == count, "it broke into only {} of {count} pieces", clusters.len());
+    let contacts = options.is_bonded.then(|| bonds::find(&clusters, subject.bounds));
 
     let materials = [&mesh.materials[..], std::slice::from_ref(&options.inside)].concat();
     let mut result = Fracture {
@@ -106,6 +128,7 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
         pieces: Vec::new(),
         hit: subject.hit,
         warnings,
+        bonds: contacts.map(|contacts| contacts.bonds),
     };
     for (piece, surface) in clusters.par_iter().map(|cluster| finish(cluster, mesh)).collect::<Vec<(Piece, Surface)>>()
     {
@@ -118,26 +141,25 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
     Ok(result)
 }
 
-/// `solids` are still uncut, so each face is a triangle.
-fn survey(solids: &[Solid], options: &FractureOptions) -> Result<Subject> {
-    let mut whole = Solid::default();
-    solids.iter().for_each(|solid| whole.append(solid));
-    let (bounds, volume) = (whole.bounds(), whole.mass().0 as f32);
-    ensure!(volume > 0.0, "its triangles have no area, so there is nothing to break");
-    let triangles = whole.faces().map(|(_, edges)| [0, 1, 2].map(|side| edges[side][0]));
-    let surface =
-        Target::of_triangles(whole.points.iter().map(|point| point.as_vec3()).collect(), triangles.collect())?;
+fn strike(surface: &Target, bounds: Bounds, options: &FractureOptions) -> Hit {
     let (direction, size) = (options.direction.normalize_or(Vec3::NEG_Z), bounds.size().length());
-    let hit = match options.impact {
+    match options.impact {
         Some(impact) => surface.strike(impact.clamp(bounds.min, bounds.max), direction, 0.01 * size),
         None => surface.strike(bounds.center(), direction, size),
-    };
-    Ok(Subject { surface, bounds, volume, hit })
+    }
 }
 
 fn finish(cluster: &Cluster, source: &Mesh) -> (Piece, Surface) {
     let mut surface = Surface::default();
     cluster.lumps.iter().for_each(|lump| surface.add(lump, source, source.materials.len() as u32));
     let lumps = cluster.lumps.iter().map(|lump| lump.points.iter().map(|point| point.as_vec3()).collect());
-    (Piece { center: cluster.center.as_vec3(), volume: cluster.volume as f32, lumps: lumps.collect() }, surface)
+    (
+        Piece {
+            center: cluster.center.as_vec3(),
+            volume: cluster.volume as f32,
+            lumps: lumps.collect(),
+            is_glass: cluster.is_glass,
+        },
+        surface,
+    )
 }

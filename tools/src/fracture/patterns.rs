@@ -7,8 +7,12 @@ use ovation_engine::Bounds;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
-use super::cells::{Cell, voronoi};
+use super::{
+    cells::{Cell, voronoi},
+    solid::Solid,
+};
 use crate::{
+    error::{Result, ensure},
     geometry::{Hit, Target},
     random::Random,
 };
@@ -40,6 +44,18 @@ pub struct Subject {
 }
 
 impl Subject {
+    /// `solids` are still uncut, so each face is a triangle. `strike` is given their surface and their box.
+    pub fn of(solids: &[Solid], strike: impl FnOnce(&Target, Bounds) -> Hit) -> Result<Self> {
+        let mut whole = Solid::default();
+        solids.iter().for_each(|solid| whole.append(solid));
+        let (bounds, volume) = (whole.bounds(), whole.mass().0 as f32);
+        ensure!(volume > 0.0, "its triangles have no area, so there is nothing to break");
+        let triangles = whole.faces().map(|(_, edges)| [0, 1, 2].map(|side| edges[side][0]));
+        let surface =
+            Target::of_triangles(whole.points.iter().map(|point| point.as_vec3()).collect(), triangles.collect())?;
+        Ok(Self { hit: strike(&surface, bounds), surface, bounds, volume })
+    }
+
     pub fn cells(&self, pattern: Pattern, count: usize, random: &mut Random) -> Vec<Cell> {
         let margin = 0.01 * self.size();
         let space = Bounds { min: self.bounds.min - margin, max: self.bounds.max + margin };
@@ -55,7 +71,7 @@ impl Subject {
         1.0 / (1.0 + (point.distance(self.hit.point) / (0.12 * self.size())).powi(2))
     }
 
-    fn size(&self) -> f32 {
+    pub fn size(&self) -> f32 {
         self.bounds.size().length()
     }
 

@@ -21,6 +21,9 @@ pub struct Cluster {
     pub lumps: Vec<Solid>,
     pub volume: f64,
     pub center: DVec3,
+    /// Which of the model's parts it came from.
+    pub part: usize,
+    pub is_glass: bool,
     bounds: Bounds,
 }
 
@@ -31,6 +34,8 @@ impl Cluster {
         (volume > 1e-11 * f64::from(subject.volume)).then(|| Self {
             volume,
             center,
+            part: 0,
+            is_glass: false,
             bounds: lump.bounds(),
             lumps: vec![lump],
         })
@@ -40,10 +45,14 @@ impl Cluster {
 pub fn exactly(count: usize, lumps: Vec<Solid>, subject: &Subject, random: &mut Random) -> Vec<Cluster> {
     let mut clusters: Vec<Cluster> = lumps.into_iter().filter_map(|lump| Cluster::new(lump, subject)).collect();
     split_coarsest(&mut clusters, count, subject, random);
-    while clusters.len() > count {
-        merge_smallest(&mut clusters);
-    }
+    merge_down_to(count, &mut clusters);
     clusters
+}
+
+pub fn merge_down_to(count: usize, clusters: &mut Vec<Cluster>) {
+    while clusters.len() > count {
+        merge_smallest(clusters);
+    }
 }
 
 fn split_coarsest(clusters: &mut Vec<Cluster>, count: usize, subject: &Subject, random: &mut Random) {

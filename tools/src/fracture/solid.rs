@@ -35,7 +35,7 @@ impl Plane {
             .flat_map(move |axis| [Self::through(bounds.max.into(), axis), Self::through(bounds.min.into(), -axis)])
     }
 
-    fn height_of(self, point: DVec3) -> f64 {
+    pub fn height_of(self, point: DVec3) -> f64 {
         self.normal.dot(point) - self.offset
     }
 }
@@ -89,6 +89,12 @@ impl Solid {
 
     pub fn bounds(&self) -> Bounds {
         Bounds::around(self.points.iter().map(|point| point.as_vec3()))
+    }
+
+    /// The area of the face that has `edges`.
+    pub fn area_of(&self, edges: &[Edge]) -> f64 {
+        let arm = |point: u32| self.points[point as usize] - self.points[edges[0][0] as usize];
+        edges.iter().map(|&[from, to]| arm(from).cross(arm(to))).sum::<DVec3>().length() / 2.0
     }
 
     /// Its volume, negative if it is inside out, and its centre of mass.

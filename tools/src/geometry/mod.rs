@@ -1,5 +1,6 @@
 //! Making and measuring meshes.
 
+mod convex;
 mod normals;
 mod polygon;
 mod sketch;
@@ -7,6 +8,7 @@ mod tangents;
 mod target;
 
 pub(crate) use self::{
+    convex::{clip_convex, convex_hull, convex_outline, moments},
     normals::{creased_normals, smooth_normals},
     polygon::{Edge, chain_loops, sides, triangulate, unmatched_edges},
     tangents::tangent_frames,

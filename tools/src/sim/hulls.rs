@@ -2,7 +2,9 @@
 
 use glam::{Vec2, Vec3};
 use ovation_engine::Bounds;
-use rapier3d::{parry::transformation::try_convex_hull, prelude::SharedShape};
+use rapier3d::prelude::SharedShape;
+
+use crate::geometry::convex_hull;
 
 /// A lump with more corners than this keeps only its furthest in each of this many directions.
 const MAX_CORNERS: usize = 96;
@@ -16,8 +18,7 @@ pub fn hull(corners: Vec<Vec3>) -> SharedShape {
     for corner in &mut corners {
         *corner = corner.move_towards(middle, CLEARANCE.min(0.1 * corner.distance(middle)));
     }
-    let hull =
-        try_convex_hull(&corners).ok().and_then(|(points, triangles)| SharedShape::convex_mesh(points, &triangles));
+    let hull = convex_hull(&corners);
     // A sliver too thin to have a hull still has to land on the ground.
     hull.filter(|hull| hull.mass_properties(1.0).mass() > 1e-12).unwrap_or_else(|| {
         let reach = Bounds::around(corners).size().min_element() / 2.0;

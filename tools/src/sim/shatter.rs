@@ -158,6 +158,7 @@ impl Shatter {
             impact: self.impact,
             direction: self.direction,
             inside: Material::plain("inside", self.inside_color.linear()),
+            is_bonded: false,
         }
     }
 
