@@ -4,6 +4,7 @@
 //! concave the mesh. A simulation can start from them without blowing itself apart.
 
 mod bonds;
+mod broken_face;
 mod cells;
 mod groups;
 mod parts;
@@ -13,14 +14,16 @@ mod repair;
 mod solid;
 mod surface;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use ovation_engine::{Bounds, Material, Mesh};
 use rand::SeedableRng;
 use rayon::prelude::*;
 
 pub use self::patterns::Pattern;
 pub(crate) use self::{bonds::Bond, groups::touching_pairs};
-use self::{patterns::Subject, piece_count::Cluster, repair::Abutting, surface::Surface};
+use self::{
+    bonds::Contacts, broken_face::Breakage, patterns::Subject, piece_count::Cluster, repair::Abutting, surface::Surface,
+};
 use crate::{
     error::{Result, ensure},
     geometry::{Hit, Target},
@@ -48,11 +51,13 @@ pub struct FractureOptions {
     pub inside: Material,
     /// Whether to break the mesh part by part, and find where the pieces touch, as a [`Collapse`](crate::Collapse) with any strength needs.
     pub is_bonded: bool,
+    /// Whether a bonded fracture's cut faces, which are rough, are tinted to go with the outside.
+    pub matches_outside: bool,
 }
 
 impl Default for FractureOptions {
     fn default() -> Self {
-        let inside = Material::plain("inside", glam::Vec4::new(0.45, 0.36, 0.28, 1.0));
+        let inside = Material::plain("inside", Vec4::new(0.45, 0.36, 0.28, 1.0));
         Self {
             pieces: 128,
             pattern: Pattern::Stone,
@@ -61,6 +66,7 @@ impl Default for FractureOptions {
             direction: Vec3::NEG_Z,
             inside,
             is_bonded: false,
+            matches_outside: false,
         }
     }
 }
@@ -121,24 +127,26 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
     ensure!(clusters.len() == count, "it broke into only {} of {count} pieces", clusters.len());
     let contacts = options.is_bonded.then(|| bonds::find(&clusters, subject.bounds));
 
-    let materials = [&mesh.materials[..], std::slice::from_ref(&options.inside)].concat();
-    let mut result = Fracture {
-        mesh: Mesh { materials, ..Mesh::default() },
-        vertex_pieces: Vec::new(),
-        pieces: Vec::new(),
+    let surfaces: Vec<Surface> = match &contacts {
+        Some(contacts) => broken_surfaces(&clusters, contacts, mesh, options.matches_outside, size),
+        None => clusters.par_iter().map(|cluster| flat_surface(cluster, mesh)).collect(),
+    };
+    let (mut whole, mut vertex_pieces) = (Surface::default(), Vec::new());
+    for (surface, piece) in surfaces.into_iter().zip(0..) {
+        whole.append(surface);
+        vertex_pieces.resize(whole.vertices.len(), piece);
+    }
+    let is_rough = options.is_bonded && !clusters.iter().all(|cluster| cluster.is_glass);
+    let inside = if is_rough { broken_face::grainy(&options.inside) } else { options.inside.clone() };
+    let materials = mesh.materials.iter().cloned().chain([inside]).collect();
+    Ok(Fracture {
+        mesh: Mesh { vertices: whole.vertices, triangles: whole.triangles, lods: Vec::new(), materials },
+        vertex_pieces,
+        pieces: clusters.iter().map(piece_of).collect(),
         hit: subject.hit,
         warnings,
         bonds: contacts.map(|contacts| contacts.bonds),
-    };
-    for (piece, surface) in clusters.par_iter().map(|cluster| finish(cluster, mesh)).collect::<Vec<(Piece, Surface)>>()
-    {
-        let first = result.mesh.vertices.len() as u32;
-        result.mesh.triangles.extend(surface.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
-        result.mesh.vertices.extend(surface.vertices);
-        result.vertex_pieces.resize(result.mesh.vertices.len(), result.pieces.len() as u32);
-        result.pieces.push(piece);
-    }
-    Ok(result)
+    })
 }
 
 fn strike(surface: &Target, bounds: Bounds, options: &FractureOptions) -> Hit {
@@ -149,17 +157,42 @@ fn strike(surface: &Target, bounds: Bounds, options: &FractureOptions) -> Hit {
     }
 }
 
-fn finish(cluster: &Cluster, source: &Mesh) -> (Piece, Surface) {
+fn flat_surface(cluster: &Cluster, source: &Mesh) -> Surface {
     let mut surface = Surface::default();
-    cluster.lumps.iter().for_each(|lump| surface.add(lump, source, source.materials.len() as u32));
+    cluster.lumps.iter().for_each(|lump| surface.add(lump, source, None));
+    surface
+}
+
+fn broken_surfaces(
+    clusters: &[Cluster],
+    contacts: &Contacts,
+    source: &Mesh,
+    matches_outside: bool,
+    size: f32,
+) -> Vec<Surface> {
+    let outside = |cluster: &Cluster| cluster.lumps.iter().map(|lump| broken_face::outside_color(lump, source)).sum();
+    let outsides: Vec<Vec4> = clusters.par_iter().map(outside).collect();
+    let mut parts = vec![Vec4::ZERO; 1 + clusters.iter().map(|cluster| cluster.part).max().unwrap_or(0)];
+    clusters.iter().zip(&outsides).for_each(|(cluster, outside)| parts[cluster.part] += outside);
+    let surfaces = clusters.par_iter().zip(outsides).zip(&contacts.hidden_faces).map(|((cluster, outside), hidden)| {
+        let color = if matches_outside { broken_face::inside_color(outside, parts[cluster.part]) } else { Vec4::ONE };
+        let mut surface = Surface::default();
+        for (lump, hidden_faces) in cluster.lumps.iter().zip(hidden) {
+            let core = (!cluster.is_glass).then(|| broken_face::core_of(lump)).flatten();
+            let material = source.materials.len() as u32;
+            surface.add(lump, source, Some(&Breakage { material, color, size, hidden_faces, core }));
+        }
+        surface
+    });
+    surfaces.collect()
+}
+
+fn piece_of(cluster: &Cluster) -> Piece {
     let lumps = cluster.lumps.iter().map(|lump| lump.points.iter().map(|point| point.as_vec3()).collect());
-    (
-        Piece {
-            center: cluster.center.as_vec3(),
-            volume: cluster.volume as f32,
-            lumps: lumps.collect(),
-            is_glass: cluster.is_glass,
-        },
-        surface,
-    )
+    Piece {
+        center: cluster.center.as_vec3(),
+        volume: cluster.volume as f32,
+        lumps: lumps.collect(),
+        is_glass: cluster.is_glass,
+    }
 }

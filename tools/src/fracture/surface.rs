@@ -3,7 +3,10 @@
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use ovation_engine::{Mesh, Vertex};
 
-use super::solid::{Face, Solid};
+use super::{
+    broken_face::Breakage,
+    solid::{Face, Solid},
+};
 use crate::geometry::triangulate;
 
 /// The vertices and triangles of one piece.
@@ -14,16 +17,28 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// Cut faces get the material numbered `inside`.
-    pub fn add(&mut self, solid: &Solid, source: &Mesh, inside: u32) {
+    pub fn append(&mut self, other: Self) {
+        let first = self.vertices.len() as u32;
+        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|corner| first + corner)));
+        self.vertices.extend(other.vertices);
+    }
+
+    /// Cut faces are flat and get the material after the source's last, unless `breakage` says how they look.
+    pub fn add(&mut self, solid: &Solid, source: &Mesh, breakage: Option<&Breakage>) {
         // The vertices made so far at each point, to be shared by faces that agree about it.
         let mut made: Vec<Vec<u32>> = vec![Vec::new(); solid.points.len()];
         let mut numbers = vec![0; solid.points.len()];
-        for (face, edges) in solid.faces() {
+        for (index, (face, edges)) in solid.faces().enumerate() {
+            let breakage = breakage.filter(|breakage| face.source.is_none() || breakage.hidden_faces.contains(&index));
+            if let Some((vertices, triangles)) = breakage.and_then(|breakage| breakage.dented(solid, face, edges)) {
+                self.append(Self { vertices, triangles });
+                continue;
+            }
             for point in edges.iter().map(|edge| edge[0] as usize) {
-                let vertex = match face.source {
-                    Some(triangle) => outside_vertex(source, triangle, face, solid.points[point]),
-                    None => inside_vertex(face, solid.points[point], inside),
+                let vertex = match (breakage, face.source) {
+                    (Some(breakage), _) => breakage.vertex(face, solid.points[point]),
+                    (None, Some(triangle)) => outside_vertex(source, triangle, face, solid.points[point]),
+                    (None, None) => inside_vertex(face, solid.points[point], source.materials.len() as u32),
                 };
                 let twin =
                     made[point].iter().copied().find(|&other| are_alike(&self.vertices[other as usize], &vertex));

@@ -159,6 +159,7 @@ impl Shatter {
             direction: self.direction,
             inside: Material::plain("inside", self.inside_color.linear()),
             is_bonded: false,
+            matches_outside: false,
         }
     }
 
