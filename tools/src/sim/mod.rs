@@ -8,10 +8,13 @@ mod fountain;
 mod hulls;
 mod isosurface;
 mod jelly;
+mod loose;
 mod progress;
+mod projectile;
 mod scenery;
 mod shatter;
 mod soft;
+mod strike;
 mod support;
 mod wind;
 

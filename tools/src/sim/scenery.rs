@@ -1,7 +1,8 @@
 //! What a simulation can bump into but not move.
 
 use glam::{Quat, Vec3};
-use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, Pose};
+use ovation_engine::Bounds;
+use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, Pose, RigidBody, RigidBodyBuilder};
 use serde::{Deserialize, Serialize};
 
 use crate::settings;
@@ -37,6 +38,12 @@ pub enum ObstacleShape {
 }
 
 pub(super) const FRICTION: f32 = 0.7;
+pub(super) const GRAVITY: f32 = 9.81;
+pub(super) const STONE_DENSITY: f32 = 2400.0;
+/// An object is simulated at its own size if that is within these many metres. Anything else is
+/// probably not in metres, and is simulated at the usual size.
+const NATURAL_SIZES: std::ops::RangeInclusive<f32> = 0.5..=40.0;
+const USUAL_SIZE: f32 = 3.0;
 const GROUND_REACH: f32 = 500.0;
 const GROUND_DEPTH: f32 = 5.0;
 
@@ -49,6 +56,17 @@ pub(super) struct Space {
 
 impl Space {
     pub const SAME: Self = Self { origin: Vec3::ZERO, scale: 1.0 };
+
+    /// For an object that stands on the ground. `unit` is the metres in one of its units, if that is known.
+    pub fn around(bounds: Bounds, unit: Option<f32>) -> Self {
+        let size = bounds.size().length();
+        let scale = unit.unwrap_or(if NATURAL_SIZES.contains(&size) { 1.0 } else { USUAL_SIZE / size });
+        Self { origin: bounds.center().with_y(bounds.min.y), scale }
+    }
+
+    pub fn to_bake(self, point: Vec3) -> Vec3 {
+        point / self.scale + self.origin
+    }
 
     pub fn to_sim(self, point: Vec3) -> Vec3 {
         (point - self.origin) * self.scale
@@ -74,4 +92,12 @@ pub(super) fn world(obstacles: &[Obstacle], space: Space) -> PhysicsWorld {
         world.insert_collider(collider.position(pose).friction(FRICTION), None);
     }
     world
+}
+
+/// Small shards rock and creep for ever at rapier's own thresholds, and one awake keeps its whole heap awake.
+pub(super) fn quick_to_sleep(builder: RigidBodyBuilder) -> RigidBody {
+    let mut body = builder.build();
+    let activation = body.activation_mut();
+    (activation.normalized_linear_threshold, activation.angular_threshold) = (0.25, 2.0);
+    body
 }

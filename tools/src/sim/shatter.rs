@@ -15,6 +15,9 @@ use crate::{
     settings::{self, Color},
 };
 
+pub(super) const CLIP_NAME: &str = "shatter";
+pub(super) const IMPACT_EVENT: &str = "impact";
+
 /// The `[shatter]` table of a recipe.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
