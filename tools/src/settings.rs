@@ -115,6 +115,10 @@ pub(crate) fn direction<'de, D: Deserializer<'de>>(input: D) -> std::result::Res
     vector(input, "three numbers that are not all 0", |direction| direction.try_normalize().is_some())
 }
 
+pub(crate) fn some_direction<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Option<Vec3>, D::Error> {
+    direction(input).map(Some)
+}
+
 pub(crate) fn size<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Vec3, D::Error> {
     vector(input, "three numbers from 0.001 to 10000", |size| {
         size.to_array().iter().all(|side| (0.001..=1e4).contains(side))

@@ -9,6 +9,7 @@ use super::{
 use crate::{
     error::{Error, Result},
     fracture::{Fracture, fracture},
+    limits::check_recording,
     recording::Recording,
 };
 
@@ -43,6 +44,9 @@ impl Simulate for Shatter {
     }
 
     fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
+        if !self.blows.is_empty() {
+            check_recording(self.pieces as usize + self.blows.len(), (self.time_limit() * f64::from(fps)) as usize)?;
+        }
         let (mesh, mut warnings) = self.object()?;
         let broken = fracture(&mesh, &self.fracture_options());
         let mut broken =

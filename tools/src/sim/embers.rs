@@ -46,8 +46,8 @@ impl Embers {
         crumbled.or(self.glows.then_some(COOLING_SECONDS)).map_or(0.0, |end| end + 0.1)
     }
 
-    /// Fills in the channels up to the last frame. Only the `loose` pieces have any, from `impact` seconds on.
-    pub fn catch_up(&self, recording: &mut Recording, loose: &[usize], impact: f32) {
+    /// Fills in the channels up to the last frame. A piece has none until the time at which it was `loosened`.
+    pub fn catch_up(&self, recording: &mut Recording, loosened: &[Option<f32>]) {
         let (columns, frames) = (recording.columns(), recording.frame_count());
         if recording.channels.is_empty() {
             let names = [self.glows.then_some(HEAT), self.dissolves_after.map(|_| DISSOLVE)].into_iter().flatten();
@@ -56,9 +56,10 @@ impl Embers {
         }
         for CustomChannel { name, values } in &mut recording.channels {
             for frame in values.len() / columns..frames {
-                let seconds = recording.clips[0].time_of(frame as u32) - impact;
+                let seconds = recording.clips[0].time_of(frame as u32);
                 values.resize((frame + 1) * columns, 0.0);
-                for &piece in loose.iter().filter(|_| seconds > 0.0) {
+                let ages = loosened.iter().enumerate().filter_map(|(piece, since)| Some((piece, seconds - (*since)?)));
+                for (piece, seconds) in ages.filter(|(_, age)| *age > 0.0) {
                     let value = if name == HEAT { Self::heat } else { Self::decay };
                     values[frame * columns + piece] = value(self, self.remoteness[piece], seconds);
                 }

@@ -1,9 +1,11 @@
 //! A fractured object being knocked down, with nothing to hold its pieces together.
 
 use glam::Vec3;
-use ovation_engine::{ClipEvent, Mesh, PiecePose, Repeat};
+use ovation_engine::{Mesh, PiecePose, Repeat};
 use rand::{RngExt, SeedableRng};
-use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle};
+use rapier3d::prelude::{
+    ColliderBuilder, ColliderHandle, PhysicsWorld, RigidBodyBuilder, RigidBodyHandle, SharedShape,
+};
 use rayon::prelude::*;
 
 use super::{
@@ -11,9 +13,9 @@ use super::{
     embers::Embers,
     hulls,
     progress::{Observer, Progress},
-    projectile::{FLIGHT_STEPS, Projectile},
+    projectile::Projectile,
     scenery::{self, FRICTION, GRAVITY, STONE_DENSITY, Space, quick_to_sleep},
-    shatter::{CLIP_NAME, IMPACT_EVENT, Shatter, Weapon},
+    shatter::{CLIP_NAME, Shatter, Weapon},
     strike::Strike,
     support::{self, Block},
 };
@@ -34,12 +36,23 @@ pub struct LooseCollapse {
     mesh: Mesh,
     vertex_pieces: Vec<u32>,
     pivots: Vec<Vec3>,
-    /// The body of each piece that is moving, and then of the projectile.
+    /// The body of each piece that is moving, and then of each projectile.
     bodies: Vec<Option<RigidBodyHandle>>,
-    /// The pieces that come loose at the blow.
-    waiting: Vec<(usize, RigidBodyBuilder, Block)>,
+    blocks: Vec<Block>,
+    /// The fixed colliders of each piece that still stands.
+    standing: Vec<Vec<ColliderHandle>>,
+    /// Whether each piece has been within reach of a blow.
+    struck: Vec<bool>,
+    /// The seconds at which each piece came loose, or will at the first blow.
+    loosened: Vec<Option<f32>>,
+    /// The pieces that come loose at the first blow.
+    waiting: Vec<(usize, RigidBodyBuilder)>,
+    blows: Vec<Strike>,
+    /// Each with the step at which it is fired.
+    projectiles: Vec<(u32, Projectile)>,
+    is_anchored: bool,
+    random: Random,
     steps: u32,
-    steps_to_blow: u32,
     time_limit: f64,
     embers: Embers,
 }
@@ -50,51 +63,76 @@ impl LooseCollapse {
         let bounds = fracture.mesh.bounds();
         let space = Space::around(bounds, None);
         let (size, scale) = (bounds.size().length(), space.scale);
-        let blow = Strike {
-            weapon: settings.weapon,
-            point: space.to_sim(fracture.hit.point),
-            direction: settings.direction.normalize_or(Vec3::NEG_Z),
-            radius: 0.22 * size * scale * settings.force.sqrt(),
-            speed: (GRAVITY * size * scale * settings.force).sqrt(),
-        };
-        let embers = Embers::new(&mut fracture, settings);
+        let reach = |force: f32| (0.22 * size * scale * force.sqrt(), (GRAVITY * size * scale * force).sqrt());
+        let blows = Strike::all(settings, fracture.hit.point, space, reach);
+        let fired = blows.iter().filter(|blow| blow.weapon == Weapon::Projectile);
+        let count = fracture.pieces.len();
         let mut collapse = Self {
-            embers,
+            embers: Embers::new(&mut fracture, settings),
             world: scenery::world(&settings.obstacles, space),
             space,
             mesh: fracture.mesh,
             vertex_pieces: fracture.vertex_pieces,
             pivots: fracture.pieces.iter().map(|piece| piece.center).collect(),
-            bodies: vec![None; fracture.pieces.len()],
+            bodies: Vec::new(),
+            blocks: fracture.pieces.par_iter().map(|piece| block_of(piece, space)).collect(),
+            standing: vec![Vec::new(); count],
+            struck: vec![false; count],
+            loosened: vec![None; count],
             waiting: Vec::new(),
+            projectiles: fired.map(|blow| (blow.step, Projectile::new(blow, blow.radius))).collect(),
+            blows,
+            is_anchored: settings.anchored,
+            random: Random::seed_from_u64(settings.seed.into()),
             steps: 0,
-            steps_to_blow: 0,
-            time_limit: settings.seconds.into(),
+            time_limit: settings.time_limit(),
         };
-        collapse.add_pieces(&fracture.pieces, &blow, settings);
-        if blow.weapon == Weapon::Projectile {
-            collapse.add_projectile(&blow);
+        collapse.waiting = collapse.knock_out(collapse.blows[0]);
+        for (piece, block) in
+            collapse.blocks.iter().enumerate().filter(|(piece, _)| collapse.loosened[*piece].is_none())
+        {
+            let collider =
+                |hull: &SharedShape| ColliderBuilder::new(hull.clone()).translation(block.center).friction(FRICTION);
+            collapse.standing[piece] =
+                block.hulls.iter().map(|hull| collapse.world.insert_collider(collider(hull), None)).collect();
         }
+        for (_, ball) in &collapse.projectiles {
+            collapse.pivots.push(ball.add_to(
+                &mut collapse.mesh,
+                &mut collapse.vertex_pieces,
+                collapse.pivots.len(),
+                space,
+            ));
+        }
+        collapse.bodies = vec![None; collapse.pivots.len()];
         collapse
     }
 
     /// Advances the world by 1/60 s. Returns whether to go on: something is awake, and there is time left.
     pub fn step(&mut self) -> bool {
-        if self.steps == self.steps_to_blow {
-            for (piece, body, block) in std::mem::take(&mut self.waiting) {
-                let body = *self.bodies[piece].insert(self.world.insert_body(quick_to_sleep(body)));
-                for hull in block.hulls {
-                    self.world.insert_collider(
-                        ColliderBuilder::new(hull).density(STONE_DENSITY).friction(FRICTION),
-                        Some(body),
-                    );
-                }
+        for ((fired, ball), body) in self.projectiles.iter().zip(&mut self.bodies[self.blocks.len()..]) {
+            if *fired == self.steps {
+                *body = Some(ball.launch(&mut self.world));
             }
+        }
+        let first = self.blows[0].landing_step();
+        if self.steps == first {
+            std::mem::take(&mut self.waiting).into_iter().for_each(|(piece, body)| self.release(piece, body));
+        }
+        for blow in self.blows[1..]
+            .iter()
+            .copied()
+            .filter(|blow| blow.landing_step().max(first) == self.steps)
+            .collect::<Vec<Strike>>()
+        {
+            self.scatter(blow);
+            self.knock_out(blow).into_iter().for_each(|(piece, body)| self.release(piece, body));
         }
         self.world.step();
         self.steps += 1;
         let is_awake = self.bodies.iter().flatten().any(|&body| !self.world.bodies[body].is_sleeping());
-        (is_awake || !self.waiting.is_empty()) && self.seconds() < self.time_limit - STEP_SECONDS / 2.0
+        let has_more = self.blows.iter().any(|blow| blow.landing_step() >= self.steps);
+        (is_awake || has_more) && self.seconds() < self.time_limit - STEP_SECONDS / 2.0
     }
 
     /// Steps to the end, storing `fps` frames a second. The first is the object intact.
@@ -104,7 +142,6 @@ impl LooseCollapse {
         let mut recorder = RigidRecorder::new(mesh, vertex_pieces, self.pivots.clone());
         recorder.begin_clip(CLIP_NAME, frame_seconds, self.poses());
         recorder.recording_mut().clips[0].repeat = Repeat::Clamp;
-        let loose: Vec<usize> = self.waiting.iter().map(|(piece, ..)| *piece).collect();
         loop {
             let goes_on = self.step() || self.seconds() < f64::from(self.embers.seconds()).min(self.time_limit);
             let poses: Vec<PiecePose> = self.poses().collect();
@@ -114,24 +151,21 @@ impl LooseCollapse {
                 self.seconds()
             );
             recorder.push(self.seconds(), poses);
-            self.annotate(recorder.recording_mut(), &loose);
+            self.annotate(recorder.recording_mut());
             Progress::new((self.seconds() / self.time_limit) as f32, Some(recorder.recording())).report_to(observer)?;
             if !goes_on {
                 // Held until the next frame is due, so that the bake ends where the pieces did.
                 recorder.push((self.seconds() / frame_seconds - 1e-3).ceil() * frame_seconds, self.poses());
-                self.annotate(recorder.recording_mut(), &loose);
+                self.annotate(recorder.recording_mut());
                 return Ok(recorder.finish());
             }
         }
     }
 
     /// Adds the events and channels of the frames that have been stored since the last call.
-    fn annotate(&self, recording: &mut Recording, loose: &[usize]) {
-        let (clip, impact) = (&mut recording.clips[0], (f64::from(self.steps_to_blow) * STEP_SECONDS) as f32);
-        if clip.events.is_empty() && clip.duration >= impact {
-            clip.events.push(ClipEvent::new(IMPACT_EVENT, impact));
-        }
-        self.embers.catch_up(recording, loose, impact);
+    fn annotate(&self, recording: &mut Recording) {
+        recording.clips[0].events = Strike::events(&self.blows, recording.clips[0].duration);
+        self.embers.catch_up(recording, &self.loosened);
     }
 
     fn seconds(&self) -> f64 {
@@ -139,10 +173,10 @@ impl LooseCollapse {
     }
 
     fn poses(&self) -> impl Iterator<Item = PiecePose> {
-        self.bodies.iter().zip(&self.pivots).map(|(body, &pivot)| match body {
+        self.bodies.iter().zip(&self.pivots).enumerate().map(|(piece, (body, &pivot))| match body {
+            // A projectile is not seen until it is fired.
+            None if piece >= self.blocks.len() => PiecePose { scale: 0.0, ..PiecePose::REST },
             None => PiecePose::REST,
-            // Only a projectile has a body before the first step, and the intact object is shown without it.
-            Some(_) if self.steps == 0 => PiecePose { scale: 0.0, ..PiecePose::REST },
             Some(body) => {
                 let pose = self.world.bodies[*body].position();
                 let offset = (pose.translation - self.space.to_sim(pivot)) / self.space.scale;
@@ -151,50 +185,56 @@ impl LooseCollapse {
         })
     }
 
-    fn add_pieces(&mut self, pieces: &[Piece], blow: &Strike, settings: &Shatter) {
-        let space = self.space;
-        let block = |piece: &Piece| {
-            let hull = |corners: &Vec<Vec3>| {
-                hulls::hull(corners.iter().map(|&corner| (corner - piece.center) * space.scale).collect())
-            };
-            Block {
-                center: space.to_sim(piece.center),
-                volume: piece.volume,
-                hulls: piece.lumps.iter().map(hull).collect(),
-            }
-        };
-        let blocks: Vec<Block> = pieces.par_iter().map(block).collect();
+    /// The standing pieces that `blow` strikes or leaves with no support, as they set off.
+    fn knock_out(&mut self, blow: Strike) -> Vec<(usize, RigidBodyBuilder)> {
+        let Self { blocks, struck, loosened, random, .. } = self;
         // However few the pieces, the nearest is within reach.
         let nearest = blocks.iter().map(|block| blow.distance_to(block.center)).fold(f32::MAX, f32::min);
-        let radius = blow.radius.max(1.2 * nearest);
-        let mut random = Random::seed_from_u64(settings.seed.into());
+        let radius = if self.steps == 0 { blow.radius.max(1.2 * nearest) } else { blow.radius };
         // Each gives way at its own distance, so that a hole has a ragged edge.
-        let struck: Vec<bool> = blocks
-            .iter()
-            .map(|block| blow.distance_to(block.center) <= radius * random.random_range(0.85..1.5))
-            .collect();
-        let stands = if settings.anchored { support::standing(&blocks, &struck) } else { vec![false; blocks.len()] };
-
-        for (piece, (block, stands)) in blocks.into_iter().zip(stands).enumerate() {
-            if stands {
-                for hull in block.hulls {
-                    self.world
-                        .insert_collider(ColliderBuilder::new(hull).translation(block.center).friction(FRICTION), None);
-                }
-            } else {
+        for (block, struck) in blocks.iter().zip(struck.iter_mut()) {
+            *struck |= blow.distance_to(block.center) <= radius * random.random_range(0.85..1.5);
+        }
+        let stands = if self.is_anchored { support::standing(blocks, struck) } else { vec![false; blocks.len()] };
+        let mut freed = Vec::new();
+        for (piece, block) in blocks.iter().enumerate().filter(|(piece, _)| !stands[*piece]) {
+            if loosened[piece].is_none() {
+                loosened[piece] = Some(blow.landing_seconds());
                 let velocity = blow.velocity_at(block.center, radius) * random.random_range(0.8..1.2);
                 let spin = Vec3::from_array(std::array::from_fn(|_| random.random_range(-1.0..1.0)))
                     * velocity.length().min(6.0);
                 let body = RigidBodyBuilder::dynamic().translation(block.center).linvel(velocity).angvel(spin);
-                self.waiting.push((piece, body.linear_damping(0.2).angular_damping(1.2), block));
+                freed.push((piece, body.linear_damping(0.2).angular_damping(1.2)));
             }
+        }
+        freed
+    }
+
+    fn release(&mut self, piece: usize, body: RigidBodyBuilder) {
+        self.standing[piece].drain(..).for_each(|collider| _ = self.world.remove_collider(collider));
+        let body = *self.bodies[piece].insert(self.world.insert_body(quick_to_sleep(body)));
+        for hull in &self.blocks[piece].hulls {
+            self.world.insert_collider(
+                ColliderBuilder::new(hull.clone()).density(STONE_DENSITY).friction(FRICTION),
+                Some(body),
+            );
         }
     }
 
-    fn add_projectile(&mut self, blow: &Strike) {
-        let ball = Projectile::new(blow, blow.radius);
-        self.steps_to_blow = FLIGHT_STEPS;
-        self.pivots.push(ball.add_to(&mut self.mesh, &mut self.vertex_pieces, self.pivots.len(), self.space));
-        self.bodies.push(Some(ball.launch(&mut self.world)));
+    /// Throws the pieces near `blow` that are loose already.
+    fn scatter(&mut self, blow: Strike) {
+        for &body in self.bodies[..self.blocks.len()].iter().flatten() {
+            let (place, velocity) = (self.world.bodies[body].translation(), self.world.bodies[body].linvel());
+            if blow.distance_to(place) < 2.0 * blow.radius {
+                self.world.bodies[body].set_linvel(velocity + blow.velocity_at(place, blow.radius), true);
+            }
+        }
     }
+}
+
+fn block_of(piece: &Piece, space: Space) -> Block {
+    let hull = |corners: &Vec<Vec3>| {
+        hulls::hull(corners.iter().map(|&corner| (corner - piece.center) * space.scale).collect())
+    };
+    Block { center: space.to_sim(piece.center), volume: piece.volume, hulls: piece.lumps.iter().map(hull).collect() }
 }

@@ -26,7 +26,7 @@ pub use self::{
     jelly::Jelly,
     progress::{Observer, Progress},
     scenery::{Obstacle, ObstacleShape},
-    shatter::{Finish, Shatter, Weapon},
+    shatter::{Blow, Finish, MAX_BLOWS, Shatter, Weapon},
 };
 use crate::{error::Result, recording::Recording};
 

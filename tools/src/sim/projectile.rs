@@ -7,12 +7,10 @@ use rapier3d::prelude::{ColliderBuilder, PhysicsWorld, RigidBodyBuilder, RigidBo
 use super::{
     STEP_SECONDS, hulls,
     scenery::{FRICTION, Space, quick_to_sleep},
-    strike::Strike,
+    strike::{FLIGHT_STEPS, Strike},
 };
 use crate::samples::shapes::Shape;
 
-/// The steps that it is seen flying for before it hits.
-pub const FLIGHT_STEPS: u32 = 4;
 const IRON_DENSITY: f32 = 7800.0;
 
 #[derive(Clone, Copy, Debug)]

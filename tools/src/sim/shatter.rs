@@ -6,7 +6,7 @@ use glam::Vec3;
 use ovation_engine::{Material, Mesh};
 use serde::{Deserialize, Serialize};
 
-use super::scenery::Obstacle;
+use super::{STEPS_PER_SECOND, scenery::Obstacle};
 use crate::{
     error::{Result, ensure},
     fracture::{FractureOptions, MAX_PIECES, Pattern},
@@ -14,6 +14,9 @@ use crate::{
     samples::shapes::{Shape, brick_texture, glass_texture},
     settings::{self, Color},
 };
+
+/// The most further blows that a shatter can have.
+pub const MAX_BLOWS: usize = 256;
 
 pub(super) const CLIP_NAME: &str = "shatter";
 pub(super) const IMPACT_EVENT: &str = "impact";
@@ -71,6 +74,50 @@ pub struct Shatter {
     /// Scenery for the debris to hit, besides the ground.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub obstacles: Vec<Obstacle>,
+    /// Further blows, at most [`MAX_BLOWS`]. `seconds` then counts from the last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub blows: Vec<Blow>,
+}
+
+/// A `[[shatter.blows]]` table: one more blow. What it leaves out is as for the first.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Blow {
+    /// Seconds from the start, at which a blast goes off or a projectile is fired.
+    #[serde(deserialize_with = "settings::number::<0, { Blow::LATEST as i32 }, _>")]
+    pub time: f32,
+    /// The point to hit, wherever the pieces are by then.
+    #[serde(default, deserialize_with = "settings::some_point")]
+    pub impact: Option<Vec3>,
+    /// The way that it travels.
+    #[serde(default, deserialize_with = "settings::some_direction")]
+    pub direction: Option<Vec3>,
+    /// How hard.
+    #[serde(default, deserialize_with = "settings::some_positive::<10, _>")]
+    pub force: Option<f32>,
+    /// What it is.
+    pub weapon: Option<Weapon>,
+}
+
+impl Blow {
+    /// The greatest `time`.
+    pub const LATEST: f32 = 600.0;
+
+    /// The first blow again, `time` seconds in.
+    pub fn at(time: f32) -> Self {
+        Self { time, impact: None, direction: None, force: None, weapon: None }
+    }
+
+    /// The same, at `impact` and along `direction`.
+    pub fn aimed(self, impact: Vec3, direction: Vec3) -> Self {
+        Self { impact: Some(impact), direction: Some(direction), ..self }
+    }
+
+    /// How many steps come before it.
+    pub(super) fn step(&self) -> u32 {
+        (self.time * STEPS_PER_SECOND).round() as u32
+    }
 }
 
 /// What breaks an object.
@@ -119,6 +166,7 @@ impl Default for Shatter {
             glow: None,
             dissolve: None,
             obstacles: Vec::new(),
+            blows: Vec::new(),
         }
     }
 }
@@ -166,7 +214,20 @@ impl Shatter {
         }
     }
 
+    /// The first blow and the others, in order of time.
+    pub(super) fn all_blows(&self) -> Vec<Blow> {
+        let mut blows: Vec<Blow> = [Blow::at(0.0)].into_iter().chain(self.blows.iter().copied()).collect();
+        blows.sort_by_key(Blow::step);
+        blows
+    }
+
+    /// The seconds after which the recording ends, whatever is still moving.
+    pub(super) fn time_limit(&self) -> f64 {
+        f64::from(self.seconds) + self.blows.iter().map(|blow| f64::from(blow.time)).fold(0.0, f64::max)
+    }
+
     pub(super) fn check_source(&self) -> Result<()> {
+        ensure!(self.blows.len() <= MAX_BLOWS, "there are {} blows; the limit is {MAX_BLOWS}", self.blows.len());
         match self.file {
             Some(_) => ensure!(
                 self.shape.is_none() && self.size.is_none(),

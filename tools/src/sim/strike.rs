@@ -1,10 +1,18 @@
 //! A blow, in the simulation's space.
 
 use glam::Vec3;
+use ovation_engine::ClipEvent;
 
-use super::shatter::Weapon;
+use super::{
+    STEP_SECONDS,
+    scenery::Space,
+    shatter::{IMPACT_EVENT, Shatter, Weapon},
+};
 
-#[derive(Clone, Copy, Debug)]
+/// The steps that a projectile is seen flying for before it hits.
+pub const FLIGHT_STEPS: u32 = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Strike {
     pub weapon: Weapon,
     pub point: Vec3,
@@ -12,9 +20,44 @@ pub struct Strike {
     /// Pieces this close to the point are knocked out.
     pub radius: f32,
     pub speed: f32,
+    /// How many steps come before it is fired.
+    pub step: u32,
 }
 
 impl Strike {
+    /// Every blow of `settings`, in order. `hit` is where the first lands, and `reach` gives a force's radius and speed.
+    pub fn all(settings: &Shatter, hit: Vec3, space: Space, reach: impl Fn(f32) -> (f32, f32)) -> Vec<Self> {
+        let strikes = settings.all_blows().into_iter().map(|blow| {
+            let (radius, speed) = reach(blow.force.unwrap_or(settings.force));
+            Self {
+                weapon: blow.weapon.unwrap_or(settings.weapon),
+                point: space.to_sim(blow.impact.unwrap_or(hit)),
+                direction: blow.direction.unwrap_or(settings.direction).normalize_or(Vec3::NEG_Z),
+                radius,
+                speed,
+                step: blow.step(),
+            }
+        });
+        strikes.collect()
+    }
+
+    /// An event for each moment up to `seconds` at which any of `blows` lands.
+    pub fn events(blows: &[Self], seconds: f32) -> Vec<ClipEvent> {
+        let mut times: Vec<f32> = blows.iter().map(Self::landing_seconds).filter(|&time| time <= seconds).collect();
+        times.sort_by(f32::total_cmp);
+        times.dedup();
+        times.into_iter().map(|time| ClipEvent::new(IMPACT_EVENT, time)).collect()
+    }
+
+    pub fn landing_seconds(&self) -> f32 {
+        (f64::from(self.landing_step()) * STEP_SECONDS) as f32
+    }
+
+    /// How many steps come before it lands.
+    pub fn landing_step(&self) -> u32 {
+        self.step + if self.weapon == Weapon::Projectile { FLIGHT_STEPS } else { 0 }
+    }
+
     /// Damage reaches further along the blow than across it, so that it goes right through a wall.
     pub fn distance_to(&self, point: Vec3) -> f32 {
         let offset = point - self.point;
