@@ -107,6 +107,14 @@ pub(crate) fn some_tolerance<'de, D: Deserializer<'de>>(input: D) -> std::result
         .ok_or_else(|| out_of_range(value, "a distance of 0 or more"))
 }
 
+pub(crate) fn some_scale<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Option<f32>, D::Error> {
+    let Lenient::<f32>(value) = Lenient::deserialize(input)?;
+    (1e-6..=1e6)
+        .contains(&value)
+        .then_some(Some(value))
+        .ok_or_else(|| out_of_range(value, "a number from 0.000001 to 1000000"))
+}
+
 pub(crate) fn some_point<'de, D: Deserializer<'de>>(input: D) -> std::result::Result<Option<Vec3>, D::Error> {
     point(input).map(Some)
 }

@@ -42,6 +42,17 @@ pub struct Bond {
     pub spread: Mat3,
 }
 
+impl Bond {
+    pub fn pieces(&self) -> impl Iterator<Item = usize> + use<> {
+        std::iter::once(self.piece).chain(self.other)
+    }
+
+    /// A round patch of `area`.
+    pub fn round(piece: usize, other: Option<usize>, area: f32, center: Vec3, normal: Vec3) -> Self {
+        Self { piece, other, area, center, normal, spread: (Mat3::IDENTITY - outer(normal)) * (area / 12.0) }
+    }
+}
+
 pub struct Contacts {
     pub bonds: Vec<Bond>,
     /// For each lump of each piece, the faces that others cover, by index.
@@ -192,8 +203,7 @@ fn curved_contacts(pairs: &[[usize; 2]], lumps: &[Lump], clusters: &[Cluster], r
 
 fn round_contact(piece: usize, other: Option<usize>, clusters: &[Cluster], center: Vec3, normal: Vec3) -> Bond {
     let volume = clusters[piece].volume.min(clusters[other.unwrap_or(piece)].volume) as f32;
-    let area = CURVED_CONTACT * volume.powf(2.0 / 3.0);
-    Bond { piece, other, area, center, normal, spread: (Mat3::IDENTITY - outer(normal)) * (area / 12.0) }
+    Bond::round(piece, other, CURVED_CONTACT * volume.powf(2.0 / 3.0), center, normal)
 }
 
 /// One bond for each two pieces, in an order that is the same every time.

@@ -38,7 +38,9 @@ pub fn break_up(
 ) -> Vec<Cluster> {
     let parts = gather(solids, mesh, whole.size());
     let weights: Vec<f32> = parts.iter().map(|part| part.weight(whole)).collect();
-    let shares = apportion(count.saturating_sub(parts.len()), &weights);
+    // With more parts than pieces, the large are still cut, and the small are merged to make up for it.
+    let spare = count.checked_sub(parts.len()).unwrap_or(count / 2);
+    let shares = apportion(spare, &weights);
     let is_alone = parts.len() == 1;
     let broken = parts.into_par_iter().zip(shares).enumerate().flat_map_iter(|(index, (part, share))| {
         let random = &mut Random::seed_from_u64(seed.wrapping_add((index as u64) << 32));

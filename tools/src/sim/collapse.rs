@@ -2,6 +2,7 @@
 
 use super::{
     Simulate, Take,
+    demolition::Demolition,
     loose::LooseCollapse,
     progress::Observer,
     shatter::{self, Shatter},
@@ -14,7 +15,12 @@ use crate::{
 };
 
 /// A rapier world in which a [`Fracture`] is about to be hit. Until the blow lands nothing can sag or crack.
-pub struct Collapse(LooseCollapse);
+pub struct Collapse(Kind);
+
+enum Kind {
+    Loose(Box<LooseCollapse>),
+    Bonded(Box<Demolition>),
+}
 
 impl Collapse {
     /// The name of the clip that it records.
@@ -23,18 +29,30 @@ impl Collapse {
     pub const IMPACT_EVENT: &str = shatter::IMPACT_EVENT;
 
     /// Sets the scene as `settings` say. Those that describe the object and its cracks are not read.
-    pub fn new(fracture: Fracture, settings: &Shatter) -> Self {
-        Self(LooseCollapse::new(fracture, settings))
+    ///
+    /// Its pieces hold together if `settings` have a strength, and `fracture` was made with their
+    /// [`fracture_options`](Shatter::fracture_options).
+    pub fn new(mut fracture: Fracture, settings: &Shatter) -> Self {
+        Self(match fracture.bonds.take().filter(|_| settings.is_bonded()) {
+            Some(bonds) => Kind::Bonded(Box::new(Demolition::new(fracture, &bonds, settings))),
+            None => Kind::Loose(Box::new(LooseCollapse::new(fracture, settings))),
+        })
     }
 
     /// Advances the world by 1/60 s. Returns whether to go on: something is awake, and there is time left.
     pub fn step(&mut self) -> bool {
-        self.0.step()
+        match &mut self.0 {
+            Kind::Loose(collapse) => collapse.step(),
+            Kind::Bonded(demolition) => demolition.step(),
+        }
     }
 
     /// Steps to the end, storing `fps` frames a second. The first is the object intact.
     pub fn record(self, fps: f32, observer: Observer) -> Result<Recording> {
-        self.0.record(fps, observer)
+        match self.0 {
+            Kind::Loose(collapse) => collapse.record(fps, observer),
+            Kind::Bonded(demolition) => demolition.record(fps, observer),
+        }
     }
 }
 

@@ -61,7 +61,7 @@ impl LooseCollapse {
     /// Sets the scene as `settings` say. Those that describe the object and its cracks are not read.
     pub fn new(mut fracture: Fracture, settings: &Shatter) -> Self {
         let bounds = fracture.mesh.bounds();
-        let space = Space::around(bounds, None);
+        let space = Space::around(bounds, settings.metres_per_unit());
         let (size, scale) = (bounds.size().length(), space.scale);
         let reach = |force: f32| (0.22 * size * scale * force.sqrt(), (GRAVITY * size * scale * force).sqrt());
         let blows = Strike::all(settings, fracture.hit.point, space, reach);

@@ -3,6 +3,7 @@
 mod cloth;
 mod collapse;
 mod confetti;
+mod demolition;
 mod embers;
 mod fountain;
 mod hulls;

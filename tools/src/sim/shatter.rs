@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use ovation_engine::{Material, Mesh};
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,10 @@ use crate::{
 
 /// The most further blows that a shatter can have.
 pub const MAX_BLOWS: usize = 256;
+
+const USUAL_INSIDE: Color = Color::hex(0xb09a80);
+/// A bonded shape of these sizes is in metres, as its recipe says.
+const SHAPE_SIZES: std::ops::RangeInclusive<f32> = 0.5..=300.0;
 
 pub(super) const CLIP_NAME: &str = "shatter";
 pub(super) const IMPACT_EVENT: &str = "impact";
@@ -40,13 +44,19 @@ pub struct Shatter {
     pub color: Color,
     /// The shape's surface.
     pub finish: Finish,
-    /// The colour of the cut faces.
+    /// The colour of the cut faces. With any `strength`, the default stands for one that goes with the outside.
     pub inside_color: Color,
     /// How many pieces.
     #[serde(deserialize_with = "settings::count::<2, MAX_PIECES, _>")]
     pub pieces: u32,
     /// Where the cracks go.
     pub pattern: Pattern,
+    /// How tough the bonds between pieces are, where 1 is masonry. At 0 there are none, and the pieces are loose.
+    #[serde(deserialize_with = "settings::number::<0, 100, _>", skip_serializing_if = "is_zero")]
+    pub strength: f32,
+    /// The metres in one of the object's units. By default that is guessed from its size.
+    #[serde(deserialize_with = "settings::some_scale")]
+    pub unit: Option<f32>,
     /// The same seed gives the same bake.
     #[serde(deserialize_with = "settings::count::<0, { u32::MAX }, _>")]
     pub seed: u32,
@@ -144,6 +154,10 @@ pub enum Finish {
     Glass,
 }
 
+fn is_zero(number: &f32) -> bool {
+    *number == 0.0
+}
+
 impl Default for Shatter {
     fn default() -> Self {
         Self {
@@ -153,9 +167,11 @@ impl Default for Shatter {
             size: None,
             color: Color::hex(0xc9c2b4),
             finish: Finish::Plain,
-            inside_color: Color::hex(0xb09a80),
+            inside_color: USUAL_INSIDE,
             pieces: 128,
             pattern: Pattern::Stone,
+            strength: 0.0,
+            unit: None,
             seed: 0,
             weapon: Weapon::Blast,
             force: 1.0,
@@ -202,16 +218,27 @@ impl Shatter {
 
     /// How [`fracture`] is to break the object.
     pub fn fracture_options(&self) -> FractureOptions {
+        let matches_outside = self.is_bonded() && self.inside_color == USUAL_INSIDE;
         FractureOptions {
             pieces: self.pieces,
             pattern: self.pattern,
             seed: self.seed.into(),
             impact: self.impact,
             direction: self.direction,
-            inside: Material::plain("inside", self.inside_color.linear()),
-            is_bonded: false,
-            matches_outside: false,
+            inside: Material::plain("inside", if matches_outside { Vec4::ONE } else { self.inside_color.linear() }),
+            is_bonded: self.is_bonded(),
+            matches_outside,
         }
+    }
+
+    /// Whether its pieces hold together.
+    pub fn is_bonded(&self) -> bool {
+        self.strength > 0.0
+    }
+
+    pub(super) fn metres_per_unit(&self) -> Option<f32> {
+        let stated = self.size.map(Vec3::length).or(self.height);
+        self.unit.or((self.is_bonded() && stated.is_some_and(|size| SHAPE_SIZES.contains(&size))).then_some(1.0))
     }
 
     /// The first blow and the others, in order of time.

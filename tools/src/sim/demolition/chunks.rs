@@ -1,0 +1,181 @@
+//! The rapier world, in which each set of pieces that holds together is one rigid body.
+//!
+//! Every body has the axes and the origin that the whole object had at rest. A collider can therefore pass from one body to
+//! another as it is, and a body's pose is the pose of all its pieces.
+
+use glam::Vec3;
+use rapier3d::prelude::{
+    ColliderBuilder, ColliderHandle, Group, InteractionGroups, MassProperties, PhysicsWorld, Pose, RigidBody,
+    RigidBodyBuilder, RigidBodyHandle, RigidBodyType,
+};
+
+use super::{damage::Damage, structure::Structure};
+use crate::sim::scenery::FRICTION;
+
+/// The chunk that is bonded to the ground, or that has not been hit yet.
+pub const STANDING: usize = 0;
+/// Shards pass through each other, which cannot be seen and spares most of their contacts.
+const SHARDS: Group = Group::GROUP_2;
+
+pub struct Chunks {
+    pub world: PhysicsWorld,
+    pub all: Vec<Chunk>,
+    /// For each piece, its chunk.
+    pub chunk_of: Vec<usize>,
+    pub colliders: Vec<Vec<ColliderHandle>>,
+}
+
+#[derive(Clone)]
+pub struct Chunk {
+    pub body: RigidBodyHandle,
+    pub pieces: Vec<usize>,
+    /// From its centre of mass to its furthest point.
+    pub radius: f32,
+    /// Otherwise it is fixed: standing, or settled.
+    pub is_moving: bool,
+}
+
+/// How a body moves.
+#[derive(Clone, Copy, Default)]
+pub struct Motion {
+    pub center: Vec3,
+    pub velocity: Vec3,
+    pub spin: Vec3,
+}
+
+impl Motion {
+    pub fn of(body: &RigidBody) -> Self {
+        Self { center: body.center_of_mass(), velocity: body.linvel(), spin: body.angvel() }
+    }
+
+    pub fn at(&self, point: Vec3) -> Vec3 {
+        self.velocity + self.spin.cross(point - self.center)
+    }
+
+    pub fn lerp(&self, other: &Self, blend: f32) -> Self {
+        Self {
+            velocity: self.velocity.lerp(other.at(self.center), blend),
+            spin: self.spin.lerp(other.spin, blend),
+            ..*self
+        }
+    }
+}
+
+impl Chunks {
+    /// Everything, as one fixed chunk in `world`.
+    pub fn new(structure: &Structure, mut world: PhysicsWorld) -> Self {
+        let body = world.insert_body(RigidBodyBuilder::fixed());
+        let colliders = structure.blocks.iter().zip(1..).map(|(block, number)| {
+            let mut groups = InteractionGroups::all();
+            if block.is_brittle {
+                (groups.memberships, groups.filter) = (SHARDS, !SHARDS);
+            }
+            let colliders = block.hulls.iter().map(|(place, hull)| {
+                let collider = ColliderBuilder::new(hull.clone()).translation(*place).density(0.0).friction(FRICTION);
+                world.insert_collider(collider.collision_groups(groups).user_data(number), Some(body))
+            });
+            colliders.collect()
+        });
+        let colliders: Vec<Vec<ColliderHandle>> = colliders.collect();
+        let whole = Chunk { body, pieces: (0..colliders.len()).collect(), radius: 0.0, is_moving: false };
+        Self { world, all: vec![whole], chunk_of: vec![STANDING; colliders.len()], colliders }
+    }
+
+    /// The piece that `collider` belongs to, unless it is scenery or a projectile.
+    pub fn piece_of(&self, collider: ColliderHandle) -> Option<usize> {
+        (self.world.colliders[collider].user_data as usize).checked_sub(1)
+    }
+
+    pub fn body(&self, chunk: usize) -> &RigidBody {
+        &self.world.bodies[self.all[chunk].body]
+    }
+
+    pub fn body_mut(&mut self, chunk: usize) -> &mut RigidBody {
+        &mut self.world.bodies[self.all[chunk].body]
+    }
+
+    /// What takes `piece` from its place at rest to where it is.
+    pub fn pose_of(&self, piece: usize) -> &Pose {
+        self.body(self.chunk_of[piece]).position()
+    }
+
+    pub fn set_moving(&mut self, chunk: usize, is_moving: bool) {
+        self.all[chunk].is_moving = is_moving;
+        self.body_mut(chunk).set_body_type(if is_moving { RigidBodyType::Dynamic } else { RigidBodyType::Fixed }, true);
+    }
+
+    pub fn set_motion(&mut self, chunk: usize, motion: &Motion) {
+        let body = self.body_mut(chunk);
+        body.set_linvel(motion.at(body.center_of_mass()), true);
+        body.set_angvel(motion.spin, true);
+    }
+
+    /// Parts `chunk` where its bonds have broken. Returns the chunks that came of it and can move, none if it is still whole.
+    /// Each goes on with the velocity that its points had.
+    pub fn split(&mut self, chunk: usize, structure: &Structure, damage: &Damage) -> Vec<usize> {
+        let mut components = damage.components(structure, &self.all[chunk].pieces);
+        let (pose, motion) = (*self.body(chunk).position(), Motion::of(self.body(chunk)));
+        let mut parts = Vec::new();
+        if chunk == STANDING {
+            let anchored = components.extract_if(.., |(_, is_anchored)| *is_anchored);
+            self.all[chunk].pieces = anchored.flat_map(|(pieces, _)| pieces).collect();
+        } else if components.len() > 1 {
+            let largest = (0..components.len()).max_by_key(|&index| components[index].0.len()).unwrap_or(0);
+            self.all[chunk].pieces = components.swap_remove(largest).0;
+            self.set_moving(chunk, true);
+            parts.push(chunk);
+        } else {
+            return parts;
+        }
+        for (pieces, _) in components {
+            let body = self.world.insert_body(RigidBodyBuilder::dynamic().pose(pose).can_sleep(false));
+            for &piece in &pieces {
+                self.chunk_of[piece] = self.all.len();
+                for &collider in &self.colliders[piece] {
+                    self.world.colliders.set_parent(collider, Some(body), &mut self.world.bodies);
+                }
+            }
+            parts.push(self.all.len());
+            self.all.push(Chunk { body, pieces, radius: 0.0, is_moving: true });
+        }
+        for &part in &parts {
+            self.weigh(part, structure);
+            self.set_motion(part, &motion);
+        }
+        parts
+    }
+
+    fn weigh(&mut self, chunk: usize, structure: &Structure) {
+        let Chunk { body, pieces, radius, .. } = &mut self.all[chunk];
+        let blocks = || pieces.iter().map(|&piece| &structure.blocks[piece]);
+        let inertia: MassProperties = match pieces[..] {
+            [piece] => structure.blocks[piece].inertia,
+            _ => blocks().map(|block| block.inertia).sum(),
+        };
+        *radius = blocks().map(|block| block.center.distance(inertia.local_com) + block.radius).fold(0.0, f32::max);
+        let body = &mut self.world.bodies[*body];
+        body.set_additional_mass_properties(inertia, true);
+        body.recompute_mass_properties_from_colliders(&self.world.colliders);
+        // Small debris would roll for ever, and a tower must not fall as if through syrup.
+        body.set_linear_damping(0.15 / radius.max(1.0));
+        body.set_angular_damping(1.2 / radius.max(1.0).powi(2));
+    }
+}
+
+/// The pipelines are only scratch space, so a world goes on in the same way without them.
+impl Clone for Chunks {
+    fn clone(&self) -> Self {
+        let old = &self.world;
+        let world = PhysicsWorld {
+            gravity: old.gravity,
+            integration_parameters: old.integration_parameters,
+            islands: old.islands.clone(),
+            broad_phase: old.broad_phase.clone(),
+            narrow_phase: old.narrow_phase.clone(),
+            bodies: old.bodies.clone(),
+            colliders: old.colliders.clone(),
+            ..PhysicsWorld::new()
+        };
+        Self { world, all: self.all.clone(), chunk_of: self.chunk_of.clone(), colliders: self.colliders.clone() }
+    }
+}
