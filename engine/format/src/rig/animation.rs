@@ -2,7 +2,10 @@
 
 use glam::{Affine3A, Quat, Vec3};
 
-use super::curve::Curve;
+use super::curve::{Curve, Keyable};
+
+/// Keys that differ by no more than this share are one value, as exporters round it.
+const ROUNDING: f32 = 1e-4;
 
 /// A node's place relative to its parent.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,8 +72,14 @@ impl Animation {
     pub fn is_still(&self) -> bool {
         self.duration < 0.1
             || self.channels.iter().all(|(_, channel)| match channel {
-                Channel::Translation(curve) | Channel::Scale(curve) => curve.is_always(curve.sample(0.0)),
-                Channel::Rotation(curve) => curve.is_always(curve.sample(0.0)),
+                Channel::Translation(curve) | Channel::Scale(curve) => {
+                    let first = curve.sample(0.0);
+                    keys_and_midpoints(curve).all(|value| value.distance(first) <= ROUNDING * first.length().max(1.0))
+                }
+                Channel::Rotation(curve) => {
+                    let undo = curve.sample(0.0).inverse();
+                    keys_and_midpoints(curve).all(|value| (undo * value).xyz().length() <= ROUNDING)
+                }
             })
     }
 
@@ -83,5 +92,25 @@ impl Animation {
                 Channel::Scale(curve) => pose[*node].scale = curve.sample(time),
             }
         }
+    }
+}
+
+fn keys_and_midpoints<T: Keyable>(curve: &Curve<T>) -> impl Iterator<Item = T> {
+    curve.times().windows(2).flat_map(|pair| [pair[0].midpoint(pair[1]), pair[1]]).map(|time| curve.sample(time))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::curve::Interpolation;
+
+    #[test]
+    fn a_long_take_that_moves_only_by_rounding_is_a_pose() {
+        let is_still = |radians: f32| {
+            let keys = vec![Quat::from_rotation_x(1.0), -Quat::from_rotation_x(1.0 + radians)];
+            let curve = Curve::new(vec![0.0, 4.0], keys, Interpolation::Linear).unwrap();
+            Animation { duration: 4.0, channels: vec![(0, Channel::Rotation(curve))], ..Default::default() }.is_still()
+        };
+        assert_eq!([1e-6, 0.01].map(is_still), [true, false]);
     }
 }
