@@ -201,6 +201,12 @@ fn motion_capture_walks_an_avatar_forwards_and_a_bad_file_says_why() {
         "{found:?} {expected:?}"
     );
 
+    let text = String::from_utf8(folder.read("Walk.bvh")).unwrap().replace("Frames: 31", "Frames: 32");
+    let star_jump = "0 0 0 80 0 0 ".repeat(person().rig.nodes.len());
+    folder.write("Posed.bvh", text.replace("0.0333333\n", &format!("0.0333333\n{star_jump}\n")));
+    let [plain, posed] = ["Walk", "Posed"].map(|name| folder.pose(&format!("a.vrm --clips {name}.bvh --clip {name}")));
+    assert!(plain == posed, "a calibration frame is left out");
+
     folder.write("Cut.bvh", &folder.read("Walk.bvh")[..9000]);
     assert_mentions(&folder.fail("pose a.vrm --clips Cut.bvh -o a.obj", 1), &["Cut.bvh", "frame", "of 31"]);
     folder.write(

@@ -12,6 +12,9 @@ use crate::{
     text,
 };
 
+/// A first frame from which the joints turn by this much in all, and far more than they go on to, is not part of the motion.
+const CALIBRATION_RADIANS: f32 = 1.0;
+
 /// One number of each frame.
 #[derive(Clone, Copy)]
 struct Column {
@@ -50,7 +53,10 @@ pub fn read(path: &Path, _: &LoadOptions) -> Result<Model> {
     let mut model = Model { is_capture: true, ..Model::default() };
     let columns = read_hierarchy(&mut words, &mut model.rig.nodes)?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    model.rig.animations.push(Animation { name, ..read_motion(&mut words, &model.rig.nodes, &columns)? });
+    model
+        .rig
+        .animations
+        .push(Animation { name, ..read_motion(&mut words, &model.rig.nodes, &columns, &mut model.warnings)? });
     Ok(model)
 }
 
@@ -90,7 +96,7 @@ fn read_hierarchy(words: &mut Words, nodes: &mut Vec<Node>) -> Result<Vec<Column
     }
 }
 
-fn read_motion(words: &mut Words, nodes: &[Node], columns: &[Column]) -> Result<Animation> {
+fn read_motion(words: &mut Words, nodes: &[Node], columns: &[Column], warnings: &mut Vec<String>) -> Result<Animation> {
     words.expect("Frames")?;
     let frames: u32 = words.number()?;
     ["Frame", "Time"].into_iter().try_for_each(|word| words.expect(word))?;
@@ -113,6 +119,15 @@ fn read_motion(words: &mut Words, nodes: &[Node], columns: &[Column]) -> Result<
             turns.push(turn);
         }
     }
+    // Converted captures often begin with one frame of the rest pose, for calibration.
+    let turning =
+        |frame: usize| keys.iter().map(|(_, turns)| turns[frame].angle_between(turns[frame + 1])).sum::<f32>();
+    let is_calibrated = frames > 8 && turning(0) > CALIBRATION_RADIANS + 5.0 * (1..8).map(turning).fold(0.0, f32::max);
+    if is_calibrated {
+        keys.iter_mut().for_each(|(places, turns)| _ = (places.remove(0), turns.remove(0)));
+        warnings.push("its first frame is a pose that the motion does not go on from, and is left out".to_owned());
+    }
+    let frames = frames - u32::from(is_calibrated);
     let times = || (0..frames).map(|frame| frame as f32 * interval).collect();
     let mut animation = Animation { duration: (frames - 1) as f32 * interval, ..Animation::default() };
     for (joint, (places, turns)) in joints.into_iter().zip(keys) {
