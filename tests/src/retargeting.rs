@@ -111,6 +111,22 @@ fn a_pose_is_no_clip_and_clothes_are_tinted_by_name() {
     assert_mentions(&Character::new(model, &options).unwrap_err().to_string(), &["cape", "trim"]);
 }
 
+#[test]
+fn a_walk_that_does_not_keep_to_a_line_is_reported() {
+    let mut model = person();
+    let (walk, hips) = (&mut model.rig.animations[Role::Walk.clip()], model.rig.nodes[0].rest.translation);
+    let detour = Curve::new(
+        vec![0.0, walk.duration / 2.0, walk.duration],
+        vec![hips, hips + 2.0 * Vec3::X, hips],
+        Interpolation::Linear,
+    );
+    walk.channels.retain(|(node, channel)| *node != 0 || !matches!(channel, Channel::Translation(_)));
+    walk.channels.push((0, Channel::Translation(detour.unwrap())));
+    let mut options = CharacterOptions::default();
+    options.mode = Some(Mode::Bone);
+    assert_mentions(&Character::new(model, &options).unwrap().warnings.join("; "), &["wanders", "walk clip"]);
+}
+
 /// The person's walk as motion capture in centimetres, heading along X.
 fn captured_walk(rename: impl Fn(&str) -> String) -> String {
     let rig = person().rig;

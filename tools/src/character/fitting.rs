@@ -74,11 +74,21 @@ pub fn gaze_nodes(rig: &Rig) -> Vec<(usize, f32)> {
 
 /// Whether the head starts a clip less than 30 degrees above the hips.
 pub fn lies_down(rig: &Rig, clip: usize, hips: usize, head: usize) -> bool {
-    let mut pose: Vec<Transform> = rig.nodes.iter().map(|node| node.rest).collect();
-    rig.animations[clip].apply(0.0, &mut pose);
-    let place = |node: usize| {
-        let lineage = std::iter::successors(Some(node), |&node| rig.nodes[node].parent);
-        lineage.fold(Vec3::ZERO, |point, node| pose[node].matrix().transform_point3(point))
+    (place_of(rig, clip, 0.0, head) - place_of(rig, clip, 0.0, hips)).normalize_or(Vec3::Y).y < 0.5
+}
+
+/// How far over the ground `hips` get from where they start a clip.
+pub fn wandering(rig: &Rig, clip: usize, hips: usize) -> f32 {
+    const SAMPLES: u8 = 32;
+    let at = |sample: u8| {
+        place_of(rig, clip, rig.animations[clip].duration * f32::from(sample) / f32::from(SAMPLES), hips).xz()
     };
-    (place(head) - place(hips)).normalize_or(Vec3::Y).y < 0.5
+    (1..SAMPLES).map(|sample| at(sample).distance(at(0))).fold(0.0, f32::max)
+}
+
+fn place_of(rig: &Rig, clip: usize, time: f32, node: usize) -> Vec3 {
+    let mut pose: Vec<Transform> = rig.nodes.iter().map(|node| node.rest).collect();
+    rig.animations[clip].apply(time, &mut pose);
+    let lineage = std::iter::successors(Some(node), |&node| rig.nodes[node].parent);
+    lineage.fold(Vec3::ZERO, |point, node| pose[node].matrix().transform_point3(point))
 }

@@ -107,6 +107,9 @@ impl CharacterClip {
     }
 }
 
+/// Further than this from its place, a person in a crowd walks through its neighbours.
+const FURTHEST_WANDER_METRES: f32 = 0.6;
+
 /// A clip to bake.
 struct Part {
     name: String,
@@ -218,6 +221,12 @@ impl Character {
             let lying =
                 [Some(0), walk].into_iter().flatten().filter(|&clip| fitting::lies_down(&model.rig, clip, hips, head));
             warnings.extend(lying.map(|clip| format!("it is not upright in its {} clip", parts[clip].name)));
+            let strays =
+                [Some(0), walk].into_iter().flatten().map(|clip| (clip, fitting::wandering(&model.rig, clip, hips)));
+            warnings.extend(strays.filter(|(_, metres)| *metres > FURTHEST_WANDER_METRES).map(|(clip, metres)| {
+                let name = &parts[clip].name;
+                format!("it wanders {metres:.1} m from its place in its {name} clip, so its feet slide; cut a straight, steady cycle out of that")
+            }));
         }
         report.scale = model.rig.nodes[0].rest.scale.x;
         let height = options.scale.map_or(options.height, |_| fitting::standing_bounds(&model).size().y);
