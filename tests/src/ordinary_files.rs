@@ -143,3 +143,17 @@ fn another_bakers_export_is_not_called_houdinis() {
         &["baker that Ovation does not read", "Rose_meta.json"],
     );
 }
+
+#[test]
+fn a_ply_header_may_have_bare_remarks_and_any_line_ends() {
+    let folder = Folder::new();
+    let text = "ply|format ascii 1.0|Created by a modeller|element vertex 4|property float x|property float y|property float z|\
+        element face 4|property list uchar int vertex_indices|end_header|0 0 0|1 0 0|0 1 0|0 0 1|3 0 2 1|3 0 1 3|3 0 3 2|3 1 2 3|";
+    for ending in ["\n", "\r\n", "\r"] {
+        folder.write("a.ply", text.replace('|', ending));
+        assert_eq!(Model::load(&folder.path("a.ply")).unwrap().mesh.triangles.len(), 4);
+    }
+    folder.write("a.ply", text.replace("float y", "flat y").replace('|', "\n"));
+    let error = Model::load(&folder.path("a.ply")).unwrap_err().to_string();
+    assert!(error.contains("flat y") && !error.contains("LineCol"), "{error}");
+}

@@ -19,9 +19,20 @@ use crate::{
 };
 
 pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
-    let bytes = fs::read(path).map_err(|error| unsuitable!("{error}"))?;
+    let bytes = with_plain_header(fs::read(path).map_err(|error| unsuitable!("{error}"))?);
     let parser = Parser::<DefaultElement>::new();
-    let unreadable = |error: &dyn std::fmt::Display| unsuitable!("not a readable PLY file, or truncated: {error}");
+    let unreadable = |error: &dyn std::fmt::Display| {
+        // What follows is the parser's own state.
+        let words = error
+            .to_string()
+            .split("Error: ParseError")
+            .next()
+            .unwrap_or_default()
+            .split_whitespace()
+            .collect::<Vec<&str>>()
+            .join(" ");
+        unsuitable!("not a readable PLY file, or truncated: {words}")
+    };
     let header = parser.read_ply_header(&mut &bytes[..]).map_err(|error| unreadable(&error))?;
     let count = |name: &str| header.elements.get(name).map_or(0, |element| element.count as u64);
     check_mesh(count("vertex"), count("face"))?;
@@ -60,6 +71,22 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
         model.warn("a PLY file's texture is not read".to_owned());
     }
     model.held_still(options)
+}
+
+/// Exporters write remarks with no `comment` before them, and some end their lines with a carriage return alone.
+fn with_plain_header(mut bytes: Vec<u8>) -> Vec<u8> {
+    const END: &[u8] = b"end_header";
+    const KEYWORDS: [&str; 6] = ["ply", "format", "element", "property", "comment", "obj_info"];
+    if bytes.starts_with(b"ply\rformat ascii") {
+        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    }
+    let Some(end) = bytes.windows(END.len()).position(|word| word == END) else { return bytes };
+    let header = String::from_utf8_lossy(&bytes[..end]);
+    let known =
+        header.lines().filter(|line| line.split_whitespace().next().is_some_and(|word| KEYWORDS.contains(&word)));
+    let header: String = known.flat_map(|line| [line.trim(), "\n"]).collect();
+    bytes.splice(..end, header.into_bytes());
+    bytes
 }
 
 /// Every other one is wound backwards, and those with a repeated corner only join two runs.
