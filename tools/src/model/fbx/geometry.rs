@@ -87,14 +87,19 @@ impl<'a> Builder<'a> {
             self.model.warn(format!("mesh {name:?} was moved after it was skinned; it follows only its bones, as in most engines but not in Maya"));
         }
         let joints = &mut self.model.rig.joints;
-        let first_bone = joints.len();
         let own = Joint { node: node.element.typed_id as usize, node_from_bind: matrix(&node.geometry_to_node) };
-        joints.extend(skin.into_iter().flat_map(|skin| &skin.clusters).map(|cluster| match &cluster.bone_node {
-            Some(bone) => {
-                Joint { node: bone.element.typed_id as usize, node_from_bind: matrix(&cluster.geometry_to_bone) }
-            }
-            None => own,
-        }));
+        let bones = skin.into_iter().flat_map(|skin| &skin.clusters).map(|cluster| {
+            let joint = cluster.bone_node.as_ref().map_or(own, |bone| Joint {
+                node: bone.element.typed_id as usize,
+                node_from_bind: matrix(&cluster.geometry_to_bone),
+            });
+            // Every mesh of a character lists the whole skeleton again.
+            joints.iter().position(|known| *known == joint).unwrap_or_else(|| {
+                joints.push(joint);
+                joints.len() - 1
+            })
+        });
+        let bones: Vec<usize> = bones.collect();
         // The mesh's own node carries whatever no bone does.
         let own_index = joints.len() as u16;
         let mut needs_own = false;
@@ -104,8 +109,9 @@ impl<'a> Builder<'a> {
                 skin.weights.get(vertex.weight_begin as usize..)?.get(..vertex.num_weights as usize)
             });
             let weights = weights.unwrap_or_default().iter().filter(|one| one.weight > 0.0);
-            let mut influences: Vec<(u16, f32)> =
-                weights.map(|one| ((first_bone + one.cluster_index as usize) as u16, one.weight as f32)).collect();
+            let mut influences: Vec<(u16, f32)> = weights
+                .filter_map(|one| Some((*bones.get(one.cluster_index as usize)? as u16, one.weight as f32)))
+                .collect();
             if influences.is_empty() {
                 (needs_own, influences) = (true, vec![(own_index, 1.0)]);
             }
