@@ -19,8 +19,9 @@ const SHEET_THICKNESS: f64 = 0.012;
 /// The same, for one whose back is drawn too, and so must stay about where it was.
 const TWO_SIDED_THICKNESS: f64 = 0.002;
 
-/// The same, for trim: sheets such as signs and decals, in a model of parts that are mostly solid.
-const TRIM_THICKNESS: f64 = 0.0004;
+/// The same, for one whose back would come out through the sheets that it is joined to, and for trim: signs and decals in a
+/// model of parts that are mostly solid.
+const TRIM_THICKNESS: f64 = 0.0002;
 
 /// No more facets than this are paired around one edge, since each looks at all the others.
 const MAX_WEDGES: usize = 64;
@@ -77,7 +78,8 @@ pub fn solids(mesh: &Mesh, abutting: Abutting) -> (Vec<Solid>, Vec<String>) {
             shells.push(shell);
         } else {
             let patches = repair.split_into_patches(shell);
-            shells.extend(patches.into_iter().map(|patch| repair.close(patch)));
+            let are_joined = patches.len() > 1;
+            shells.extend(patches.into_iter().map(|patch| repair.close(patch, are_joined)));
         }
     }
     (repair.nest(shells), repair.warnings())
@@ -165,7 +167,8 @@ impl Repair {
         patches
     }
 
-    fn close(&mut self, patch: Vec<Facet>) -> Vec<Facet> {
+    /// `is_joined` says that other patches meet it along its rim.
+    fn close(&mut self, patch: Vec<Facet>, is_joined: bool) -> Vec<Facet> {
         let rim = boundary(&patch);
         let holes = chain_loops(&rim);
         let mut caps: Vec<Facet> = Vec::new();
@@ -184,12 +187,12 @@ impl Repair {
             return capped;
         }
         self.sheets += usize::from(!self.sheets_are_trim);
-        self.thicken(patch, &rim)
+        self.thicken(patch, &rim, is_joined)
     }
 
     /// Puts a back behind the patch, and a wall around its rim.
-    fn thicken(&mut self, mut patch: Vec<Facet>, rim: &[Edge]) -> Vec<Facet> {
-        let share = if self.sheets_are_trim {
+    fn thicken(&mut self, mut patch: Vec<Facet>, rim: &[Edge], is_joined: bool) -> Vec<Facet> {
+        let share = if self.sheets_are_trim || is_joined {
             TRIM_THICKNESS
         } else if patch.iter().any(|facet| self.is_two_sided(facet)) {
             TWO_SIDED_THICKNESS
