@@ -5,17 +5,22 @@
 
 use glam::Vec3;
 use rapier3d::prelude::{
-    ColliderBuilder, ColliderHandle, Group, InteractionGroups, MassProperties, PhysicsWorld, Pose, RigidBody,
-    RigidBodyBuilder, RigidBodyHandle, RigidBodyType,
+    CoefficientCombineRule, ColliderBuilder, ColliderHandle, Group, InteractionGroups, MassProperties, PhysicsWorld,
+    Pose, RigidBody, RigidBodyBuilder, RigidBodyHandle, RigidBodyType,
 };
 
-use super::{damage::Damage, structure::Structure};
+use super::{
+    damage::Damage,
+    structure::{Block, Structure},
+};
 use crate::sim::scenery::FRICTION;
 
 /// The chunk that is bonded to the ground, or that has not been hit yet.
 pub const STANDING: usize = 0;
 /// Shards pass through each other, which cannot be seen and spares most of their contacts.
 const SHARDS: Group = Group::GROUP_2;
+/// So do pieces that are on their way out of a crater, which also have no friction. Real ones would crumble, not jam.
+const ESCAPING: Group = Group::GROUP_3;
 
 pub struct Chunks {
     pub world: PhysicsWorld,
@@ -66,12 +71,10 @@ impl Chunks {
     pub fn new(structure: &Structure, mut world: PhysicsWorld) -> Self {
         let body = world.insert_body(RigidBodyBuilder::fixed());
         let colliders = structure.blocks.iter().zip(1..).map(|(block, number)| {
-            let mut groups = InteractionGroups::all();
-            if block.is_brittle {
-                (groups.memberships, groups.filter) = (SHARDS, !SHARDS);
-            }
+            let groups = groups_of(block, false);
             let colliders = block.hulls.iter().map(|(place, hull)| {
-                let collider = ColliderBuilder::new(hull.clone()).translation(*place).density(0.0).friction(FRICTION);
+                let collider = ColliderBuilder::new(hull.clone()).translation(*place).density(0.0);
+                let collider = collider.friction(FRICTION).friction_combine_rule(CoefficientCombineRule::Min);
                 world.insert_collider(collider.collision_groups(groups).user_data(number), Some(body))
             });
             colliders.collect()
@@ -102,6 +105,14 @@ impl Chunks {
     pub fn set_moving(&mut self, chunk: usize, is_moving: bool) {
         self.all[chunk].is_moving = is_moving;
         self.body_mut(chunk).set_body_type(if is_moving { RigidBodyType::Dynamic } else { RigidBodyType::Fixed }, true);
+    }
+
+    pub fn set_escaping(&mut self, piece: usize, structure: &Structure, is_escaping: bool) {
+        for &collider in &self.colliders[piece] {
+            let collider = &mut self.world.colliders[collider];
+            collider.set_collision_groups(groups_of(&structure.blocks[piece], is_escaping));
+            collider.set_friction(if is_escaping { 0.0 } else { FRICTION });
+        }
     }
 
     pub fn set_motion(&mut self, chunk: usize, motion: &Motion) {
@@ -160,6 +171,15 @@ impl Chunks {
         body.set_linear_damping(0.15 / radius.max(1.0));
         body.set_angular_damping(1.2 / radius.max(1.0).powi(2));
     }
+}
+
+fn groups_of(block: &Block, is_escaping: bool) -> InteractionGroups {
+    let mut groups = InteractionGroups::all();
+    if block.is_brittle || is_escaping {
+        let own = if block.is_brittle { SHARDS } else { ESCAPING };
+        (groups.memberships, groups.filter) = (own, !own);
+    }
+    groups
 }
 
 /// The pipelines are only scratch space, so a world goes on in the same way without them.

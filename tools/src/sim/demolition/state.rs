@@ -44,6 +44,10 @@ const FEWEST_WEIGHED: usize = 8;
 /// In metres a second: how fast a crushed piece is squeezed out, and the least push that stirs settled rubble.
 const SQUEEZING_SPEED: f32 = 3.0;
 const STIRRING_SPEED: f32 = 0.6;
+/// A new chunk of up to so many pieces, which sets off faster than so many metres a second, has so many steps to get clear.
+const LARGEST_ESCAPE: usize = 8;
+const ESCAPING_SPEED: f32 = 1.2;
+const ESCAPE_STEPS: u32 = 20;
 /// The radius of the hole that the largest projectile would make, in metres.
 const LARGEST_HOLE: f32 = 3.0;
 
@@ -78,6 +82,8 @@ pub struct State {
     /// Of what stands, as it was last weighed.
     displacements: Vec<Screw>,
     needs_weighing: bool,
+    /// Pieces that are on their way out of a crater, each after the step at which it must be out.
+    escaping: Vec<(u32, usize)>,
     random: Random,
 }
 
@@ -99,6 +105,7 @@ impl State {
             projectiles: Vec::new(),
             displacements: Vec::new(),
             needs_weighing: false,
+            escaping: Vec::new(),
             random: Random::seed_from_u64(seed),
             setup: Arc::new(setup),
         }
@@ -131,6 +138,9 @@ impl State {
         }
         if self.needs_weighing && step >= FIRST_WEIGHING && step.is_multiple_of(WEIGHING_STEPS) {
             self.weigh_standing();
+        }
+        for (_, piece) in self.escaping.extract_if(.., |(until, _)| *until <= step) {
+            self.chunks.set_escaping(piece, &self.setup.structure, false);
         }
         if self.is_at_rest() {
             self.moves.push(Arc::default());
@@ -185,9 +195,17 @@ impl State {
             }
         }
         self.needs_weighing = true;
+        let before = Motions::of(&self.chunks);
         let parts = self.split(&[STANDING]);
-        parts.into_iter().for_each(|(_, part)| self.nudge_shard(part));
         let pushed = (STANDING + 1..self.chunks.all.len()).filter(|&chunk| self.push(chunk, blows)).collect();
+        for (whole, part) in parts {
+            self.nudge_shard(part);
+            if (self.chunks.body(part).linvel() - before.get(self.chunks.all[whole].body).velocity).length()
+                > ESCAPING_SPEED
+            {
+                self.let_escape(part);
+            }
+        }
         self.settling.free_burdens_of(pushed, &mut self.chunks, true);
     }
 
@@ -357,9 +375,22 @@ impl State {
         let ways: [Vec3; 8] = std::array::from_fn(|_| self.random_vector().normalize_or(Vec3::X));
         let way = self.chunks.pose_of(piece).rotation * self.setup.structure.way_out(piece, ways.into_iter());
         let tumble = self.random_vector() * speed;
+        if speed > ESCAPING_SPEED {
+            self.let_escape(self.chunks.chunk_of[piece]);
+        }
         let body = self.chunks.body_mut(self.chunks.chunk_of[piece]);
         body.set_linvel(body.linvel() + way * speed, true);
         body.set_angvel(body.angvel() + tumble, true);
+    }
+
+    fn let_escape(&mut self, chunk: usize) {
+        let pieces = self.chunks.all[chunk].pieces.clone();
+        if pieces.len() <= LARGEST_ESCAPE {
+            for piece in pieces.into_iter().filter(|&piece| !self.setup.structure.blocks[piece].is_brittle) {
+                self.chunks.set_escaping(piece, &self.setup.structure, true);
+                self.escaping.push((self.moves.len() as u32 + ESCAPE_STEPS, piece));
+            }
+        }
     }
 
     fn random_vector(&mut self) -> Vec3 {
