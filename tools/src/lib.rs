@@ -62,7 +62,7 @@ pub use self::{
         shapes::Shape,
     },
     sim::{
-        Blow, Cloth, Collapse, Confetti, Finish, Fountain, Jelly, MAX_BLOWS, Observer, Obstacle, ObstacleShape, Pins,
-        Progress, STEPS_PER_SECOND, Shatter, Take, Weapon,
+        Blow, Cloth, ClothPinBox, ClothShot, Collapse, Confetti, Finish, Fountain, Jelly, MAX_BLOWS, MeshObstacle,
+        Observer, Obstacle, ObstacleShape, Pins, Progress, STEPS_PER_SECOND, Shatter, Take, Weapon,
     },
 };

@@ -147,6 +147,9 @@ impl Recipe {
         if let Simulation::Shatter(Shatter { file: Some(file), .. }) = &mut recipe.simulation {
             *file = path.parent().unwrap_or(Path::new("")).join(&file);
         }
+        if let Simulation::Cloth(cloth) = &mut recipe.simulation {
+            cloth.files_mut().for_each(|file| *file = path.parent().unwrap_or(Path::new("")).join(&file));
+        }
         Ok(recipe)
     }
 
@@ -183,6 +186,9 @@ impl Recipe {
         let mut recipe = self.clone();
         if let Simulation::Shatter(shatter) = &mut recipe.simulation {
             shatter.file = None;
+        }
+        if let Simulation::Cloth(cloth) = &mut recipe.simulation {
+            cloth.trim_for_checking();
         }
         recipe
     }

@@ -63,8 +63,8 @@ impl Default for Jelly {
 
 impl Simulate for Jelly {
     fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
-        let timing = Timing { warm_up: 0.0, seconds: self.seconds, fps, looped: false };
-        Ok(Take { recording: self.scene().record("jelly", &timing, observer, |_, _| {})?, warnings: Vec::new() })
+        let timing = Timing { warm_up: 0.0, seconds: self.seconds, period: self.seconds, fps, looped: false };
+        Ok(Take { recording: self.scene().record("jelly", timing, observer)?, warnings: Vec::new() })
     }
 }
 

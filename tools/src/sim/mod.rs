@@ -20,7 +20,7 @@ mod support;
 mod wind;
 
 pub use self::{
-    cloth::{Cloth, Pins},
+    cloth::{Cloth, ClothPinBox, ClothShot, MeshObstacle, Pins},
     collapse::Collapse,
     confetti::Confetti,
     fountain::Fountain,

@@ -49,7 +49,7 @@ impl Wind {
     }
 
     /// Sets the force on each particle of a cloth that weighs `density` kilograms a square metre.
-    pub fn blow(&self, body: &mut SoftBody, triangles: &[[u32; 3]], particle_mass: f32, density: f32, seconds: f32) {
+    pub fn blow(&self, body: &mut SoftBody, triangles: &[[u32; 3]], density: f32, seconds: f32) {
         let points: Vec<Vec3> = body.particle_positions().collect();
         body.reset_forces(false);
         for (index, (&point, normal)) in points.iter().zip(smooth_normals(&points, triangles)).enumerate() {
@@ -58,6 +58,7 @@ impl Wind {
             // Integrated implicitly, so that no gale can push light cloth past the speed of the air.
             let pull = |rate: f32| rate / (1.0 + rate * STEP_SECONDS as f32);
             let across = air.project_onto_normalized(normal);
+            let particle_mass = body.particles()[index].mass();
             body.add_particle_force(
                 index,
                 (across * pull(rate) + (air - across) * pull(SKIN_FRICTION * rate)) * particle_mass,
