@@ -17,10 +17,22 @@ use crate::sim::scenery::FRICTION;
 
 /// The chunk that is bonded to the ground, or that has not been hit yet.
 pub const STANDING: usize = 0;
+/// Scenery and projectiles are in every group, and only they are in this one.
+const SCENERY: Group = Group::GROUP_1;
 /// Shards pass through each other, which cannot be seen and spares most of their contacts.
 const SHARDS: Group = Group::GROUP_2;
-/// So do pieces that are on their way out of a crater, which also have no friction. Real ones would crumble, not jam.
 const ESCAPING: Group = Group::GROUP_3;
+const SOLID: Group = Group::GROUP_4;
+
+/// What a piece runs into. Real ones would crumble where rigid ones jam, so for a moment some are let through.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Solidity {
+    Solid,
+    /// On its way out of a crater: it has no friction, and passes through others that are.
+    Escaping,
+    /// It holds up nothing, and meets only the scenery.
+    Crushed,
+}
 
 pub struct Chunks {
     pub world: PhysicsWorld,
@@ -71,7 +83,7 @@ impl Chunks {
     pub fn new(structure: &Structure, mut world: PhysicsWorld) -> Self {
         let body = world.insert_body(RigidBodyBuilder::fixed());
         let colliders = structure.blocks.iter().zip(1..).map(|(block, number)| {
-            let groups = groups_of(block, false);
+            let groups = groups_of(block, Solidity::Solid);
             let colliders = block.hulls.iter().map(|(place, hull)| {
                 let collider = ColliderBuilder::new(hull.clone()).translation(*place).density(0.0);
                 let collider = collider.friction(FRICTION).friction_combine_rule(CoefficientCombineRule::Min);
@@ -107,11 +119,11 @@ impl Chunks {
         self.body_mut(chunk).set_body_type(if is_moving { RigidBodyType::Dynamic } else { RigidBodyType::Fixed }, true);
     }
 
-    pub fn set_escaping(&mut self, piece: usize, structure: &Structure, is_escaping: bool) {
+    pub fn set_solidity(&mut self, piece: usize, structure: &Structure, solidity: Solidity) {
         for &collider in &self.colliders[piece] {
             let collider = &mut self.world.colliders[collider];
-            collider.set_collision_groups(groups_of(&structure.blocks[piece], is_escaping));
-            collider.set_friction(if is_escaping { 0.0 } else { FRICTION });
+            collider.set_collision_groups(groups_of(&structure.blocks[piece], solidity));
+            collider.set_friction(if solidity == Solidity::Escaping { 0.0 } else { FRICTION });
         }
     }
 
@@ -173,13 +185,14 @@ impl Chunks {
     }
 }
 
-fn groups_of(block: &Block, is_escaping: bool) -> InteractionGroups {
-    let mut groups = InteractionGroups::all();
-    if block.is_brittle || is_escaping {
-        let own = if block.is_brittle { SHARDS } else { ESCAPING };
-        (groups.memberships, groups.filter) = (own, !own);
-    }
-    groups
+fn groups_of(block: &Block, solidity: Solidity) -> InteractionGroups {
+    let (memberships, filter) = match solidity {
+        Solidity::Crushed => (SOLID, SCENERY),
+        _ if block.is_brittle => (SHARDS, !SHARDS),
+        Solidity::Escaping => (ESCAPING, !ESCAPING),
+        Solidity::Solid => (SOLID, Group::ALL),
+    };
+    InteractionGroups { memberships, filter, ..InteractionGroups::all() }
 }
 
 /// The pipelines are only scratch space, so a world goes on in the same way without them.

@@ -4,6 +4,7 @@
 //! that is bonded to the ground is fixed. Breakable joints were rejected: they stretch, and cost the solver more than loose pieces.
 
 mod chunks;
+mod crushing;
 mod damage;
 mod event_log;
 mod landings;
@@ -153,4 +154,9 @@ impl Demolition {
         located_events.extend(due.cloned());
         self.object.embers.catch_up(recording, &self.state.loosened);
     }
+}
+
+pub fn tune(name: &str, usual: f32) -> f32 {
+    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect());
+    ALL.iter().find(|(k, _)| k == name).map_or(usual, |(_, v)| *v)
 }

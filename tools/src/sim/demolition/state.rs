@@ -8,7 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
 
 use super::{
-    chunks::{Chunks, Motion, STANDING},
+    chunks::{Chunks, Motion, STANDING, Solidity},
+ crushing,
     damage::Damage,
     event_log::EventLog,
     landings::{self, Landing, Motions},
@@ -48,6 +49,8 @@ const STIRRING_SPEED: f32 = 0.6;
 const LARGEST_ESCAPE: usize = 8;
 const ESCAPING_SPEED: f32 = 1.2;
 const ESCAPE_STEPS: u32 = 20;
+/// The share of its push that a larger chunk takes. With all of it, a tower would rock away from the notch in its side.
+const LARGE_CHUNK_PUSH: f32 = 0.25;
 /// The radius of the hole that the largest projectile would make, in metres.
 const LARGEST_HOLE: f32 = 3.0;
 
@@ -84,6 +87,8 @@ pub struct State {
     needs_weighing: bool,
     /// Pieces that are on their way out of a crater, each after the step at which it must be out.
     escaping: Vec<(u32, usize)>,
+    /// The pieces that were overloaded when they were last looked at.
+    pressed: Vec<usize>,
     random: Random,
 }
 
@@ -106,6 +111,7 @@ impl State {
             displacements: Vec::new(),
             needs_weighing: false,
             escaping: Vec::new(),
+pressed: Vec::new(),
             random: Random::seed_from_u64(seed),
             setup: Arc::new(setup),
         }
@@ -140,7 +146,7 @@ impl State {
             self.weigh_standing();
         }
         for (_, piece) in self.escaping.extract_if(.., |(until, _)| *until <= step) {
-            self.chunks.set_escaping(piece, &self.setup.structure, false);
+            self.chunks.set_solidity(piece, &self.setup.structure, Solidity::Solid);
         }
         if self.is_at_rest() {
             self.moves.push(Arc::default());
@@ -148,7 +154,10 @@ impl State {
             let before = Motions::of(&self.chunks);
             self.chunks.world.step();
             self.moves.push(self.current_moves());
-            self.land(&landings::find(&self.chunks, &before), &before);
+            let landings = landings::find(&self.chunks, &before);
+            let crushed = if self.steps().is_multiple_of(WEIGHING_STEPS) { self.find_crushed() } else { Vec::new() };
+            self.land(&landings, &before);
+            self.crush(&crushed);
             if self.steps().is_multiple_of(SETTLING_STEPS) {
                 self.settle();
             }
@@ -232,10 +241,11 @@ impl State {
         }
         self.chunks.set_moving(chunk, true);
         let tumble = self.random_vector() * speed.min(6.0) / self.chunks.all[chunk].radius.max(1.0).powi(2);
-        let vigour = self.random.random_range(0.8..1.2);
+        let is_large = self.chunks.all[chunk].pieces.len() > LARGEST_ESCAPE;
+        let vigour = self.random.random_range(0.8..1.2) * if is_large { super::tune("PUSH", LARGE_CHUNK_PUSH) } else { 1.0 };
         let body = self.chunks.body_mut(chunk);
         body.apply_impulse(impulse * vigour, true);
-        body.apply_torque_impulse(moment, true);
+        body.apply_torque_impulse(moment * vigour, true);
         body.set_angvel(body.angvel() + tumble, true);
         true
     }
@@ -270,6 +280,25 @@ impl State {
         }
     }
 
+    /// Only a load that lasts crushes. One that is over in a step is a landing.
+    fn find_crushed(&mut self) -> Vec<usize> {
+        let pressed = crushing::overloaded(&self.chunks, &self.setup.structure, self.setup.strength);
+        let before = std::mem::replace(&mut self.pressed, pressed);
+        before.into_iter().filter(|piece| self.pressed.binary_search(piece).is_ok()).collect()
+    }
+
+    fn crush(&mut self, pieces: &[usize]) {
+        pieces.iter().flat_map(|&piece| &self.setup.structure.bonds_of[piece]).for_each(|&bond| self.damage.sever(bond));
+        self.split(&[]);
+        for &piece in pieces {
+            let chunk = self.chunks.chunk_of[piece];
+            self.chunks.set_moving(chunk, true);
+            self.squeeze_out(piece, SQUEEZING_SPEED);
+            self.soften(piece, Solidity::Crushed);
+            self.settling.free_burdens_of(vec![chunk], &mut self.chunks, false);
+        }
+    }
+
     fn weigh_standing(&mut self) {
         let setup = Arc::clone(&self.setup);
         for _ in 0..WEIGHING_ROUNDS {
@@ -283,15 +312,15 @@ impl State {
             });
             self.needs_weighing = false;
             let Some(crushed) = crushed.flatten() else { return };
-            self.split(&[]);
-            crushed.into_iter().for_each(|piece| self.squeeze_out(piece, SQUEEZING_SPEED));
+self.crush(&crushed);
         }
     }
 
     fn settle(&mut self) {
         for chunk in self.settling.look(&mut self.chunks) {
+            let is_pressing = self.pressed.iter().any(|&piece| self.chunks.chunk_of[piece] == chunk);
             if let Some(touches) = self.settling.footing(chunk, &self.chunks)
-                && self.bears_itself(chunk, &touches)
+                && !is_pressing && self.bears_itself(chunk, &touches)
             {
                 self.settling.settle(chunk, &touches, &mut self.chunks);
             }
@@ -384,13 +413,17 @@ impl State {
     }
 
     fn let_escape(&mut self, chunk: usize) {
-        let pieces = self.chunks.all[chunk].pieces.clone();
+        let mut pieces = self.chunks.all[chunk].pieces.clone();
         if pieces.len() <= LARGEST_ESCAPE {
-            for piece in pieces.into_iter().filter(|&piece| !self.setup.structure.blocks[piece].is_brittle) {
-                self.chunks.set_escaping(piece, &self.setup.structure, true);
-                self.escaping.push((self.moves.len() as u32 + ESCAPE_STEPS, piece));
-            }
+            pieces.retain(|&piece| !self.setup.structure.blocks[piece].is_brittle);
+            pieces.into_iter().for_each(|piece| self.soften(piece, Solidity::Escaping));
         }
+    }
+
+    fn soften(&mut self, piece: usize, solidity: Solidity) {
+        self.chunks.set_solidity(piece, &self.setup.structure, solidity);
+        self.escaping.retain(|&(_, other)| other != piece);
+        self.escaping.push((self.steps() + ESCAPE_STEPS, piece));
     }
 
     fn random_vector(&mut self) -> Vec3 {
