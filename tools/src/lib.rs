@@ -62,7 +62,8 @@ pub use self::{
         shapes::Shape,
     },
     sim::{
-        Blow, Cloth, ClothPinBox, ClothShot, Collapse, Confetti, Finish, Fountain, Jelly, MAX_BLOWS, MeshObstacle,
-        Observer, Obstacle, ObstacleShape, Pins, Progress, STEPS_PER_SECOND, Shatter, Take, Weapon,
+        Blow, Checkpoints, Cloth, ClothPinBox, ClothShot, Collapse, Confetti, Finish, Fountain, Jelly, MAX_BLOWS,
+        MeshObstacle, Observer, Obstacle, ObstacleShape, Pins, Progress, Removal, STEPS_PER_SECOND, Shatter, Take,
+        Weapon,
     },
 };

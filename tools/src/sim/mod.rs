@@ -27,7 +27,7 @@ pub use self::{
     jelly::Jelly,
     progress::{Observer, Progress},
     scenery::{Obstacle, ObstacleShape},
-    shatter::{Blow, Finish, MAX_BLOWS, Shatter, Weapon},
+    shatter::{Blow, Finish, MAX_BLOWS, Removal, Shatter, Weapon},
 };
 use crate::{error::Result, recording::Recording};
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{STEPS_PER_SECOND, scenery::Obstacle};
 use crate::{
-    error::{Result, ensure},
+    error::{Result, ensure, unsuitable},
     fracture::{FractureOptions, MAX_PIECES, Pattern},
     model::{LoadOptions, Model},
     samples::shapes::{Shape, brick_texture, glass_texture},
@@ -84,6 +84,9 @@ pub struct Shatter {
     /// Scenery for the debris to hit, besides the ground.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub obstacles: Vec<Obstacle>,
+    /// Obstacles that go away, so that bonded debris which lay on them falls.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub removals: Vec<Removal>,
     /// Further blows, at most [`MAX_BLOWS`]. `seconds` then counts from the last.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub blows: Vec<Blow>,
@@ -127,6 +130,31 @@ impl Blow {
     /// How many steps come before it.
     pub(super) fn step(&self) -> u32 {
         (self.time * STEPS_PER_SECOND).round() as u32
+    }
+}
+
+/// A `[[shatter.removals]]` table: an obstacle goes away, as a neighbour does when it is demolished too.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Removal {
+    /// Seconds from the start.
+    #[serde(deserialize_with = "settings::number::<0, { Blow::LATEST as i32 }, _>")]
+    pub time: f32,
+    /// Which of the obstacles, counted from 0.
+    #[serde(deserialize_with = "settings::count::<0, { u32::MAX }, _>")]
+    pub obstacle: u32,
+}
+
+impl Removal {
+    /// Of the obstacle numbered `obstacle`, `time` seconds in.
+    pub fn new(obstacle: u32, time: f32) -> Self {
+        Self { time, obstacle }
+    }
+
+    /// How many steps come before it.
+    pub(super) fn step(&self) -> u32 {
+        Blow::at(self.time).step()
     }
 }
 
@@ -182,6 +210,7 @@ impl Default for Shatter {
             glow: None,
             dissolve: None,
             obstacles: Vec::new(),
+            removals: Vec::new(),
             blows: Vec::new(),
         }
     }
@@ -250,11 +279,22 @@ impl Shatter {
 
     /// The seconds after which the recording ends, whatever is still moving.
     pub(super) fn time_limit(&self) -> f64 {
-        f64::from(self.seconds) + self.blows.iter().map(|blow| f64::from(blow.time)).fold(0.0, f64::max)
+        let times = self.blows.iter().map(|blow| blow.time).chain(self.removals.iter().map(|removal| removal.time));
+        f64::from(self.seconds) + f64::from(times.fold(0.0, f32::max))
     }
 
     pub(super) fn check_source(&self) -> Result<()> {
         ensure!(self.blows.len() <= MAX_BLOWS, "there are {} blows; the limit is {MAX_BLOWS}", self.blows.len());
+        ensure!(self.removals.is_empty() || self.is_bonded(), "`removals` need a `strength`");
+        if let Some(stray) = self.removals.iter().find(|removal| removal.obstacle as usize >= self.obstacles.len()) {
+            let count = self.obstacles.len();
+            return Err(unsuitable!(
+                "obstacle {} cannot be removed: there are {count}, counted from 0",
+                stray.obstacle
+            ));
+        }
+        let has_another_source = self.file.is_some() || self.shape.is_some() || self.size.is_some();
+        ensure!(self.mesh.is_none() || !has_another_source, "`mesh` does not go with `file`, `shape` or `size`");
         match self.file {
             Some(_) => ensure!(
                 self.shape.is_none() && self.size.is_none(),

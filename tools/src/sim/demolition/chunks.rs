@@ -4,6 +4,7 @@
 //! another as it is, and a body's pose is the pose of all its pieces.
 
 use glam::Vec3;
+use rapier3d::parry::bounding_volume::BoundingVolume;
 use rapier3d::prelude::{
     CoefficientCombineRule, ColliderBuilder, ColliderHandle, Group, InteractionGroups, MassProperties, PhysicsWorld,
     Pose, RigidBody, RigidBodyBuilder, RigidBodyHandle, RigidBodyType,
@@ -17,6 +18,8 @@ use crate::sim::scenery::FRICTION;
 
 /// The chunk that is bonded to the ground, or that has not been hit yet.
 pub const STANDING: usize = 0;
+/// In metres: a piece this close to an obstacle may be lying on it.
+const RESTING_GAP: f32 = 0.05;
 /// Scenery and projectiles are in every group, and only they are in this one.
 const SCENERY: Group = Group::GROUP_1;
 /// Shards pass through each other, which cannot be seen and spares most of their contacts.
@@ -125,6 +128,20 @@ impl Chunks {
             collider.set_collision_groups(groups_of(&structure.blocks[piece], solidity));
             collider.set_friction(if solidity == Solidity::Escaping { 0.0 } else { FRICTION });
         }
+    }
+
+    /// Takes away the obstacle numbered `obstacle`, and frees the chunks that have settled against it. Returns those.
+    pub fn remove_obstacle(&mut self, obstacle: usize) -> Vec<usize> {
+        // The ground comes first, and no collider is ever deleted.
+        let Some((handle, collider)) = self.world.colliders.iter().nth(1 + obstacle) else { return Vec::new() };
+        let reach = collider.compute_aabb().loosened(RESTING_GAP);
+        self.world.colliders[handle].set_enabled(false);
+        let is_near = |collider: &ColliderHandle| self.world.colliders[*collider].compute_aabb().intersects(&reach);
+        let touches =
+            |chunk: &usize| self.all[*chunk].pieces.iter().flat_map(|&piece| &self.colliders[piece]).any(is_near);
+        let burdens: Vec<usize> = (STANDING + 1..self.all.len()).filter(touches).collect();
+        burdens.iter().for_each(|&chunk| self.set_moving(chunk, true));
+        burdens
     }
 
     pub fn set_motion(&mut self, chunk: usize, motion: &Motion) {

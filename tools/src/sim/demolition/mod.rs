@@ -9,6 +9,7 @@ mod damage;
 mod event_log;
 mod landings;
 mod overload;
+mod script;
 mod settling;
 mod state;
 mod statics;
@@ -20,6 +21,7 @@ use glam::Vec3;
 use ovation_engine::{Clip, Mesh, PiecePose, Repeat};
 
 use self::{
+    script::Script,
     state::{Move, Setup, State, projectile_for},
     structure::Structure,
 };
@@ -46,7 +48,7 @@ const FASTEST_THROW: f32 = 9.0;
 pub struct Demolition {
     object: Arc<Object>,
     state: State,
-    blows: Vec<Strike>,
+    script: Script,
     time_limit: f64,
 }
 
@@ -80,23 +82,24 @@ impl Demolition {
             reach: f32::max(0.27 * (sides[1] * sides[2]).sqrt(), 0.5 * sides[0].min(3.0)),
         };
         let state = State::new(setup, world, settings.anchored, Vec3::from(sides).length(), seed);
-        let mut demolition = Self { object: Arc::new(object), state, blows: Vec::new(), time_limit: 0.0 };
-        demolition.set_blows(settings);
+        let mut demolition = Self { object: Arc::new(object), state, script: Script::default(), time_limit: 0.0 };
+        demolition.follow(settings);
         demolition
     }
 
-    /// Goes on with the blows and the time limit of `settings`.
-    fn set_blows(&mut self, settings: &Shatter) {
+    /// Goes on with the blows, the removals and the time limit of `settings`.
+    pub fn follow(&mut self, settings: &Shatter) {
         let Object { hit, reach, .. } = *self.object;
         let speed = (4.5 * GRAVITY * reach).sqrt().min(FASTEST_THROW);
-        self.blows =
+        self.script.removals.clone_from(&settings.removals);
+        self.script.blows =
             Strike::all(settings, hit, self.state.setup.space, |force| (reach * force.sqrt(), speed * force.sqrt()));
         self.time_limit = settings.time_limit();
     }
 
     /// Advances by 1/60 s. Returns whether to go on.
     pub fn step(&mut self) -> bool {
-        self.state.step(&self.blows);
+        self.state.step(&self.script);
         self.goes_on(0.0)
     }
 
@@ -104,7 +107,7 @@ impl Demolition {
     fn goes_on(&self, afterglow: f32) -> bool {
         let (steps, seconds) = (self.state.steps(), self.state.seconds());
         let is_changing = |since: &f32| seconds < f64::from(since + afterglow);
-        let has_more = self.blows.iter().any(|blow| blow.landing_step() >= steps);
+        let has_more = self.script.last_step() >= steps;
         (has_more || !self.state.is_at_rest() || self.state.loosened.iter().flatten().any(is_changing))
             && seconds < self.time_limit - STEP_SECONDS / 2.0
     }
@@ -115,7 +118,7 @@ impl Demolition {
         let (mut mesh, mut vertex_pieces, mut pivots) =
             (object.mesh.clone(), object.vertex_pieces.clone(), object.pivots.clone());
         let mut poses = vec![PiecePose::REST; pivots.len()];
-        for ball in self.blows.iter().filter_map(projectile_for) {
+        for ball in self.script.blows.iter().filter_map(projectile_for) {
             pivots.push(ball.add_to(&mut mesh, &mut vertex_pieces, pivots.len(), space));
             poses.push(PiecePose { scale: 0.0, ..PiecePose::REST });
         }
@@ -125,7 +128,7 @@ impl Demolition {
         recorder.recording_mut().clips[0].repeat = Repeat::Clamp;
         let mut stored = 0;
         loop {
-            self.state.step(&self.blows);
+            self.state.step(&self.script);
             for moves in &self.state.moves[stored..] {
                 stored += 1;
                 for &Move { piece, center, rotation } in moves.iter() {
@@ -149,7 +152,7 @@ impl Demolition {
     /// Adds the events and channels of the frames that have been stored since the last call.
     fn annotate(&self, recording: &mut Recording) {
         let Clip { events, located_events, duration, .. } = &mut recording.clips[0];
-        *events = Strike::events(&self.blows, *duration);
+        *events = Strike::events(&self.script.blows, *duration);
         let due = self.state.log.events[located_events.len()..].iter().take_while(|event| event.time <= *duration);
         located_events.extend(due.cloned());
         self.object.embers.catch_up(recording, &self.state.loosened);
@@ -157,6 +160,8 @@ impl Demolition {
 }
 
 pub fn tune(name: &str, usual: f32) -> f32 {
-    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect());
+    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
+    });
     ALL.iter().find(|(k, _)| k == name).map_or(usual, |(_, v)| *v)
 }

@@ -9,11 +9,12 @@ use rapier3d::prelude::{PhysicsWorld, RigidBodyHandle};
 
 use super::{
     chunks::{Chunks, Motion, STANDING, Solidity},
- crushing,
+    crushing,
     damage::Damage,
     event_log::EventLog,
     landings::{self, Landing, Motions},
     overload::{Capacity, Load},
+    script::Script,
     settling::{SETTLING_STEPS, Settling, Touch},
     statics::Screw,
     structure::Structure,
@@ -111,7 +112,7 @@ impl State {
             displacements: Vec::new(),
             needs_weighing: false,
             escaping: Vec::new(),
-pressed: Vec::new(),
+            pressed: Vec::new(),
             random: Random::seed_from_u64(seed),
             setup: Arc::new(setup),
         }
@@ -132,11 +133,16 @@ pressed: Vec::new(),
             || self.projectiles.iter().any(is_flying))
     }
 
-    /// Advances by 1/60 s, with those of `blows` that are due.
-    pub fn step(&mut self, blows: &[Strike]) {
+    /// Advances by 1/60 s, with what is due in the script.
+    pub fn step(&mut self, Script { blows, removals }: &Script) {
         let (step, start) = (self.steps(), self.seconds() as f32);
         for ball in blows.iter().filter(|blow| blow.step == step).filter_map(projectile_for) {
             self.projectiles.push(ball.launch(&mut self.chunks.world));
+        }
+        for removal in removals.iter().filter(|removal| removal.step() == step) {
+            let (burdens, balls) = (self.chunks.remove_obstacle(removal.obstacle as usize), self.projectiles.iter());
+            balls.for_each(|&ball| self.chunks.world.bodies[ball].wake_up(true));
+            self.settling.free_burdens_of(burdens, &mut self.chunks, true);
         }
         let landing: Vec<&Strike> = blows.iter().filter(|blow| blow.landing_step() == step).collect();
         if !landing.is_empty() {
@@ -242,7 +248,8 @@ pressed: Vec::new(),
         self.chunks.set_moving(chunk, true);
         let tumble = self.random_vector() * speed.min(6.0) / self.chunks.all[chunk].radius.max(1.0).powi(2);
         let is_large = self.chunks.all[chunk].pieces.len() > LARGEST_ESCAPE;
-        let vigour = self.random.random_range(0.8..1.2) * if is_large { super::tune("PUSH", LARGE_CHUNK_PUSH) } else { 1.0 };
+        let vigour =
+            self.random.random_range(0.8..1.2) * if is_large { super::tune("PUSH", LARGE_CHUNK_PUSH) } else { 1.0 };
         let body = self.chunks.body_mut(chunk);
         body.apply_impulse(impulse * vigour, true);
         body.apply_torque_impulse(moment * vigour, true);
@@ -288,7 +295,10 @@ pressed: Vec::new(),
     }
 
     fn crush(&mut self, pieces: &[usize]) {
-        pieces.iter().flat_map(|&piece| &self.setup.structure.bonds_of[piece]).for_each(|&bond| self.damage.sever(bond));
+        pieces
+            .iter()
+            .flat_map(|&piece| &self.setup.structure.bonds_of[piece])
+            .for_each(|&bond| self.damage.sever(bond));
         self.split(&[]);
         for &piece in pieces {
             let chunk = self.chunks.chunk_of[piece];
@@ -312,7 +322,7 @@ pressed: Vec::new(),
             });
             self.needs_weighing = false;
             let Some(crushed) = crushed.flatten() else { return };
-self.crush(&crushed);
+            self.crush(&crushed);
         }
     }
 
@@ -320,7 +330,8 @@ self.crush(&crushed);
         for chunk in self.settling.look(&mut self.chunks) {
             let is_pressing = self.pressed.iter().any(|&piece| self.chunks.chunk_of[piece] == chunk);
             if let Some(touches) = self.settling.footing(chunk, &self.chunks)
-                && !is_pressing && self.bears_itself(chunk, &touches)
+                && !is_pressing
+                && self.bears_itself(chunk, &touches)
             {
                 self.settling.settle(chunk, &touches, &mut self.chunks);
             }
