@@ -9,7 +9,8 @@ use crate::{
     encode::EncodeOptions,
     error::{Error, Result, unsuitable},
     settings,
-    sim::{self, Observer, STEPS_PER_SECOND, Shatter, Simulate, Take},
+    sim::{self, Checkpoints, Observer, STEPS_PER_SECOND, Shatter, Simulate, Take},
+    still::still_bake,
     text,
 };
 
@@ -173,10 +174,22 @@ impl Recipe {
 
     /// Runs the simulation.
     pub fn record(&self, observer: Observer) -> Result<Take> {
+        self.record_with(None, observer)
+    }
+
+    /// As [`record`](Self::record), but a bonded shatter starts from the latest of `checkpoints` that it can, and adds to them.
+    pub fn record_from(&self, checkpoints: &Checkpoints, observer: Observer) -> Result<Take> {
+        self.record_with(Some(checkpoints), observer)
+    }
+
+    fn record_with(&self, checkpoints: Option<&Checkpoints>, observer: Observer) -> Result<Take> {
         ovation_engine::zone!("simulate");
         // Settings made in code get the same checks as those that were typed.
         settings::parse::<Tables>(&self.without_file().to_toml()?, "")?;
-        let mut take = self.simulation.settings().record(self.encode.fps, observer)?;
+        let mut take = match &self.simulation {
+            Simulation::Shatter(shatter) => shatter.record_from(checkpoints, self.encode.fps, observer)?,
+            other => other.settings().record(self.encode.fps, observer)?,
+        };
         take.warnings.extend(take.recording.is_motionless().then(|| "nothing moves during the recording".to_owned()));
         Ok(take)
     }

@@ -2,6 +2,7 @@
 
 use super::{
     Simulate, Take,
+    checkpoints::Checkpoints,
     demolition::Demolition,
     loose::LooseCollapse,
     progress::Observer,
@@ -51,7 +52,7 @@ impl Collapse {
     pub fn record(self, fps: f32, observer: Observer) -> Result<Recording> {
         match self.0 {
             Kind::Loose(collapse) => collapse.record(fps, observer),
-            Kind::Bonded(demolition) => demolition.record(fps, observer),
+            Kind::Bonded(demolition) => demolition.record(fps, &|_| {}, observer),
         }
     }
 }
@@ -62,14 +63,31 @@ impl Simulate for Shatter {
     }
 
     fn record(&self, fps: f32, observer: Observer) -> Result<Take> {
-        if !self.blows.is_empty() {
+        self.record_from(None, fps, observer)
+    }
+}
+
+impl Shatter {
+    pub(crate) fn record_from(&self, checkpoints: Option<&Checkpoints>, fps: f32, observer: Observer) -> Result<Take> {
+        if !(self.blows.is_empty() && self.removals.is_empty()) {
             check_recording(self.pieces as usize + self.blows.len(), (self.time_limit() * f64::from(fps)) as usize)?;
+        }
+        let (saver, latest) = checkpoints.map(|checkpoints| checkpoints.begin(self)).unzip();
+        let save = |demolition: &Demolition| saver.iter().for_each(|saver| saver.save(demolition));
+        if let Some((mut demolition, warnings)) = latest.flatten() {
+            demolition.follow(self);
+            return Ok(Take { recording: demolition.record(fps, &save, observer)?, warnings });
         }
         let (mesh, mut warnings) = self.object()?;
         let broken = fracture(&mesh, &self.fracture_options());
         let mut broken =
             broken.map_err(|cause| if let Some(file) = &self.file { Error::file(file, cause) } else { cause })?;
         warnings.append(&mut broken.warnings);
-        Ok(Take { recording: Collapse::new(broken, self).record(fps, observer)?, warnings })
+        saver.iter().for_each(|saver| saver.note(&warnings));
+        let recording = match Collapse::new(broken, self).0 {
+            Kind::Loose(collapse) => collapse.record(fps, observer),
+            Kind::Bonded(demolition) => demolition.record(fps, &save, observer),
+        };
+        Ok(Take { recording: recording?, warnings })
     }
 }

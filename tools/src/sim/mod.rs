@@ -1,5 +1,6 @@
 //! Simulations, stepped at a fixed rate and recorded at any.
 
+mod checkpoints;
 mod cloth;
 mod collapse;
 mod confetti;
@@ -20,6 +21,7 @@ mod support;
 mod wind;
 
 pub use self::{
+    checkpoints::Checkpoints,
     cloth::{Cloth, ClothPinBox, ClothShot, MeshObstacle, Pins},
     collapse::Collapse,
     confetti::Confetti,

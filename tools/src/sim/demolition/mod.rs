@@ -42,6 +42,7 @@ use crate::{
 
 /// In metres a second. At a force of 1 nothing is thrown faster, however large the object.
 const FASTEST_THROW: f32 = 9.0;
+const CHECKPOINT_STEPS: u32 = 30;
 
 /// A copy is a checkpoint, which shares all that does not change.
 #[derive(Clone)]
@@ -97,6 +98,10 @@ impl Demolition {
         self.time_limit = settings.time_limit();
     }
 
+    pub fn steps(&self) -> u32 {
+        self.state.steps()
+    }
+
     /// Advances by 1/60 s. Returns whether to go on.
     pub fn step(&mut self) -> bool {
         self.state.step(&self.script);
@@ -112,8 +117,8 @@ impl Demolition {
             && seconds < self.time_limit - STEP_SECONDS / 2.0
     }
 
-    /// Steps to the end, storing `fps` frames a second from the very start.
-    pub fn record(mut self, fps: f32, observer: Observer) -> Result<Recording> {
+    /// Steps to the end, storing `fps` frames a second from the very start. `save` is offered checkpoints.
+    pub fn record(mut self, fps: f32, save: &dyn Fn(&Self), observer: Observer) -> Result<Recording> {
         let (space, object) = (self.state.setup.space, Arc::clone(&self.object));
         let (mut mesh, mut vertex_pieces, mut pivots) =
             (object.mesh.clone(), object.vertex_pieces.clone(), object.pivots.clone());
@@ -143,10 +148,20 @@ impl Demolition {
             Progress::new((seconds / self.time_limit).min(1.0) as f32, Some(recording)).report_to(observer)?;
             // It ends on a frame that was simulated, so that a later blow changes none that came before.
             let is_on_a_frame = seconds - f64::from(recording.clips[0].duration) < STEP_SECONDS * 0.99;
-            if is_on_a_frame && !self.goes_on(object.embers.seconds()) {
+            let is_over = is_on_a_frame && !self.goes_on(object.embers.seconds());
+            if is_over || self.is_worth_saving() {
+                save(&self);
+            }
+            if is_over {
                 return Ok(recorder.finish());
             }
         }
+    }
+
+    /// Steps in which nothing moves cost nothing to take again.
+    fn is_worth_saving(&self) -> bool {
+        let recent = self.state.moves.iter().rev().take(CHECKPOINT_STEPS as usize);
+        self.steps().is_multiple_of(CHECKPOINT_STEPS) && recent.map(|moves| moves.len()).any(|moved| moved > 0)
     }
 
     /// Adds the events and channels of the frames that have been stored since the last call.
