@@ -36,6 +36,7 @@ mod rigid_recorder;
 mod samples;
 pub mod settings;
 mod sim;
+mod still;
 mod text;
 
 pub use ovation_engine::Traits;
@@ -51,7 +52,7 @@ pub use self::{
     },
     fracture::{Fracture, FractureOptions, MAX_PIECES, Pattern, Piece, fracture},
     geometry::{Hit, Sketch, Target},
-    live::{LiveRecorder, RecorderEvent, intact_bake},
+    live::{LiveRecorder, RecorderEvent},
     model::{Attachment, LoadOptions, Model, ModelRecordOptions, find_clip},
     recipe::{EncodeSettings, Recipe, Simulation},
     recording::{CustomChannel, FluidFrame, Frames, Recording},
@@ -66,4 +67,5 @@ pub use self::{
         MeshObstacle, Observer, Obstacle, ObstacleShape, Pins, Progress, Removal, STEPS_PER_SECOND, Shatter, Take,
         Weapon,
     },
+    still::intact_bake,
 };

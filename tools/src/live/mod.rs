@@ -1,6 +1,5 @@
 //! Records while a game runs: on a thread of its own, which the game asks about but never waits for.
 
-mod intact;
 mod mailbox;
 mod worker;
 
@@ -8,7 +7,6 @@ use std::sync::Arc;
 
 use ovation_engine::Bake;
 
-pub use self::intact::intact_bake;
 use self::mailbox::Mailbox;
 use crate::{
     encode::EncodeOptions,
