@@ -1,13 +1,13 @@
 //! Recipes: a simulation and its encoding, as TOML. `docs/recording.md` lists the keys.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use ovation_engine::{Encoding, Normals, Space, TEXTURE_LIMITS};
+use ovation_engine::{Encoding, Mesh, Normals, Space, TEXTURE_LIMITS};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     encode::EncodeOptions,
-    error::{Error, Result, unsuitable},
+    error::{Error, Result, ensure, unsuitable},
     settings,
     sim::{self, Checkpoints, Observer, STEPS_PER_SECOND, Shatter, Simulate, Take},
     still::still_bake,
@@ -169,7 +169,24 @@ impl Recipe {
 
     /// Text that [`parse`](Self::parse) reads back as this recipe.
     pub fn to_toml(&self) -> Result<String> {
+        let has_mesh = matches!(self.simulation, Simulation::Shatter(Shatter { mesh: Some(_), .. }));
+        ensure!(!has_mesh, "its mesh is in no file, so the recipe cannot be written as text alone");
         toml::to_string(self).map_err(|error| unsuitable!("the recipe cannot be written as TOML: {error}"))
+    }
+
+    /// The path and the bytes of each file that [`load`](Self::load) needs to read this recipe from `path`. Besides its text,
+    /// a shatter's [`mesh`](Shatter::mesh) becomes `NAME.object.vat.glb`.
+    pub fn files(&self, path: &Path) -> Result<Vec<(PathBuf, Vec<u8>)>> {
+        let (mut recipe, mut files) = (self.clone(), Vec::new());
+        if let Simulation::Shatter(shatter) = &mut recipe.simulation
+            && let Some(mesh) = shatter.mesh.take()
+        {
+            let beside = path.with_extension("object.vat.glb");
+            shatter.file = beside.file_name().map(PathBuf::from);
+            files.push((beside, still_bake(Mesh::clone(&mesh))?.to_glb()?));
+        }
+        files.push((path.to_owned(), recipe.to_toml()?.into_bytes()));
+        Ok(files)
     }
 
     /// Runs the simulation.
@@ -198,7 +215,7 @@ impl Recipe {
     fn without_file(&self) -> Self {
         let mut recipe = self.clone();
         if let Simulation::Shatter(shatter) = &mut recipe.simulation {
-            shatter.file = None;
+            (shatter.file, shatter.mesh) = (None, None);
         }
         if let Simulation::Cloth(cloth) = &mut recipe.simulation {
             cloth.trim_for_checking();

@@ -1,9 +1,9 @@
 //! The settings of a shatter: what is broken, how, and by what.
 
-use std::path::PathBuf;
+use std::{path::PathBuf, sync::Arc};
 
 use glam::{Vec3, Vec4};
-use ovation_engine::{Material, Mesh};
+use ovation_engine::{Bake, Material, Mesh};
 use serde::{Deserialize, Serialize};
 
 use super::{STEPS_PER_SECOND, scenery::Obstacle};
@@ -30,8 +30,11 @@ pub(super) const IMPACT_EVENT: &str = "impact";
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Shatter {
-    /// A glTF or OBJ file to break.
+    /// A model to break. With any `strength` it may also be a bake, whose mesh is taken exactly as it rests.
     pub file: Option<PathBuf>,
+    /// A mesh to break, in place of a file or a shape. Text cannot hold it: see [`Recipe::files`](crate::Recipe::files).
+    #[serde(skip)]
+    pub mesh: Option<Arc<Mesh>>,
     /// Scales the file's mesh to this height and stands it on the origin. Otherwise it stays as it is.
     #[serde(deserialize_with = "settings::some_positive::<1000, _>")]
     pub height: Option<f32>,
@@ -190,6 +193,7 @@ impl Default for Shatter {
     fn default() -> Self {
         Self {
             file: None,
+            mesh: None,
             height: None,
             shape: None,
             size: None,
@@ -220,6 +224,14 @@ impl Shatter {
     /// The object before it is broken, and warnings from its file.
     pub fn object(&self) -> Result<(Mesh, Vec<String>)> {
         self.check_source()?;
+        if let Some(mesh) = &self.mesh {
+            let mut mesh = Mesh::clone(mesh);
+            mesh.validate()?;
+            // As a bake has them, so that it breaks in the same way once it has been saved as one.
+            let Mesh { vertices, triangles, .. } = &mut mesh;
+            triangles.sort_by_key(|triangle| vertices[triangle[0] as usize].material);
+            return Ok((mesh, Vec::new()));
+        }
         let Some(file) = &self.file else {
             let shape = self.shape.unwrap_or(Shape::Box);
             let (texture, metres_per_tile) = match self.finish {
@@ -232,8 +244,12 @@ impl Shatter {
             mesh.vertices.iter_mut().for_each(|vertex| vertex.uv /= metres_per_tile);
             return Ok((mesh, Vec::new()));
         };
-        let Model { mut mesh, warnings, .. } =
-            Model::load_with(file, &LoadOptions { tolerates_textures: true, ..Default::default() })?;
+        let (mut mesh, warnings) = if self.is_bonded() && Bake::is_at(file) {
+            (Bake::load(file).map_err(|error| unsuitable!("{error}"))?.mesh().clone(), Vec::new())
+        } else {
+            let model = Model::load_with(file, &LoadOptions { tolerates_textures: true, ..Default::default() })?;
+            (model.mesh, model.warnings)
+        };
         if let Some(height) = self.height {
             let bounds = mesh.bounds();
             // Something that lies flat is sized by its width instead, or it would cover the city.
