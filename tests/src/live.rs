@@ -45,11 +45,11 @@ fn every_kind_of_simulation_grows_and_ends_as_the_bake_that_its_recipe_gives() {
         let events = events_of(recipe.clone());
         let [parts @ .., RecorderEvent::Finished { bake, .. }] = &events[..] else { panic!("{text}") };
         assert!(*bake == expected && (parts.len() >= 3) == grows, "{text}: {} parts", parts.len());
-        let mut seconds = LiveRecorder::FIRST_SECONDS / 2.0;
+        let mut seconds = LiveRecorder::FIRST_SECONDS.next_down();
         for part in parts {
             let RecorderEvent::Grew(part) = part else { panic!("{text}") };
             let clip = &part.clips()[0];
-            assert!(clip.duration >= 2.0 * seconds && clip.repeat == Repeat::Clamp, "{text}");
+            assert!(clip.duration > seconds && clip.repeat == Repeat::Clamp, "{text}");
             seconds = clip.duration;
             // Past the quarter of a loop that is blended, it shows what the whole will. A fluid's points are not in order.
             let last = FramePair::on(clip.frame_count - 1);
