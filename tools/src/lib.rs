@@ -51,7 +51,7 @@ pub use self::{
         is_foreign_export, to_obj,
     },
     fracture::{Fracture, FractureOptions, MAX_PIECES, Pattern, Piece, fracture},
-    geometry::{Hit, Sketch, Target},
+    geometry::{Hit, MovingHit, MovingTarget, Sketch, Target},
     live::{LiveRecorder, RecorderEvent},
     model::{Attachment, LoadOptions, Model, ModelRecordOptions, find_clip},
     recipe::{EncodeSettings, Recipe, Simulation},

@@ -1,6 +1,7 @@
 //! Making and measuring meshes.
 
 mod convex;
+mod moving_target;
 mod normals;
 mod polygon;
 mod sketch;
@@ -14,6 +15,7 @@ pub(crate) use self::{
     tangents::tangent_frames,
 };
 pub use self::{
+    moving_target::{MovingHit, MovingTarget},
     sketch::Sketch,
     target::{Hit, Target},
 };
