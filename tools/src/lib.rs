@@ -67,5 +67,5 @@ pub use self::{
         MeshObstacle, Observer, Obstacle, ObstacleShape, Pins, Progress, Removal, STEPS_PER_SECOND, Shatter, Take,
         Weapon,
     },
-    still::intact_bake,
+    still::{intact_bake, settled_bake},
 };
