@@ -14,7 +14,13 @@ use rapier3d::{
 use rayon::prelude::*;
 
 use super::{groups, piece_count::Cluster, solid::Solid};
-use crate::geometry::{clip_convex, convex_outline, moments};
+use crate::{
+    error::{Result, ensure},
+    geometry::{clip_convex, convex_outline, moments},
+};
+
+/// The most pairs of lumps whose boxes touch. A block in the most pieces has about a fifth of this.
+const MAX_CONTACTS: usize = 1_000_000;
 
 /// As shares of the object's size: faces this close lie against each other, and parts this close touch.
 const FLUSH: f32 = 5e-5;
@@ -74,7 +80,7 @@ struct Flat {
 }
 
 /// `bounds` is the whole object's box, whose bottom is the ground.
-pub fn find(clusters: &[Cluster], bounds: Bounds) -> Contacts {
+pub fn find(clusters: &[Cluster], bounds: Bounds) -> Result<Contacts> {
     ovation_engine::zone!("bonds");
     let size = bounds.size().length();
     let solids =
@@ -85,7 +91,11 @@ pub fn find(clusters: &[Cluster], bounds: Bounds) -> Contacts {
         .map(|(piece, solid)| Lump { piece, solid, flats: flats(solid) })
         .collect();
     let boxes: Vec<Bounds> = lumps.iter().map(|lump| lump.solid.bounds()).collect();
-    let mut pairs = groups::touching_pairs(&boxes, TOUCHING * size);
+    let mut pairs = groups::touching_pairs_up_to(MAX_CONTACTS + 1, &boxes, TOUCHING * size);
+    ensure!(
+        pairs.len() <= MAX_CONTACTS,
+        "its pieces may need more than {MAX_CONTACTS} bonds, which is the limit; use fewer pieces, or a strength of 0"
+    );
     pairs.iter_mut().for_each(|pair| pair.sort_unstable());
     pairs.retain(|&[a, b]| lumps[a].piece != lumps[b].piece);
 
@@ -119,7 +129,7 @@ pub fn find(clusters: &[Cluster], bounds: Bounds) -> Contacts {
         let hidden = lump.flats.iter().zip(covered).filter(|(flat, covered)| *covered >= HIDDEN * flat.area);
         hidden_faces[lump.piece].push(hidden.map(|(flat, _)| flat.face).collect());
     }
-    Contacts { bonds: bonds.0.into_values().collect(), hidden_faces }
+    Ok(Contacts { bonds: bonds.0.into_values().collect(), hidden_faces })
 }
 
 fn flats(solid: &Solid) -> Vec<Flat> {

@@ -37,6 +37,11 @@ pub fn gather<T>(items: Vec<T>, links: impl IntoIterator<Item = [usize; 2]>) -> 
 
 /// The pairs of boxes that come within `margin` of each other, found by a sweep along X.
 pub fn touching_pairs(boxes: &[Bounds], margin: f32) -> Vec<[usize; 2]> {
+    touching_pairs_up_to(usize::MAX, boxes, margin)
+}
+
+/// The first `most` of them.
+pub fn touching_pairs_up_to(most: usize, boxes: &[Bounds], margin: f32) -> Vec<[usize; 2]> {
     let mut order: Vec<usize> = (0..boxes.len()).collect();
     order.sort_by(|&a, &b| boxes[a].min.x.total_cmp(&boxes[b].min.x));
     let pairs = order.iter().enumerate().flat_map(|(nth, &first)| {
@@ -44,7 +49,7 @@ pub fn touching_pairs(boxes: &[Bounds], margin: f32) -> Vec<[usize; 2]> {
             order[nth + 1..].iter().take_while(move |&&other| boxes[other].min.x <= boxes[first].max.x + margin);
         ahead.filter(move |&&other| gap(boxes[first], boxes[other]) <= margin).map(move |&other| [first, other])
     });
-    pairs.collect()
+    pairs.take(most).collect()
 }
 
 /// How far apart two boxes are along the axis that separates them most; negative if they overlap.

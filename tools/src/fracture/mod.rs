@@ -125,7 +125,7 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
         piece_count::exactly(count, lumps, &subject, &mut random)
     };
     ensure!(clusters.len() == count, "it broke into only {} of {count} pieces", clusters.len());
-    let contacts = options.is_bonded.then(|| bonds::find(&clusters, subject.bounds));
+    let contacts = options.is_bonded.then(|| bonds::find(&clusters, subject.bounds)).transpose()?;
 
     let surfaces: Vec<Surface> = match &contacts {
         Some(contacts) => broken_surfaces(&clusters, contacts, mesh, options.matches_outside, size),

@@ -21,6 +21,10 @@ const TRIM_REACH: f32 = 0.003;
 /// Glass gets so many times the pieces that its area would earn.
 const GLASS_FINENESS: f32 = 2.5;
 
+/// A model with more solids than this, or more pairs of them that touch, is foliage or the like, and is cut as one part.
+const MAX_PARTS: usize = 8192;
+const MAX_PAIRS: usize = 250_000;
+
 /// Solids that are cut together.
 struct Part {
     solids: Vec<Solid>,
@@ -70,7 +74,11 @@ fn gather(mut solids: Vec<Solid>, mesh: &Mesh, size: f32) -> Vec<Part> {
     let glass_materials: Vec<bool> = mesh.materials.iter().map(is_glass).collect();
     let glass: Vec<bool> = solids.iter().map(|solid| is_mostly(solid, mesh, &glass_materials)).collect();
     let reach = TRIM_REACH * size;
-    let near = groups::touching_pairs(&boxes, reach);
+    let near =
+        if boxes.len() > MAX_PARTS { Vec::new() } else { groups::touching_pairs_up_to(MAX_PAIRS, &boxes, reach) };
+    if boxes.len() > MAX_PARTS || near.len() == MAX_PAIRS {
+        return vec![Part { solids, is_glass: false }];
+    }
 
     // Trim has one host, the nearest, or it would tie together all that it touches.
     let mut hosts: Vec<Option<(f32, usize)>> = vec![None; solids.len()];
