@@ -95,6 +95,7 @@ fn shatter_recipe(args: &ShatterArgs) -> Result<Recipe> {
     shatter.shape = shape.map(|(shape, _)| *shape);
     shatter.file = shape.is_none().then(|| args.mesh.clone());
     (shatter.pieces, shatter.seed, shatter.pattern, shatter.force) = (args.pieces, args.seed, args.pattern, args.force);
+    shatter.strength = args.strength;
     Ok(Recipe::new(Simulation::Shatter(shatter)))
 }
 

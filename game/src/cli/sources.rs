@@ -89,13 +89,16 @@ pub struct ShatterArgs {
     /// How hard it is hit, where 1 suits its size
     #[arg(long, default_value_t = 1.0, value_parser = within(0.01_f32..=10.0))]
     pub force: f32,
+    /// How tough its bonds are, where 1 is masonry; 0 leaves the pieces loose
+    #[arg(long, default_value_t = 1.0, value_parser = within(0.0_f32..=100.0))]
+    pub strength: f32,
     #[command(flatten)]
     pub encode: EncodeArgs,
 }
 
 #[derive(clap::Args)]
 pub struct RecipeArgs {
-    /// A .toml file, or a built-in recipe: wall, statue, pane, tower, ember, banner, flag, sheet, jelly, fountain or confetti
+    /// A .toml file, or a built-in recipe: wall, statue, pane, tower, ember, banner, torn-banner, flag, sheet, jelly, fountain or confetti
     pub recipe: PathBuf,
     #[command(flatten)]
     pub encode: EncodeArgs,

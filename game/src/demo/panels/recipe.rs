@@ -28,6 +28,7 @@ fn shatter(ui: &mut Ui, shatter: &mut Shatter) {
     row(ui, "pieces", slider(&mut shatter.pieces, 2..=MAX_PIECES).logarithmic(true));
     choice_row(ui, "weapon", &mut shatter.weapon, &[(Weapon::Blast, "blast"), (Weapon::Projectile, "projectile")]);
     row(ui, "force", slider(&mut shatter.force, 0.05..=10.0).logarithmic(true));
+    row(ui, "strength", slider(&mut shatter.strength, 0.0..=100.0).logarithmic(true).smallest_positive(0.05));
     row(ui, "anchored", Checkbox::new(&mut shatter.anchored, "supported parts stay"));
     row(ui, "seed", DragValue::new(&mut shatter.seed));
 }

@@ -29,6 +29,7 @@ pub fn load(path: &Path) -> Result<PropSpec> {
     let mut shatter = Shatter::default();
     // Absolute, so that a recipe saved in another folder still finds it.
     (shatter.file, shatter.height) = (Some(std::path::absolute(path)?), Some(HEIGHT));
+    shatter.strength = 1.0;
     PropSpec::of_recipe(&name, Recipe::new(Simulation::Shatter(shatter)), vec![Placement::at(SPOT, 0.0)])
 }
 
