@@ -94,6 +94,14 @@ pub fn info(args: &InfoArgs) -> Result<()> {
         for event in &clip.events {
             say(format_args!("  event    {:?} at {:.2} s", event.name, event.time))?;
         }
+        let mut located: BTreeMap<&str, (usize, f32)> = BTreeMap::new();
+        for event in &clip.located_events {
+            let (count, energy) = located.entry(&event.name).or_default();
+            (*count, *energy) = (*count + 1, *energy + event.energy);
+        }
+        for (name, (count, energy)) in located {
+            say(format_args!("  located  {name:?} {count} times, with {:.1} kJ in all", energy / 1e3))?;
+        }
     }
     Ok(())
 }
