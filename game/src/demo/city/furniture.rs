@@ -1,7 +1,7 @@
 //! What stands in a street. Each piece is drawn about the origin, with the road towards +Z.
 
 use glam::{Affine3A, Quat, Vec2, Vec3};
-use ovation_tools::Sketch;
+use ovation_tools::{ObstacleShape, Sketch};
 use rand::RngExt;
 
 use super::{
@@ -46,6 +46,8 @@ pub fn lump(sketch: &mut Sketch, color: u32) {
 /// Its crown starts above everyone's head.
 pub fn tree(builder: &mut LodMeshBuilder, place: Affine3A, size: f32, random: &mut Random) {
     builder.occupy(place, [0.2 * size; 2]);
+    builder.obstruct(place, ObstacleShape::Cylinder, [0.2 * size; 2], [0.0, 3.8 * size]);
+    builder.obstruct(place, ObstacleShape::Sphere, [1.8 * size; 2], [3.0 * size, 6.6 * size]);
     let leaves = pick(random, &LEAVES);
     builder.add(NEAR, place, |sketch| {
         _ = sketch.paint(GROUND, rgb(0x6c5a44)).lid(Vec3::new(-0.55, 0.0, -0.55), Vec3::new(0.55, 0.012, 0.55), 1.0)
@@ -76,6 +78,7 @@ pub fn tree(builder: &mut LodMeshBuilder, place: Affine3A, size: f32, random: &m
 
 pub fn lamp(builder: &mut LodMeshBuilder, place: Affine3A) {
     builder.occupy(place, [0.12; 2]);
+    builder.obstruct(place, ObstacleShape::Cylinder, [0.2; 2], [0.0, 4.6]);
     builder.add(NEAR, place, |sketch| {
         lathe(sketch, IRON, 6, &[[0.14, 0.0], [0.11, 0.7], [0.055, 0.9], [0.04, 3.7], [0.13, 3.82]]);
         lathe(sketch, 0xfff2cc, 6, &[[0.12, 3.82], [0.21, 4.25]]);
@@ -87,6 +90,7 @@ pub fn lamp(builder: &mut LodMeshBuilder, place: Affine3A) {
 /// It faces the pavement.
 pub fn bench(builder: &mut LodMeshBuilder, place: Affine3A) {
     builder.occupy(place, [0.9, 0.27]);
+    builder.obstruct(place, ObstacleShape::Box, [0.9, 0.27], [0.0, 0.6]);
     builder.add(NOT_FAR, place, |sketch| cuboid(sketch, 0xa87848, [-0.9, 0.42, -0.25], [0.9, 0.47, 0.2]));
     builder.add(NEAR, place, |sketch| {
         for low in [0.56, 0.73] {
@@ -102,6 +106,13 @@ pub fn bench(builder: &mut LodMeshBuilder, place: Affine3A) {
 /// Parked along X.
 pub fn car(builder: &mut LodMeshBuilder, place: Affine3A, random: &mut Random) {
     builder.occupy(place, [2.05, 0.85]);
+    builder.obstruct(place, ObstacleShape::Box, [2.05, 0.85], [0.0, 0.88]);
+    builder.obstruct(
+        place * Affine3A::from_translation(Vec3::X * -0.35),
+        ObstacleShape::Box,
+        [0.95, 0.72],
+        [0.88, 1.44],
+    );
     let (color, boot) = (pick(random, &PAINTWORK), pick(random, &[-1.1, -1.85]));
     builder.add(NOT_FAR, place, |sketch| {
         taper(

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use glam::{Affine3A, Quat, Vec3};
 use ovation_engine::{Bounds, Lod, Mesh};
-use ovation_tools::Sketch;
+use ovation_tools::{Obstacle, ObstacleShape, Sketch};
 
 use super::textures::materials;
 
@@ -23,17 +23,25 @@ pub struct Scenery {
     pub mesh: Mesh,
     /// What of its furniture is in the way of someone on foot.
     pub footprints: Vec<Bounds>,
+    /// What of its furniture is in the way of debris.
+    pub obstacles: Vec<(ObstacleShape, Bounds)>,
 }
 
 pub struct LodMeshBuilder {
     sketch: Sketch,
     levels: [Vec<[u32; 3]>; 3],
     footprints: Vec<Bounds>,
+    obstacles: Vec<(ObstacleShape, Bounds)>,
 }
 
 impl LodMeshBuilder {
     pub fn new() -> Self {
-        Self { sketch: Sketch::new(materials()), levels: Default::default(), footprints: Vec::new() }
+        Self {
+            sketch: Sketch::new(materials()),
+            levels: Default::default(),
+            footprints: Vec::new(),
+            obstacles: Vec::new(),
+        }
     }
 
     /// Adds what `draw` makes to some of the levels, moved by `place`, which must keep angles.
@@ -53,11 +61,25 @@ impl LodMeshBuilder {
         self.footprints.push(moved(Bounds { min: Vec3::new(-x, 0.0, -z), max: Vec3::new(x, 0.0, z) }, place));
     }
 
+    /// Notes that debris cannot pass through a shape at `place`, which reaches so far each way and spans those heights.
+    pub fn obstruct(&mut self, place: Affine3A, shape: ObstacleShape, [x, z]: [f32; 2], [low, high]: [f32; 2]) {
+        self.obstacles.push((shape, moved(Bounds { min: Vec3::new(-x, low, -z), max: Vec3::new(x, high, z) }, place)));
+    }
+
+    /// The number that the next vertex will have.
+    pub fn next_vertex(&self) -> u32 {
+        self.sketch.mesh.vertices.len() as u32
+    }
+
     pub fn finish(self) -> Scenery {
         // What was added last lies on top, and drawing it first spares shading what it covers.
         let [triangles, coarser @ ..] = self.levels.map(|level| level.into_iter().rev().collect());
         let lods = coarser.into_iter().zip(ERRORS).map(|(triangles, error)| Lod { triangles, error });
-        Scenery { mesh: Mesh { triangles, lods: lods.collect(), ..self.sketch.mesh }, footprints: self.footprints }
+        Scenery {
+            mesh: Mesh { triangles, lods: lods.collect(), ..self.sketch.mesh },
+            footprints: self.footprints,
+            obstacles: self.obstacles,
+        }
     }
 }
 
@@ -65,6 +87,10 @@ impl LodMeshBuilder {
 pub fn moved(bounds: Bounds, place: Affine3A) -> Bounds {
     let [a, b] = [bounds.min, bounds.max].map(|corner| place.transform_point3(corner));
     Bounds { min: a.min(b), max: a.max(b) }
+}
+
+pub fn obstacle(shape: ObstacleShape, bounds: Bounds) -> Obstacle {
+    Obstacle { shape, center: bounds.center(), size: bounds.size(), turn: 0.0 }
 }
 
 /// At `position` before `turn` takes it round the origin, and facing out along +Z.
