@@ -19,7 +19,8 @@ use hecs::Entity;
 use ovation_engine::{Asset, AssetId, Bounds, Instance, Placement, zone};
 use rand::RngExt;
 
-use self::lod_mesh_builder::Scenery;
+use self::block::Block;
+pub use self::sites::{Lot, Site};
 use super::random::{Purpose, random_for};
 use crate::scene::Scene;
 
@@ -32,8 +33,7 @@ const FEWEST_RINGS: u32 = 5;
 
 pub struct City {
     seed: u64,
-    /// Each kind of block, with the footprints of its furniture.
-    kinds: Vec<(AssetId, Vec<Bounds>)>,
+    kinds: Vec<(AssetId, Block)>,
     plaza_footprints: Vec<Bounds>,
     blocks: Vec<Entity>,
     rings: u32,
@@ -44,8 +44,8 @@ pub struct City {
 impl City {
     pub fn new(scene: &mut Scene, seed: u64) -> Result<Self> {
         let kinds = (0..).zip(TALLEST).map(|(kind, tallest)| {
-            let Scenery { mesh, footprints } = block::build(tallest, &mut random_for(seed, Purpose::BlockKind, kind));
-            Ok((scene.stage.add_asset(Asset::Still(mesh))?, footprints))
+            let block = block::build(tallest, &mut random_for(seed, Purpose::BlockKind, kind));
+            Ok((scene.stage.add_asset(Asset::Still(block.scenery.mesh.clone()))?, block))
         });
         let kinds = kinds.collect::<Result<_>>()?;
 

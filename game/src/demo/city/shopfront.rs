@@ -12,6 +12,8 @@ use super::{
 use crate::demo::random::{Random, pick};
 
 pub const HEIGHT: f32 = 4.2;
+/// The heights between which a shop is glazed.
+pub const GLAZING: [f32; 2] = [0.6, 2.95];
 const BAY: f32 = 5.5;
 const PIER: f32 = 0.45;
 const PAINTS: [u32; 8] = [0x2f6b5c, 0x9c3434, 0x2c4c7c, 0xd8a038, 0x3a3c42, 0xc8683c, 0x6c4470, 0x4c8c9c];
@@ -23,11 +25,20 @@ const CREAM: u32 = 0xf4eedc;
 pub fn row(builder: &mut LodMeshBuilder, place: Affine3A, width: f32, stone: u32, random: &mut Random) {
     builder.add(ALWAYS, place, |sketch| panel(sketch, stone, [0.0, 0.0], [width, HEIGHT], 0.0));
     builder.add(NEAR, place, |sketch| cuboid(sketch, CREAM, [0.0, HEIGHT - 0.2, 0.0], [width, HEIGHT, 0.12]));
-    let shops = (width / BAY).round().max(1.0);
-    for nth in 0..shops as u8 {
-        let left = Affine3A::from_translation(Vec3::X * (f32::from(nth) * width / shops + PIER));
-        shop(builder, place * left, width / shops - 2.0 * PIER, random);
+    for (left, width) in shops(width) {
+        shop(builder, place * Affine3A::from_translation(Vec3::X * left), width, random);
     }
+}
+
+/// The left side and the width of each shop in a row.
+pub fn shops(width: f32) -> impl Iterator<Item = (f32, f32)> {
+    let shops = (width / BAY).round().max(1.0);
+    (0..shops as u8).map(move |nth| (f32::from(nth) * width / shops + PIER, width / shops - 2.0 * PIER))
+}
+
+/// The board over a shop of that width: its least and its greatest corner.
+pub fn fascia(width: f32) -> [[f32; 3]; 2] {
+    [[-0.1, 3.1, 0.0], [width + 0.1, 3.8, 0.14]]
 }
 
 fn panel(sketch: &mut Sketch, color: u32, min: [f32; 2], max: [f32; 2], out: f32) {
@@ -43,7 +54,7 @@ fn panel(sketch: &mut Sketch, color: u32, min: [f32; 2], max: [f32; 2], out: f32
 fn shop(builder: &mut LodMeshBuilder, place: Affine3A, width: f32, random: &mut Random) {
     let (paint, has_awning) = (pick(random, &PAINTS), random.random_bool(0.6));
     builder.add(NOT_NEAR, place, |sketch| panel(sketch, GLASS, [0.0, 0.3], [width, 3.1], 0.05));
-    builder.add(NOT_FAR, place, |sketch| cuboid(sketch, paint, [-0.1, 3.1, 0.0], [width + 0.1, 3.8, 0.14]));
+    builder.add(NOT_FAR, place, |sketch| cuboid(sketch, paint, fascia(width)[0], fascia(width)[1]));
     builder.add(NEAR, place, |sketch| {
         frontage(sketch, width, paint, random);
         lettering(sketch, width, random);
