@@ -2,10 +2,12 @@
 
 mod block;
 mod building;
+mod carcass;
 mod furniture;
 pub mod layout;
 mod lod_mesh_builder;
 pub mod plaza;
+mod shop_picture;
 mod shopfront;
 mod streets;
 mod surroundings;

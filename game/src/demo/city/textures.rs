@@ -1,6 +1,6 @@
 //! The city's materials. Fine detail is painted rather than modelled, so that mipmaps keep it from shimmering.
 
-use glam::Vec4;
+use glam::{Vec2, Vec4};
 use image::{Rgba, RgbaImage};
 use ovation_engine::{Material, Texture};
 use ovation_tools::settings::Color;
@@ -10,6 +10,17 @@ pub const PLAIN: u32 = 0;
 pub const FACADES: [u32; 3] = [1, 2, 3];
 pub const PAVING: u32 = 4;
 pub const GROUND: u32 = 5;
+
+/// For each of the facades, the part of a bay that is window: its least and its greatest corner, from the bottom left.
+pub const WINDOWS: [[Vec2; 2]; 3] =
+    [window([40, 88], [28, 96]), window([46, 82], [24, 108]), window([9, 122], [14, 98])];
+
+const fn window([left, right]: [u8; 2], [top, bottom]: [u8; 2]) -> [Vec2; 2] {
+    [
+        Vec2::new(left as f32 / 128.0, 1.0 - bottom as f32 / 128.0),
+        Vec2::new(right as f32 / 128.0, 1.0 - top as f32 / 128.0),
+    ]
+}
 
 /// The side of the paving texture, in metres.
 pub const PAVING_TILE: f32 = 4.0;
