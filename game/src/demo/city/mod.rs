@@ -9,14 +9,15 @@ mod lod_mesh_builder;
 pub mod plaza;
 mod shop_picture;
 mod shopfront;
+mod sites;
 mod streets;
 mod surroundings;
 mod textures;
 
-use std::f32::consts::FRAC_PI_2;
+use std::{collections::HashMap, f32::consts::FRAC_PI_2};
 
 use anyhow::Result;
-use glam::{Affine3A, IVec2, Vec3};
+use glam::{Affine3A, IVec2, Mat3, Vec3};
 use hecs::Entity;
 use ovation_engine::{Asset, AssetId, Bounds, Instance, Placement, zone};
 use rand::RngExt;
@@ -38,6 +39,9 @@ pub struct City {
     kinds: Vec<(AssetId, Block)>,
     plaza_footprints: Vec<Bounds>,
     blocks: Vec<Entity>,
+    /// The lots whose buildings are not drawn, and for each block that has any, the asset of what is left.
+    vacant: Vec<Lot>,
+    remnants: HashMap<u32, AssetId>,
     rings: u32,
     /// The square that the stage's occluders are centred on.
     surveyed: Option<IVec2>,
@@ -57,12 +61,22 @@ impl City {
             let asset = scene.stage.add_asset(Asset::Still(mesh))?;
             scene.stage.spawn(&mut scene.world, Instance::new(asset, Placement::default()), ());
         }
-        Ok(Self { seed, kinds, plaza_footprints: plaza.footprints, blocks: Vec::new(), rings: 0, surveyed: None })
+        Ok(Self {
+            seed,
+            kinds,
+            plaza_footprints: plaza.footprints,
+            blocks: Vec::new(),
+            vacant: Vec::new(),
+            remnants: HashMap::new(),
+            rings: 0,
+            surveyed: None,
+        })
     }
 
-    /// Grows or shrinks to whole rings, with two to spare around the `inhabited` blocks.
-    pub fn fit(&mut self, scene: &mut Scene, inhabited: u32) {
-        (self.rings, self.surveyed) = ((layout::ring_of(inhabited) + 2).max(FEWEST_RINGS), None);
+    /// Grows or shrinks to whole rings, with two to spare around the `inhabited` blocks. The block that is `kept` stays.
+    pub fn fit(&mut self, scene: &mut Scene, inhabited: u32, kept: Option<u32>) {
+        let fewest = FEWEST_RINGS.max(kept.map_or(0, layout::ring_of));
+        (self.rings, self.surveyed) = ((layout::ring_of(inhabited) + 2).max(fewest), None);
         let wanted = layout::blocks_within(self.rings);
         for block in self.blocks.drain(self.blocks.len().min(wanted as usize)..) {
             _ = scene.stage.despawn(&mut scene.world, block);
@@ -80,16 +94,29 @@ impl City {
         (kind, Placement::at(layout::block_center(block), f32::from(random.random_range(0..4_u8)) * FRAC_PI_2))
     }
 
+    /// From a block's own space. It is an exact quarter turn, so boxes stay boxes.
+    fn place_of(&self, block: u32) -> Affine3A {
+        let place = self.lot(block).1;
+        let turn = Mat3::from_cols_array(&Mat3::from_quat(place.rotation).to_cols_array().map(f32::round));
+        Affine3A::from_mat3_translation(turn, place.position)
+    }
+
+    fn block_in(&self, square: IVec2) -> Option<u32> {
+        let inner_rings = layout::ring_at(square).checked_sub(1)?;
+        let mut outer = layout::blocks_within(inner_rings.min(self.rings))..self.blocks.len() as u32;
+        outer.find(|&block| layout::square_at(layout::block_center(block)) == square)
+    }
+
     /// The footprints of the trees, lamps, benches and cars in a square, and perhaps of some beyond it.
     pub fn furniture_in(&self, square: IVec2) -> Vec<Bounds> {
-        let Some(inner_rings) = layout::ring_at(square).checked_sub(1) else { return self.plaza_footprints.clone() };
-        let ring = layout::blocks_within(inner_rings.min(self.rings))..self.blocks.len() as u32;
-        let block = ring.into_iter().find(|&block| layout::square_at(layout::block_center(block)) == square);
-        let footprints = block.map(|block| self.lot(block)).into_iter().flat_map(|(kind, place)| {
-            let place = Affine3A::from_rotation_translation(place.rotation, place.position);
-            self.kinds[kind].1.iter().map(move |&footprint| lod_mesh_builder::moved(footprint, place))
-        });
-        footprints.collect()
+        let footprints = |block: u32| {
+            let own = self.kinds[self.lot(block).0].1.scenery.footprints.iter();
+            own.map(|&footprint| lod_mesh_builder::moved(footprint, self.place_of(block))).collect()
+        };
+        match layout::ring_at(square) {
+            0 => self.plaza_footprints.clone(),
+            _ => self.block_in(square).map(footprints).unwrap_or_default(),
+        }
     }
 
     /// System: tells the stage of the buildings around `eye`.
@@ -99,16 +126,24 @@ impl City {
         if self.surveyed.replace(own) != Some(own) {
             let steps = -OCCLUDING_SQUARES..=OCCLUDING_SQUARES;
             let squares = steps.clone().flat_map(|x| steps.clone().map(move |z| own + IVec2::new(x, z)));
-            scene.stage.occluders = squares.filter_map(|square| self.solid_in(square)).collect();
+            scene.stage.occluders = squares.flat_map(|square| self.solids_in(square)).collect();
         }
     }
 
-    /// The box that a square's buildings fill, if it has any.
-    pub fn solid_in(&self, square: IVec2) -> Option<Bounds> {
+    /// Boxes that a square's buildings fill: one for them all, unless a lot is vacant.
+    pub fn solids_in(&self, square: IVec2) -> Vec<Bounds> {
+        if let Some(&block) =
+            self.remnants.keys().find(|&&block| layout::square_at(layout::block_center(block)) == square)
+        {
+            return self
+                .lots_of(block)
+                .filter(|lot| !self.vacant.contains(lot))
+                .map(|lot| self.bounds_of(lot))
+                .collect();
+        }
         let (center, half) =
             (layout::on_ground(layout::square_center(square)), Vec3::new(layout::WALL, 0.0, layout::WALL));
-        (1..=self.rings)
-            .contains(&layout::ring_at(square))
-            .then(|| Bounds { min: center - half, max: (center + half).with_y(building::LEAST_HEIGHT) })
+        let whole = Bounds { min: center - half, max: (center + half).with_y(building::LEAST_HEIGHT) };
+        (1..=self.rings).contains(&layout::ring_at(square)).then_some(whole).into_iter().collect()
     }
 }
