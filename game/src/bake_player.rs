@@ -2,13 +2,17 @@
 
 use anyhow::Result;
 use hecs::Entity;
-use ovation_engine::{Asset, AssetId, Bake, Clip, Instance, Listener, Placement, Playback, Repeat, Stage, Tick, Track};
+use ovation_engine::{
+    Asset, AssetId, Bake, Clip, FramePair, Instance, Listener, Placement, Playback, Repeat, Stage, Tick, Track,
+};
 
 use crate::scene::Scene;
 
 /// Each copy is this share of the clip ahead of the one before, which spreads any number evenly.
 const GOLDEN_SHARE: f32 = 0.618_034;
 const CROSSFADE_SECONDS: f32 = 0.3;
+/// A track with no speed would forget which way it was going.
+const SLOWEST_PACE: f32 = 0.01;
 
 /// What is playing, and how.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,12 +87,15 @@ pub struct BakePlayer {
     copies: Vec<(Entity, Placement)>,
     /// The first copy's.
     playback: Playback,
+    /// The speed that it was set to, while it is being held below that.
+    unpaced_speed: Option<f32>,
 }
 
 impl BakePlayer {
     pub fn new(scene: &mut Scene, asset: Asset, places: &[Placement], transport: Transport, now: Tick) -> Result<Self> {
         let playback = transport.start(asset.clips(), now);
-        let mut player = Self { asset: scene.stage.add_asset(asset)?, copies: Vec::new(), playback };
+        let mut player =
+            Self { asset: scene.stage.add_asset(asset)?, copies: Vec::new(), playback, unpaced_speed: None };
         player.add_copies(scene, places, now);
         Ok(player)
     }
@@ -114,7 +121,7 @@ impl BakePlayer {
         let old = scene.stage.replace_asset(&mut scene.world, self.asset, Asset::Baked(bake), now)?;
         self.playback.retime(old.clips(), &clips, now);
         let transport = transport.unwrap_or_else(|| self.transport(&scene.stage, now));
-        self.playback = transport.start(&clips, now);
+        (self.playback, self.unpaced_speed) = (transport.start(&clips, now), None);
         // The copies are spread over the new length.
         for (nth, &(entity, _)) in self.copies.iter().enumerate() {
             let playback = transport.for_copy(nth, &clips).start(&clips, now);
@@ -160,17 +167,42 @@ impl BakePlayer {
         Transport {
             clip: track.clip(),
             seconds: self.playback.phase(now) * self.bake(stage).clips()[track.clip()].duration,
-            speed: track.speed(),
+            speed: self.unpaced_speed.unwrap_or(track.speed()),
             is_paused: self.playback.is_paused(),
             is_stepped: self.playback.is_stepped(),
             repeat: track.repeat(),
         }
     }
 
+    /// How far into its clip the `nth` copy is, and the frames that it shows.
+    pub fn moment(&self, stage: &Stage, nth: usize, now: Tick) -> (f32, FramePair) {
+        let clips = self.bake(stage).clips();
+        let Transport { clip, seconds, .. } = self.transport(stage, now).for_copy(nth, clips);
+        (seconds, clips[clip].frames_at(seconds / clips[clip].duration.max(f32::MIN_POSITIVE)))
+    }
+
+    pub fn set_hidden(&self, scene: &mut Scene, nth: usize, is_hidden: bool) {
+        if let Some(&(entity, place)) = self.copies.get(nth) {
+            let scale = if is_hidden { 0.0 } else { place.scale };
+            _ = scene.stage.edit(&mut scene.world, entity, |instance| instance.placement.scale = scale);
+        }
+    }
+
+    /// Plays forwards at the share `pace` of its speed, and no further than `horizon` seconds. Its transport keeps the whole speed.
+    pub fn pace(&mut self, scene: &mut Scene, pace: f32, horizon: f32, now: Tick) {
+        let wanted = self.transport(&scene.stage, now);
+        let pace = if wanted.speed > 0.0 { pace.max(SLOWEST_PACE) } else { 1.0 };
+        if pace < 1.0 || self.unpaced_speed.is_some() || wanted.seconds > horizon {
+            let paced = Transport { seconds: wanted.seconds.min(horizon), speed: wanted.speed * pace, ..wanted };
+            self.set_transport(scene, paced, now);
+            self.unpaced_speed = (pace < 1.0).then_some(wanted.speed);
+        }
+    }
+
     /// Plays as `transport` says from `now` on. Another clip fades in, unless it is paused.
     pub fn set_transport(&mut self, scene: &mut Scene, transport: Transport, now: Tick) {
         let (clips, before) = (self.bake(&scene.stage).clips().to_vec(), self.transport(&scene.stage, now));
-
+        self.unpaced_speed = None;
         // Having played once, it shows its start already, but must be sent there to play again.
         let is_replay = transport.repeat == Repeat::Once && before.is_paused && !transport.is_paused;
         for (nth, &(entity, _)) in self.copies.iter().enumerate() {
