@@ -1,15 +1,16 @@
 //! How much of a thing a demolition brought down.
 
-use ovation_engine::{Bake, Binding, FramePair};
+use ovation_engine::{Bake, Binding};
 
 /// A piece that ends up more than this many metres from where it stood has fallen.
 const FALL_METRES: f32 = 0.3;
 
-/// In cubic metres, by the end of the bake. Pieces are closed, so each triangle adds the cone from it to
+/// In cubic metres, by `seconds` into the bake. Pieces are closed, so each triangle adds the cone from it to
 /// its piece's pivot.
-pub fn fallen_volume(bake: &Bake) -> f32 {
+pub fn fallen_volume(bake: &Bake, seconds: f32) -> f32 {
     let Binding::Rigid { pieces, pivots } = bake.binding() else { return 0.0 };
-    let end = FramePair::on(bake.frame_count() - 1);
+    let clip = &bake.clips()[0];
+    let end = clip.frames_at(seconds / clip.duration.max(f32::MIN_POSITIVE));
     let has_fallen: Vec<bool> =
         (0..pivots.len()).map(|piece| bake.piece_pose(end, piece).offset.length() > FALL_METRES).collect();
     let cones = bake.mesh().triangles.iter().filter_map(|triangle| {

@@ -1,10 +1,14 @@
-//! The things in the plaza that are simulated and recorded while the game runs.
+//! The things that are simulated and recorded while the game runs.
 
+mod aiming;
 mod comparison;
 mod fall;
 mod prop;
+mod settling;
 mod spec;
 mod state;
+mod striking;
+mod tearing;
 #[cfg(test)]
 mod tests;
 mod user_prop;
@@ -17,10 +21,15 @@ use std::{
 use anyhow::{Context, Result, anyhow};
 use glam::Vec3;
 use ovation_engine::{Placement, Stage, Tick, zone};
-use ovation_tools::{Obstacle, Recipe, Simulation, settings::Color};
+use ovation_tools::{Obstacle, Recipe, Simulation, Weapon, settings::Color};
 
-pub use self::prop::{Fall, Prop};
-use self::spec::PropSpec;
+use self::tearing::Torn;
+pub use self::{
+    aiming::Contact,
+    prop::{Fall, Prop},
+    spec::PropSpec,
+    striking::{Shot, open_with},
+};
 use super::city::plaza;
 use crate::{flag_names::with_flags, output::complain, scene::Scene};
 
@@ -37,13 +46,16 @@ pub struct PropEvent {
 }
 
 pub struct Props {
-    /// The plaza's own, and then the user's file if one has been loaded.
+    /// The plaza's own, then the user's file if one has been loaded, and then stand-ins for scenery that has been hit.
     pub all: Vec<Prop>,
     /// The one that the recorder panel shows.
     pub selected: usize,
     /// Why the last file could not be loaded.
     pub load_error: Option<String>,
     residents: usize,
+    /// The index of the first stand-in.
+    stand_ins: usize,
+    torn: Vec<Torn>,
     arriving: Option<JoinHandle<Result<PropSpec>>>,
 }
 
@@ -74,7 +86,15 @@ impl Props {
             .map(|(name, recipe, places)| Prop::new(scene, PropSpec::of_recipe(name, recipe, places)?, Tick(0)));
         let mut all: Vec<Prop> = all.collect::<Result<_>>()?;
         all.iter_mut().filter_map(Prop::shatter).for_each(|shatter| shatter.seed = seed);
-        Ok(Self { selected: WALL, load_error: None, residents: all.len(), all, arriving: None })
+        Ok(Self {
+            selected: WALL,
+            load_error: None,
+            residents: all.len(),
+            stand_ins: all.len(),
+            torn: Vec::new(),
+            all,
+            arriving: None,
+        })
     }
 
     /// Starts loading a mesh, a recipe or a bake, to replace any that was loaded before.
@@ -92,33 +112,88 @@ impl Props {
         self.arriving.is_some()
     }
 
-    /// Breaks the prop that a ray meets, where it meets it, and selects it.
-    pub fn fire(&mut self, stage: &Stage, origin: Vec3, direction: Vec3, now: Tick) {
-        let hits = self.all.iter().enumerate().filter_map(|(index, prop)| {
-            let point = prop.hit_by(origin, direction)?.point;
-            // Rubble can be broken afresh, but does not shield what stands behind it.
-            Some((!prop.is_standing(stage, now), (prop.position() + point).distance(origin), index, point))
+    /// The first prop that a ray meets.
+    pub fn hit_by(&self, stage: &Stage, origin: Vec3, direction: Vec3, now: Tick) -> Option<(usize, Contact)> {
+        let contacts = self.all.iter().enumerate().flat_map(|(index, prop)| {
+            let shown = prop
+                .hits_by(stage, origin, direction, now)
+                .into_iter()
+                .filter(|hit| !self.is_torn(&prop.name, hit.copy));
+            shown.map(move |contact| (index, contact))
         });
-        let Some((_, _, index, point)) = hits.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))) else { return };
-        if let Some(shatter) = self.all[index].shatter() {
-            (shatter.impact, shatter.direction) = (Some(point), direction);
-        }
-        self.record(index, stage, now);
+        contacts.min_by(|a, b| a.1.point.distance(origin).total_cmp(&b.1.point.distance(origin)))
     }
 
-    /// Selects a prop and records its recipe, with the poles and the other standing props for its debris to hit.
+    /// Hits one place of a prop with `shots`, all at once, and selects what shows the result. The `gone` obstacles are removed.
+    pub fn strike(
+        &mut self,
+        scene: &mut Scene,
+        (index, copy): (usize, usize),
+        shots: &[Shot],
+        gone: &[u32],
+        now: Tick,
+    ) -> Result<()> {
+        self.selected = index;
+        if !self.all[index].is_breakable() {
+            self.selected = self.tear(scene, index, copy, shots, now)?;
+        } else if self.all[index].is_damaged(scene, now) {
+            self.all[index].go_on(scene, shots, gone, now);
+        } else {
+            let position = self.all[index].position();
+            self.all[index].shatter().into_iter().for_each(|shatter| open_with(shatter, position, shots));
+            let blast = shots.iter().any(|shot| shot.is_charge).then_some(Weapon::Blast);
+            let own = self.all[index]
+                .shatter()
+                .zip(blast)
+                .map(|(shatter, blast)| std::mem::replace(&mut shatter.weapon, blast));
+            self.record(index, &scene.stage, now);
+            self.all[index].shatter().zip(own).into_iter().for_each(|(shatter, own)| shatter.weapon = own);
+        }
+        Ok(())
+    }
+
+    /// Records a prop's recipe if it is whole, and otherwise hits what is left of it.
+    pub fn demolish(&mut self, scene: &mut Scene, index: usize, now: Tick) {
+        let prop = &mut self.all[index];
+        match prop.is_damaged(scene, now).then(|| prop.shot_at_remains(&scene.stage, now)).flatten() {
+            Some(shot) => prop.go_on(scene, &[shot], &[], now),
+            None => self.record(index, &scene.stage, now),
+        }
+        self.selected = index;
+    }
+
+    /// Selects a prop and records its recipe. In the plaza, its debris can hit the poles and the other standing props.
     pub fn record(&mut self, index: usize, stage: &Stage, now: Tick) {
-        let others =
-            self.all.iter().enumerate().filter(|(other, prop)| *other != index && prop.is_standing(stage, now));
+        let in_plaza = self.all[..self.stand_ins].iter().enumerate();
+        let others = in_plaza.filter(|(other, prop)| *other != index && prop.is_standing(stage, now));
         let scenery = others.filter_map(|(_, prop)| prop.obstacle()).chain(plaza::obstacles());
         let origin = self.all[index].position();
         let obstacles: Vec<Obstacle> =
             scenery.map(|obstacle| Obstacle { center: obstacle.center - origin, ..obstacle }).collect();
-        if let Some(shatter) = self.all[index].shatter() {
-            shatter.obstacles = obstacles;
+        if let Some(shatter) = self.all[index].shatter().filter(|_| index < self.stand_ins) {
+            (shatter.obstacles, shatter.removals) = (obstacles, Vec::new());
         }
         self.all[index].record(now);
         self.selected = index;
+    }
+
+    /// Gives its index.
+    pub fn add_stand_in(&mut self, spec: PropSpec) -> usize {
+        self.all.push(Prop::unseen(spec));
+        self.all.len() - 1
+    }
+
+    /// Takes away the stand-in called `name`.
+    pub fn remove(&mut self, scene: &mut Scene, name: &str) {
+        let Some(index) = self.find(name).filter(|&index| index >= self.stand_ins) else { return };
+        self.all.remove(index).remove(scene);
+        self.selected = if self.selected == index { WALL } else { self.selected - usize::from(self.selected > index) };
+    }
+
+    /// Mends cloth, and plays every fall backwards.
+    pub fn rebuild(&mut self, scene: &mut Scene, now: Tick) {
+        self.mend(scene, None);
+        self.all.iter_mut().for_each(|prop| prop.rebuild(scene, now));
     }
 
     /// System: shows what the workers have delivered.
@@ -138,6 +213,7 @@ impl Props {
                 }
             }
         }
+        self.hide_torn(scene);
         events
     }
 
@@ -149,6 +225,7 @@ impl Props {
             let falls = prop.update(scene, now, true).with_context(|| prop.name.clone())?;
             events.extend(falls.into_iter().map(|fall| PropEvent { prop: index, fall }));
         }
+        self.hide_torn(scene);
         Ok(events)
     }
 
@@ -156,9 +233,11 @@ impl Props {
     fn admit(&mut self, scene: &mut Scene, now: Tick, wait: bool) -> Result<()> {
         let Some(loader) = self.arriving.take_if(|loader| wait || loader.is_finished()) else { return Ok(()) };
         let user_prop = Prop::new(scene, loader.join().map_err(|_| anyhow!("the loader crashed"))??, now)?;
-        self.all.drain(self.residents..).for_each(|old| old.remove(scene));
-        self.all.push(user_prop);
-        self.selected = self.residents;
+        if let Some(old) = self.all[self.residents..self.stand_ins].first().map(|old| old.name.clone()) {
+            self.mend(scene, Some(&old));
+        }
+        self.all.splice(self.residents..self.stand_ins, [user_prop]).for_each(|old| old.remove(scene));
+        (self.selected, self.stand_ins) = (self.residents, self.residents + 1);
         Ok(())
     }
 }

@@ -1,9 +1,14 @@
 //! One thing in the plaza that can be recorded.
 
+use std::{cell::OnceCell, thread::JoinHandle};
+
 use anyhow::Result;
 use glam::Vec3;
 use ovation_engine::{Asset, Bake, Mode, Placement, Repeat, Stage, Tick};
-use ovation_tools::{Hit, LiveRecorder, Obstacle, ObstacleShape, Recipe, RecorderEvent, Shatter, Simulation};
+use ovation_tools::{
+    Checkpoints, LiveRecorder, MovingTarget, Obstacle, ObstacleShape, Recipe, RecorderEvent, Shatter, Simulation,
+    Weapon,
+};
 
 use super::{
     comparison::Comparison,
@@ -35,23 +40,31 @@ pub struct Prop {
     pub name: String,
     /// Warnings from the latest recording, or why it failed.
     pub notes: Vec<String>,
-    kind: Kind,
+    pub(super) kind: Kind,
     /// Where it belongs, before any copies are stamped.
-    places: Vec<Placement>,
-    state: State,
+    pub(super) places: Vec<Placement>,
+    pub(super) state: State,
     /// What was on show stays until this delivers.
-    recording: Option<Recording>,
+    pub(super) recording: Option<Recording>,
+    /// The recipe of what is on show, with any further blows.
+    pub(super) shown: Option<Recipe>,
+    pub(super) checkpoints: Checkpoints,
+    /// Of the bake on show.
+    pub(super) surface: OnceCell<MovingTarget>,
+    pub(super) settling: Option<JoinHandle<ovation_tools::Result<Bake>>>,
 }
 
-struct Recording {
-    recorder: LiveRecorder,
-    recipe: Recipe,
-    asked: Tick,
-    phase: Phase,
+pub(super) struct Recording {
+    pub recorder: LiveRecorder,
+    pub recipe: Recipe,
+    pub asked: Tick,
+    pub phase: Phase,
+    /// The seconds at which it parts from the recording before, if it goes on from that.
+    pub from: Option<f32>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Phase {
+pub(super) enum Phase {
     /// Nothing of it is on show yet.
     Starting,
     Playing,
@@ -61,9 +74,9 @@ enum Phase {
 
 impl Prop {
     /// Something that breaks stands intact, a bake plays, and anything else starts recording.
-    pub fn new(scene: &mut Scene, spec: PropSpec, now: Tick) -> Result<Self> {
-        let PropSpec { name, kind, first_bake, places, warnings } = spec;
-        let mut prop = Self { name, notes: warnings, kind, places, state: State::Empty, recording: None };
+    pub fn new(scene: &mut Scene, mut spec: PropSpec, now: Tick) -> Result<Self> {
+        let first_bake = spec.first_bake.take();
+        let mut prop = Self::unseen(spec);
         let Some(bake) = first_bake else {
             prop.record(Tick(0));
             return Ok(prop);
@@ -72,6 +85,22 @@ impl Prop {
         let player = BakePlayer::new(scene, Asset::Baked(bake), &prop.places, transport, now)?;
         prop.state = if matches!(prop.kind, Kind::Loaded) { State::Loaded(player) } else { State::Intact(player) };
         Ok(prop)
+    }
+
+    /// It shows nothing until it is recorded.
+    pub fn unseen(PropSpec { name, kind, places, warnings, .. }: PropSpec) -> Self {
+        Self {
+            name,
+            notes: warnings,
+            kind,
+            places,
+            state: State::Empty,
+            recording: None,
+            shown: None,
+            checkpoints: Checkpoints::default(),
+            surface: OnceCell::new(),
+            settling: None,
+        }
     }
 
     pub fn remove(mut self, scene: &mut Scene) {
@@ -88,6 +117,14 @@ impl Prop {
             Kind::Breakable { recipe, .. } | Kind::Simulated(recipe) => Some(recipe),
             Kind::Loaded => None,
         }
+    }
+
+    /// What makes the bake on show if that was hit in other ways than its settings say, or else what to record next.
+    pub fn recipe_to_save(&self) -> Option<&Recipe> {
+        self.shown
+            .as_ref()
+            .filter(|shown| self.recipe().is_some_and(|next| hits(shown) != hits(next)))
+            .or(self.recipe())
     }
 
     pub fn recipe_mut(&mut self) -> Option<&mut Recipe> {
@@ -108,9 +145,9 @@ impl Prop {
         self.state.player()
     }
 
-    /// The player, unless all that it shows is the object intact.
+    /// The player, unless all that it shows is the object intact or its rubble.
     pub fn animation_mut(&mut self) -> Option<&mut BakePlayer> {
-        if matches!(self.state, State::Intact(_)) { None } else { self.state.player_mut() }
+        if matches!(self.state, State::Intact(_) | State::Settled(..)) { None } else { self.state.player_mut() }
     }
 
     /// Starts recording its recipe, and cancels any recording that is under way.
@@ -119,15 +156,22 @@ impl Prop {
             Simulation::Cloth(cloth) => cloth.looped,
             other => matches!(other, Simulation::Fountain(_)),
         });
-        self.record_with(if loops { LiveRecorder::start_whole } else { LiveRecorder::start }, now);
+        // A file may have changed since the last ones were made.
+        self.checkpoints = Checkpoints::default();
+        let checkpoints = self.checkpoints.clone();
+        let start = |recipe| {
+            if loops { LiveRecorder::start_whole(recipe) } else { LiveRecorder::resume(recipe, &checkpoints, 0.0) }
+        };
+        self.record_with(start, now);
     }
 
-    pub(super) fn record_with(&mut self, start: fn(Recipe) -> LiveRecorder, now: Tick) {
+    pub(super) fn record_with(&mut self, start: impl FnOnce(Recipe) -> LiveRecorder, now: Tick) {
         self.recording = self.recipe().cloned().map(|recipe| Recording {
             recorder: start(recipe.clone()),
             recipe,
             asked: now,
             phase: Phase::Starting,
+            from: None,
         });
     }
 
@@ -181,13 +225,15 @@ impl Prop {
 
     /// Whether it is a breakable thing, showing whole.
     pub fn is_standing(&self, stage: &Stage, now: Tick) -> bool {
-        self.is_breakable() && self.player().is_some_and(|player| player.transport(stage, now).seconds == 0.0)
+        self.is_breakable() && self.seconds(stage, now) == Some(0.0)
     }
 
-    /// Where a ray meets it as it stood, in its own space.
-    pub fn hit_by(&self, origin: Vec3, direction: Vec3) -> Option<Hit> {
-        let Kind::Breakable { target, .. } = &self.kind else { return None };
-        target.cast(origin - self.position(), direction)
+    /// How far into its recording it is, if it shows anything.
+    pub fn seconds(&self, stage: &Stage, now: Tick) -> Option<f32> {
+        match &self.state {
+            State::Settled(_, seconds) => Some(*seconds),
+            other => other.player().map(|player| player.transport(stage, now).seconds),
+        }
     }
 
     /// Its box in the world, for other props' debris to hit.
@@ -199,6 +245,11 @@ impl Prop {
             size: bounds.size().max(Vec3::splat(0.01)),
             turn: 0.0,
         })
+    }
+
+    /// The cubic metres that have fallen by the end of what has been recorded.
+    pub fn fallen_volume(&self, stage: &Stage) -> f32 {
+        self.player().map_or(0.0, |player| fallen_volume(player.bake(stage), f32::MAX))
     }
 
     /// Plays its fall backwards.
@@ -229,13 +280,25 @@ impl Prop {
             }
             _ => Vec::new(),
         };
+        self.finish_settling(scene, now, wait)?;
+        self.pace(scene, now);
         if let State::Recorded { player, comparison: Some(comparison), .. } = &mut self.state {
             comparison.follow(scene, player.transport(&scene.stage, now).seconds, now)?;
         }
         Ok(falls)
     }
 
-    fn is_breakable(&self) -> bool {
+    /// Holds playback behind the recorder, and behind a blow that it has yet to answer.
+    fn pace(&mut self, scene: &mut Scene, now: Tick) {
+        let ahead = self.recording.as_ref().filter(|own| own.phase != Phase::Starting || own.from.is_some());
+        let (State::Partial(player) | State::Recorded { player, .. }) = &mut self.state else { return };
+        let (pace, horizon) = ahead.map_or((1.0, f32::INFINITY), |Recording { recorder, .. }| {
+            (recorder.pace(player.transport(&scene.stage, now).seconds), recorder.horizon())
+        });
+        player.pace(scene, pace, horizon, now);
+    }
+
+    pub(super) fn is_breakable(&self) -> bool {
         matches!(self.kind, Kind::Breakable { .. })
     }
 
@@ -254,17 +317,36 @@ impl Prop {
             falls.push(Fall::Began);
             // A little way in, so that the very first picture answers the shot.
             let seconds = now.seconds_since(recording.asked).min(LiveRecorder::FIRST_SECONDS);
-            transport = Some(Transport { seconds, ..transport_for(&bake) });
+            let seconds = match (recording.from, &self.state) {
+                (None, _) => Some(seconds),
+                (Some(_), State::Settled(_, seconds)) => Some(*seconds),
+                // It goes on from where it is, which must not be beyond the blow.
+                (Some(from), _) => self.seconds(&scene.stage, now).filter(|&seconds| seconds > from).map(|_| from),
+            };
+            transport = seconds.map(|seconds| Transport { seconds, ..transport_for(&bake) });
+            (self.shown, self.settling) = (Some(recording.recipe.clone()), None);
         }
-        if recording.phase == Phase::Playing && (warnings.is_some() || bake.clips()[0].duration >= MEASURED_SECONDS) {
+        let (from, end) = (recording.from.unwrap_or(0.0), bake.clips()[0].duration);
+        if recording.phase == Phase::Playing && (warnings.is_some() || end - from >= MEASURED_SECONDS) {
             recording.phase = Phase::Measured;
-            falls.push(Fall::Measured { struck: recording.asked, volume: fallen_volume(&bake) });
+            let volume = (fallen_volume(&bake, end) - fallen_volume(&bake, from)).max(0.0);
+            falls.push(Fall::Measured { struck: recording.asked, volume });
         }
         let whole = warnings.is_some().then(|| recording.recipe.clone());
         self.recording = warnings.is_none().then_some(recording);
         self.notes = warnings.unwrap_or_default();
+        self.surface = OnceCell::new();
         self.state.receive(scene, bake, whole, &self.places, transport, now)?;
         Ok(if self.is_breakable() { falls } else { Vec::new() })
+    }
+}
+
+/// What is done to it, as against what it is made of.
+fn hits(recipe: &Recipe) -> (Option<Weapon>, usize) {
+    match &recipe.simulation {
+        Simulation::Shatter(shatter) => (Some(shatter.weapon), shatter.blows.len() + shatter.removals.len()),
+        Simulation::Cloth(cloth) => (None, cloth.shots.len()),
+        _ => (None, 0),
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! Empty or Intact --a part arrives--> Partial --the whole arrives--> Recorded --a part arrives--> Partial
+//! Recorded --its last frame is kept alone--> Settled --a part arrives--> Partial
 //! Loaded never changes.
 //! ```
 
@@ -28,6 +29,8 @@ pub enum State {
         recipe: Box<Recipe>,
         comparison: Option<Comparison>,
     },
+    /// Only the last frame of a recording of that many seconds.
+    Settled(BakePlayer, f32),
     Loaded(BakePlayer),
 }
 
@@ -35,18 +38,22 @@ impl State {
     pub fn player(&self) -> Option<&BakePlayer> {
         match self {
             Self::Empty => None,
-            Self::Intact(player) | Self::Partial(player) | Self::Recorded { player, .. } | Self::Loaded(player) => {
-                Some(player)
-            }
+            Self::Intact(player)
+            | Self::Partial(player)
+            | Self::Recorded { player, .. }
+            | Self::Loaded(player)
+            | Self::Settled(player, _) => Some(player),
         }
     }
 
     pub fn player_mut(&mut self) -> Option<&mut BakePlayer> {
         match self {
             Self::Empty => None,
-            Self::Intact(player) | Self::Partial(player) | Self::Recorded { player, .. } | Self::Loaded(player) => {
-                Some(player)
-            }
+            Self::Intact(player)
+            | Self::Partial(player)
+            | Self::Recorded { player, .. }
+            | Self::Loaded(player)
+            | Self::Settled(player, _) => Some(player),
         }
     }
 
@@ -81,7 +88,9 @@ impl State {
     pub fn take_player(&mut self, scene: &mut Scene) -> Option<BakePlayer> {
         match std::mem::take(self) {
             Self::Empty => None,
-            Self::Intact(player) | Self::Partial(player) | Self::Loaded(player) => Some(player),
+            Self::Intact(player) | Self::Partial(player) | Self::Loaded(player) | Self::Settled(player, _) => {
+                Some(player)
+            }
             Self::Recorded { player, comparison, .. } => {
                 comparison.into_iter().for_each(|comparison| comparison.remove(scene));
                 Some(player)

@@ -12,6 +12,11 @@ fn plaza() -> (Scene, Props) {
     (scene, props)
 }
 
+fn fire(scene: &mut Scene, props: &mut Props, from: Vec3, now: Tick) {
+    let (index, Contact { copy, point, vertex }) = props.hit_by(&scene.stage, from, Vec3::NEG_Z, now).unwrap();
+    props.strike(scene, (index, copy), &[Shot { vertex, ..Shot::new(point, Vec3::NEG_Z) }], &[], now).unwrap();
+}
+
 fn frames_on_show(scene: &Scene, prop: &Prop) -> u32 {
     prop.player().unwrap().bake(&scene.stage).frame_count()
 }
@@ -53,10 +58,9 @@ fn playback_starts_before_the_recording_ends_and_never_jumps_back() {
 #[test]
 fn firing_breaks_the_nearest_prop_where_it_is_hit_and_rebuilding_stands_it_up() {
     let (mut scene, mut props) = plaza();
-    props.fire(&scene.stage, Vec3::new(0.0, 50.0, 20.0), Vec3::NEG_Z, Tick(0));
-    assert!(props.all.iter().all(|prop| prop.progress().is_none()));
+    assert!(props.hit_by(&scene.stage, Vec3::new(0.0, 50.0, 20.0), Vec3::NEG_Z, Tick(0)).is_none());
     // The tower is behind the pane.
-    props.fire(&scene.stage, Vec3::new(7.0, 1.0, 20.0), Vec3::NEG_Z, Tick(0));
+    fire(&mut scene, &mut props, Vec3::new(7.0, 1.0, 20.0), Tick(0));
     let [began, judged] = &props.wait(&mut scene, Tick(0)).unwrap()[..] else { panic!() };
     assert_eq!((Some(began.prop), &began.fall), (props.find("pane"), &Fall::Began));
     let Fall::Measured { volume, .. } = judged.fall else { panic!("{judged:?}") };
