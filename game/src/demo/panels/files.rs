@@ -1,9 +1,6 @@
 //! Saving bakes and recipes, and never over another file without asking.
 
-use std::{
-    io::ErrorKind,
-    path::{Path, PathBuf},
-};
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use egui::{Button, TextEdit, Ui};
@@ -17,8 +14,11 @@ pub struct Files {
     path: String,
     message: String,
     /// A save that found a file in its way.
-    unconfirmed: Option<(PathBuf, Vec<u8>)>,
+    unconfirmed: Option<Contents>,
 }
+
+/// The files of one save. The last is the one that was asked for.
+type Contents = Vec<(PathBuf, Vec<u8>)>;
 
 impl Files {
     pub fn show(&mut self, ui: &mut Ui, props: &mut Props, stage: &Stage) {
@@ -33,15 +33,14 @@ impl Files {
         let mut wants_to_load = false;
         ui.horizontal(|ui| {
             if ui.add_enabled(prop.has_finished_bake(), Button::new("save bake")).clicked() {
-                self.save(format!("{}.vat.glb", without_ending(&typed)).into(), bake_bytes(prop, stage));
+                let path = PathBuf::from(format!("{}.vat.glb", without_ending(&typed)));
+                self.save(&path, bake_bytes(prop, stage).map(|bytes| vec![(path.clone(), bytes)]));
             }
             if let (true, Some(recipe)) =
-                (ui.add_enabled(prop.recipe().is_some(), Button::new("save recipe")).clicked(), prop.recipe())
+                (ui.add_enabled(prop.recipe().is_some(), Button::new("save recipe")).clicked(), prop.recipe_to_save())
             {
-                self.save(
-                    format!("{}.toml", without_ending(&typed)).into(),
-                    recipe.to_toml().map(String::into_bytes).map_err(Into::into),
-                );
+                let path = PathBuf::from(format!("{}.toml", without_ending(&typed)));
+                self.save(&path, recipe.files(&path).map_err(Into::into));
             }
             wants_to_load = ui
                 .button("load")
@@ -62,27 +61,38 @@ impl Files {
         if self.unconfirmed.is_some() {
             ui.horizontal(|ui| {
                 let (keeps, replaces) = (ui.button("keep it").clicked(), ui.button("replace it").clicked());
-                if let Some((path, bytes)) = self.unconfirmed.take_if(|_| keeps || replaces) {
-                    self.message = if replaces {
-                        describe(&path, write_atomically(&path, &bytes))
-                    } else {
-                        "not saved".to_owned()
-                    };
+                if let Some(contents) = self.unconfirmed.take_if(|_| keeps || replaces) {
+                    self.message =
+                        if replaces { write_all(&contents, write_atomically) } else { "not saved".to_owned() };
                 }
             });
         }
     }
 
-    fn save(&mut self, path: PathBuf, bytes: Result<Vec<u8>>) {
+    fn save(&mut self, path: &Path, contents: Result<Contents>) {
         self.unconfirmed = None;
-        self.message = match bytes.map(|bytes| (create_atomically(&path, &bytes), bytes)) {
+        self.message = match contents {
             Err(error) => format!("{}: {error:#}", path.display()),
-            Ok((Err(error), bytes)) if error.kind() == ErrorKind::AlreadyExists => {
-                format!("{} exists already.", self.unconfirmed.insert((path, bytes)).0.display())
+            Ok(contents) => {
+                match contents.iter().rfind(|(path, _)| path.symlink_metadata().is_ok()).map(|(path, _)| path.clone()) {
+                    Some(taken) => {
+                        self.unconfirmed = Some(contents);
+                        format!("{} exists already.", taken.display())
+                    }
+                    None => write_all(&contents, create_atomically),
+                }
             }
-            Ok((outcome, _)) => describe(&path, outcome),
         };
     }
+}
+
+/// Says how the last file went, or the first that failed.
+fn write_all(contents: &Contents, write: fn(&Path, &[u8]) -> std::io::Result<()>) -> String {
+    let failure = contents.iter().find_map(|(path, bytes)| Some((path, Err(write(path, bytes).err()?))));
+    failure
+        .or(contents.last().map(|(path, _)| (path, Ok(()))))
+        .map(|(path, outcome)| describe(path, outcome))
+        .unwrap_or_default()
 }
 
 fn bake_bytes(prop: &Prop, stage: &Stage) -> Result<Vec<u8>> {
