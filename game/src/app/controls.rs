@@ -10,7 +10,9 @@ const RADIANS_PER_POINT: f32 = 0.004;
 const STEEPEST: f32 = 1.55;
 const METRES_PER_SECOND: f32 = 6.0;
 const LOWEST_EYE: f32 = 0.3;
-const EYE_ON_FOOT: f32 = 1.7;
+pub const EYE_ON_FOOT: f32 = 1.7;
+/// Someone who starts to walk in mid-air comes down onto rubble from no higher than this.
+const HIGHEST_LANDING: f32 = 12.0;
 const WALKING_METRES_PER_SECOND: f32 = 2.0;
 /// Short enough that no step passes through a person.
 const LONGEST_PACE: f32 = 0.2;
@@ -29,6 +31,8 @@ pub enum Steering {
 pub struct Controls {
     steering: Steering,
     eye: Vec3,
+    /// On foot, the height that the eye is easing towards.
+    standing_height: f32,
     /// From the eye to what it orbits.
     reach: f32,
     yaw: f32,
@@ -40,7 +44,15 @@ impl Controls {
     pub fn new(steering: Steering, [eye, target]: [Vec3; 2]) -> Self {
         let forward = (target - eye).normalize_or(Vec3::NEG_Z);
         let (yaw, pitch) = (f32::atan2(-forward.x, -forward.z), forward.y.asin().clamp(-STEEPEST, STEEPEST));
-        Self { steering, eye, reach: eye.distance(target), yaw, pitch, held: HashSet::new() }
+        Self {
+            steering,
+            eye,
+            standing_height: EYE_ON_FOOT,
+            reach: eye.distance(target),
+            yaw,
+            pitch,
+            held: HashSet::new(),
+        }
     }
 
     pub fn camera(&self) -> Camera {
@@ -50,6 +62,7 @@ impl Controls {
     }
 
     pub fn toggle_walking(&mut self) {
+        self.standing_height = self.eye.y.clamp(EYE_ON_FOOT, HIGHEST_LANDING);
         self.steering = match self.steering {
             Steering::Fly => Steering::Walk,
             Steering::Walk => Steering::Fly,
@@ -97,8 +110,10 @@ impl Controls {
         if self.steering == Steering::Walk {
             let walk = way.with_y(0.0).normalize_or_zero() * WALKING_METRES_PER_SECOND * f32::min(hurry, 3.0) * seconds;
             let paces = (walk.length() / LONGEST_PACE).ceil().max(1.0);
-            self.eye.y += (EYE_ON_FOOT - self.eye.y) * (8.0 * seconds).min(1.0);
-            self.eye = (0..paces as u32).fold(self.eye, |eye, _| collide(eye + walk / paces));
+            let reached =
+                (0..paces as u32).fold(self.eye.with_y(self.standing_height), |eye, _| collide(eye + walk / paces));
+            self.standing_height = reached.y;
+            self.eye = reached.with_y(self.eye.y + (reached.y - self.eye.y) * (8.0 * seconds).min(1.0));
             return;
         }
         // Faster when high up, where the ground would otherwise seem to stand still.

@@ -19,7 +19,7 @@ use winit::{event_loop::EventLoop, keyboard::KeyCode};
 
 pub use self::{
     args::{PictureArgs, ViewArgs, Viewpoint},
-    controls::{Controls, Steering},
+    controls::{Controls, EYE_ON_FOOT, Steering},
     frame_runner::FrameRunner,
 };
 use crate::{
