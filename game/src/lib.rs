@@ -1,8 +1,8 @@
 //! The Ovation demo and its command line: a city crowd that applauds what you demolish.
 //!
 //! `cli` starts the `demo` or the `viewer`, which know nothing of each other. `app` runs either, in a window or without
-//! one, and uses neither. Within the demo, `props` stand in the `city`, the `crowd` is handed its layout and uses
-//! neither of those, and only the demo itself uses `panels`.
+//! one, and uses neither. Within the demo, `props` stand in the `city`, `ruins` swap one for the other, the `crowd` is handed
+//! its layout and uses none of those, and only the demo itself uses `panels`.
 
 #![warn(missing_docs)]
 // `println!` panics on a closed pipe, so everything is printed through `output`.
@@ -27,3 +27,5 @@ mod viewer;
 mod widgets;
 
 pub use self::cli::run;
+#[doc(hidden)]
+pub use self::demo::building_recipe;

@@ -108,6 +108,9 @@ pub struct PlayArgs {
     /// Demolish the plaza's wall at this time; may be repeated
     #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
     pub demolish_at: Vec<f64>,
+    /// Bring down a building that the plaza camera sees at this time; may be repeated, for another each time
+    #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
+    pub demolish_building_at: Vec<f64>,
 }
 
 #[derive(clap::Args)]

@@ -87,8 +87,12 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
     let mut config = configure(city, !view.headless)?;
     config.handoff.distance = play.handoff.unwrap_or(config.handoff.distance);
     config.handoff.budget_ms = play.budget.or(config.handoff.budget_ms);
-    let cues =
-        [(&play.applause_at, Cue::Applause), (&play.ovation_at, Cue::Ovation), (&play.demolish_at, Cue::Demolition)];
+    let cues = [
+        (&play.applause_at, Cue::Applause),
+        (&play.ovation_at, Cue::Ovation),
+        (&play.demolish_at, Cue::Demolition),
+        (&play.demolish_building_at, Cue::BuildingDemolition),
+    ];
     let cues: Vec<(f64, Cue)> =
         cues.into_iter().flat_map(|(times, cue)| times.iter().map(move |&seconds| (seconds, cue))).collect();
     let earliest = cues.iter().map(|(seconds, _)| *seconds).fold(view.time, f64::min);

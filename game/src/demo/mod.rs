@@ -10,11 +10,14 @@ mod player_collision;
 mod props;
 mod random;
 mod rings;
+mod ruins;
+mod sample;
 mod scores;
 #[cfg(test)]
 mod tests;
 mod tour;
 mod tuning;
+mod weapons;
 
 use std::{path::PathBuf, time::Instant};
 
@@ -34,12 +37,15 @@ use self::{
     panels::{Files, Graph},
     props::{Fall, PropEvent, Props, WALL},
     rings::Rings,
+    ruins::{Ruins, charges_for},
     tour::{Act, Tour},
+    weapons::{Charges, Victim},
 };
-pub use self::{scores::Scores, tuning::Tuning};
+pub use self::{sample::building_recipe, scores::Scores, tuning::Tuning};
 use crate::{
     app::{App, Controls, Event, Steering, Viewpoint},
     config::Config,
+    output::complain,
     scene::Scene,
     stats::FrameStats,
     widgets,
@@ -67,7 +73,8 @@ const KEYS: &[(&str, &str)] = &[
     ("Space, C", "up, down"),
     ("drag", "look"),
     ("G", "walk or fly"),
-    ("click, F", "fire at a prop"),
+    ("click, F", "fire at a prop or a building"),
+    ("B, N", "place a charge; set them off"),
     ("X, R", "demolish the wall; rebuild"),
     ("E, O", "applause here; everywhere"),
     ("P, M", "pause; slow motion"),
@@ -82,6 +89,7 @@ pub enum Cue {
     Applause,
     Ovation,
     Demolition,
+    BuildingDemolition,
 }
 
 pub struct Demo {
@@ -90,6 +98,8 @@ pub struct Demo {
     city: City,
     crowd: Crowd,
     props: Props,
+    ruins: Ruins,
+    charges: Charges,
     flock: Flock,
     confetti: Confetti,
     rings: Rings,
@@ -112,13 +122,16 @@ impl Demo {
             (Props::new(&mut scene, seed as u32)?, Flock::new(&mut scene, seed)?, Rings::new(&mut scene)?);
         let mut city = City::new(&mut scene, seed)?;
         crowd.resize(&mut scene, config.crowd.people, start);
-        city.fit(&mut scene, crowd.inhabited_blocks());
+        city.fit(&mut scene, crowd.inhabited_blocks(), None);
+        let charges = Charges::new(&mut scene)?;
         Ok(Self {
             tuning: Tuning::new(config),
             scene,
             city,
             crowd,
             props,
+            ruins: Ruins::new(seed as u32),
+            charges,
             flock,
             confetti: Confetti::new(),
             rings,
@@ -153,6 +166,7 @@ impl Demo {
                 Act::Demolish(name) => {
                     self.props.find(name).into_iter().for_each(|prop| self.props.record(prop, &self.scene.stage, now))
                 }
+                Act::DemolishBuilding => self.perform(Cue::BuildingDemolition, now),
                 Act::Rebuild => self.rebuild(now),
             }
         }
@@ -166,7 +180,11 @@ impl Demo {
 
     fn perform(&mut self, cue: Cue, now: Tick) {
         let wave = match cue {
-            Cue::Demolition => return self.props.record(WALL, &self.scene.stage, now),
+            Cue::Demolition => return self.props.demolish(&mut self.scene, WALL, now),
+            Cue::BuildingDemolition => {
+                let Some(lot) = self.ruins.next_on_show(&self.city) else { return };
+                return self.strike(Victim::Building(lot), &charges_for(self.city.bounds_of(lot), Vec3::ZERO), now);
+            }
             Cue::Applause => Wave::applause(Vec3::ZERO, now),
             Cue::Ovation => Wave::ovation(now),
         };
@@ -174,9 +192,23 @@ impl Demo {
         self.confetti.fire(now);
     }
 
+    fn aim(&self, eye: Vec3, direction: Vec3, now: Tick) -> Option<(Victim, props::Shot)> {
+        weapons::aim(&self.scene, &self.city, &self.props, &self.ruins, [eye, direction], now)
+    }
+
+    fn strike(&mut self, victim: Victim, shots: &[props::Shot], now: Tick) {
+        let Self { scene, city, props, ruins, .. } = self;
+        report(match victim {
+            Victim::Building(lot) => ruins.strike(scene, city, props, lot, shots, now),
+            Victim::Prop(name, copy) => {
+                props.find(&name).map_or(Ok(()), |index| props.strike(scene, (index, copy), shots, &[], now))
+            }
+        });
+    }
+
     fn react(&mut self, events: Vec<PropEvent>, now: Tick) {
         for PropEvent { prop, fall } in events {
-            let (name, position) = (&self.props.all[prop].name, self.props.all[prop].position());
+            let (name, position) = (&self.props.all[prop].name.clone(), self.props.all[prop].position());
             let Fall::Measured { struck, volume } = fall else {
                 self.crowd.send(Wave::bang(position, now));
                 continue;
@@ -186,7 +218,9 @@ impl Demo {
             if volume >= CONFETTI_VOLUME {
                 self.confetti.fire(start.after(1.0));
             }
+            self.ruins.measure(&mut self.scene, &self.city, &mut self.props, name, now);
         }
+        report(self.ruins.update(&mut self.scene, &mut self.city, &mut self.props, now));
     }
 
     fn resize_crowd(&mut self, now: Tick) {
@@ -197,13 +231,19 @@ impl Demo {
                 wanted.clamp(size.saturating_sub(ARRIVALS_PER_FRAME), size + ARRIVALS_PER_FRAME),
                 now,
             );
-            self.city.fit(&mut self.scene, self.crowd.inhabited_blocks());
+            self.city.fit(&mut self.scene, self.crowd.inhabited_blocks(), self.ruins.outermost_block());
         }
     }
 
     fn rebuild(&mut self, now: Tick) {
-        self.props.all.iter_mut().for_each(|prop| prop.rebuild(&mut self.scene, now));
+        self.props.rebuild(&mut self.scene, now);
+        self.ruins.rebuild();
+        self.charges.take(&mut self.scene);
     }
+}
+
+fn report(outcome: Result<()>) {
+    outcome.unwrap_or_else(|error| complain(format_args!("error: {error:#}")));
 }
 
 impl App for Demo {
@@ -239,6 +279,8 @@ impl App for Demo {
             self.perform(cue, due);
             let events = self.props.wait(&mut self.scene, due)?;
             self.react(events, due);
+            // One fall may have set off another.
+            self.props.wait(&mut self.scene, due)?;
         }
         Ok(())
     }
@@ -295,7 +337,22 @@ impl App for Demo {
             Event::Key(KeyCode::KeyR) => self.rebuild(now),
             Event::Key(KeyCode::KeyT) => self.tuning.tints_tiers = !self.tuning.tints_tiers,
             Event::Key(KeyCode::KeyF) => self.handle(Event::Click(shot.camera.forward), shot),
-            Event::Click(direction) => self.props.fire(&self.scene.stage, eye, direction, now),
+            Event::Click(direction) => {
+                if let Some((victim, fired)) = self.aim(eye, direction, now) {
+                    self.strike(victim, &[fired], now);
+                }
+            }
+            Event::Key(KeyCode::KeyB) => {
+                if let Some((victim, placed)) = self.aim(eye, shot.camera.forward, now) {
+                    self.charges.place(&mut self.scene, victim, placed, eye);
+                }
+            }
+            Event::Key(KeyCode::KeyN) => {
+                self.charges
+                    .take(&mut self.scene)
+                    .into_iter()
+                    .for_each(|(victim, shots)| self.strike(victim, &shots, now));
+            }
             Event::Drop(path) => self.load(path),
             Event::Interaction => self.tour = None,
             Event::FrameFinished(stats) => {

@@ -16,11 +16,13 @@ const KEY_VIEWS: [[[f32; 3]; 2]; 8] = [
     [[26.0, 44.0, 76.0], [0.0, 0.0, 0.0]],
 ];
 const LAP_SECONDS: f32 = SECONDS_APART * KEY_VIEWS.len() as f32;
-const ACTS: [(f32, Act); 3] = [(4.0, Act::Demolish("wall")), (15.0, Act::Demolish("tower")), (34.0, Act::Rebuild)];
+const ACTS: [(f32, Act); 4] =
+    [(4.0, Act::Demolish("wall")), (15.0, Act::Demolish("tower")), (20.0, Act::DemolishBuilding), (34.0, Act::Rebuild)];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Act {
     Demolish(&'static str),
+    DemolishBuilding,
     Rebuild,
 }
 
