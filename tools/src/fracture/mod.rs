@@ -118,7 +118,7 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
     let subject = Subject::of(&solids, |surface, bounds| strike(surface, bounds, options))?;
     let count = options.pieces as usize;
     let clusters = if options.is_bonded {
-        parts::break_up(solids, mesh, &subject, options.pattern, count, options.seed)
+        parts::break_up(solids, mesh, &subject, options.pattern, count, options.seed)?
     } else {
         let mut random = Random::seed_from_u64(options.seed);
         let lumps = cells::carve(&solids, &mut subject.cells(options.pattern, count, &mut random));

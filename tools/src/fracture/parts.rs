@@ -11,7 +11,11 @@ use super::{
     piece_count::{self, Cluster},
     solid::Solid,
 };
-use crate::{geometry::Hit, random::Random};
+use crate::{
+    error::{Result, ensure},
+    geometry::Hit,
+    random::Random,
+};
 
 /// Parts whose boxes overlap by more than this share of the model's size run through each other, and are cut as one.
 const OVERLAP: f32 = 1e-4;
@@ -24,6 +28,9 @@ const GLASS_FINENESS: f32 = 2.5;
 /// A model with more solids than this, or more pairs of them that touch, is foliage or the like, and is cut as one part.
 const MAX_PARTS: usize = 8192;
 const MAX_PAIRS: usize = 250_000;
+
+/// The most fragments, before the smallest are merged into pieces. Each has bonds of its own to find.
+const MAX_FRAGMENTS: usize = 40_000;
 
 /// Solids that are cut together.
 struct Part {
@@ -39,32 +46,41 @@ pub fn break_up(
     pattern: Pattern,
     count: usize,
     seed: u64,
-) -> Vec<Cluster> {
+) -> Result<Vec<Cluster>> {
+    check_fragments(solids.len())?;
     let parts = gather(solids, mesh, whole.size());
     let weights: Vec<f32> = parts.iter().map(|part| part.weight(whole)).collect();
     // With more parts than pieces, the large are still cut, and the small are merged to make up for it.
     let spare = count.checked_sub(parts.len()).unwrap_or(count / 2);
     let shares = apportion(spare, &weights);
     let is_alone = parts.len() == 1;
-    let broken = parts.into_par_iter().zip(shares).enumerate().flat_map_iter(|(index, (part, share))| {
+    let broken = parts.into_par_iter().zip(shares).enumerate().map(|(index, (part, share))| {
         let random = &mut Random::seed_from_u64(seed.wrapping_add((index as u64) << 32));
-        let own = (!is_alone).then(|| part.subject(whole, random));
+        let own = (!is_alone && share > 0).then(|| part.subject(whole, random));
         let pattern = if part.is_glass && !is_alone { Pattern::Glass } else { pattern };
-        let mut clusters = own.as_ref().map_or(Some(whole), Option::as_ref).map_or_else(Vec::new, |subject| {
-            let lumps = match share {
-                0 => cells::lumps(part.solids),
-                _ => cells::carve(&part.solids, &mut subject.cells(pattern, 1 + share, random)),
-            };
-            piece_count::exactly(1 + share, lumps, subject, random)
-        });
+        let Some(subject) = own.as_ref().map_or(Some(whole), Option::as_ref) else { return Ok(Vec::new()) };
+        let lumps = match share {
+            0 => cells::lumps(part.solids),
+            _ => cells::carve(&part.solids, &mut subject.cells(pattern, 1 + share, random)),
+        };
+        check_fragments(lumps.len())?;
+        let mut clusters = piece_count::exactly(1 + share, lumps, subject, random);
         for cluster in &mut clusters {
             (cluster.part, cluster.is_glass) = (index, part.is_glass || pattern == Pattern::Glass);
         }
-        clusters
+        Ok(clusters)
     });
-    let mut clusters: Vec<Cluster> = broken.collect();
+    let mut clusters: Vec<Cluster> = broken.collect::<Result<Vec<Vec<Cluster>>>>()?.into_iter().flatten().collect();
     piece_count::merge_down_to(count, &mut clusters);
-    clusters
+    Ok(clusters)
+}
+
+fn check_fragments(count: usize) -> Result<()> {
+    ensure!(
+        count <= MAX_FRAGMENTS,
+        "it needs bonds between {count} fragments; the limit is {MAX_FRAGMENTS}. Use fewer pieces or parts, or a strength of 0"
+    );
+    Ok(())
 }
 
 fn gather(mut solids: Vec<Solid>, mesh: &Mesh, size: f32) -> Vec<Part> {
