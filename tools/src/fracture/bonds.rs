@@ -76,6 +76,7 @@ struct Flat {
     face: usize,
     normal: Vec3,
     corners: Vec<Vec3>,
+    bounds: Bounds,
     area: f32,
 }
 
@@ -146,7 +147,9 @@ fn flats(solid: &Solid) -> Vec<Flat> {
         let flattened: Vec<DVec2> = points().map(|point| DVec2::new(point.dot(across), point.dot(up))).collect();
         let corners =
             convex_outline(&flattened).into_iter().map(|corner| solid.points[edges[corner][0] as usize].as_vec3());
-        Flat { face: index, normal: across.cross(up).as_vec3(), corners: corners.collect(), area: area as f32 }
+        let corners: Vec<Vec3> = corners.collect();
+        let bounds = Bounds::around(corners.iter().copied());
+        Flat { face: index, normal: across.cross(up).as_vec3(), corners, bounds, area: area as f32 }
     });
     flats.filter(|flat| flat.corners.len() >= 3).collect()
 }
@@ -155,6 +158,9 @@ impl Flat {
     fn overlap(&self, other: &Self, flush: f32, piece: usize, other_piece: Option<usize>) -> Option<Bond> {
         let origin = self.corners[0];
         if self.normal.dot(other.normal) > OPPOSED || self.normal.dot(other.corners[0] - origin).abs() > flush {
+            return None;
+        }
+        if groups::gap(self.bounds, other.bounds) > flush {
             return None;
         }
         let (across, up) = self.normal.any_orthonormal_pair();

@@ -1,6 +1,10 @@
 //! Connected components, by union-find.
 
 use ovation_engine::Bounds;
+use rayon::prelude::*;
+
+/// Fewer boxes than this are not worth another thread.
+const LEAST_SHARED: usize = 128;
 
 /// Numbers the groups that `links` join `count` items into, in order of first appearance. Returns
 /// each item's number, and how many there are.
@@ -37,19 +41,24 @@ pub fn gather<T>(items: Vec<T>, links: impl IntoIterator<Item = [usize; 2]>) -> 
 
 /// The pairs of boxes that come within `margin` of each other, found by a sweep along X.
 pub fn touching_pairs(boxes: &[Bounds], margin: f32) -> Vec<[usize; 2]> {
-    touching_pairs_up_to(usize::MAX, boxes, margin)
+    sweep(usize::MAX, boxes, margin, 0)
 }
 
-/// The first `most` of them.
+/// The same, by a sweep along the longest axis. If there are more than `most`, it gives any so many.
 pub fn touching_pairs_up_to(most: usize, boxes: &[Bounds], margin: f32) -> Vec<[usize; 2]> {
+    sweep(most, boxes, margin, Bounds::around(boxes.iter().map(|own| own.min)).size().max_position())
+}
+
+fn sweep(most: usize, boxes: &[Bounds], margin: f32, axis: usize) -> Vec<[usize; 2]> {
     let mut order: Vec<usize> = (0..boxes.len()).collect();
-    order.sort_by(|&a, &b| boxes[a].min.x.total_cmp(&boxes[b].min.x));
-    let pairs = order.iter().enumerate().flat_map(|(nth, &first)| {
-        let ahead =
-            order[nth + 1..].iter().take_while(move |&&other| boxes[other].min.x <= boxes[first].max.x + margin);
+    order.sort_by(|&a, &b| boxes[a].min[axis].total_cmp(&boxes[b].min[axis]));
+    let pairs = order.par_iter().enumerate().with_min_len(LEAST_SHARED).flat_map_iter(|(nth, &first)| {
+        let ahead = order[nth + 1..]
+            .iter()
+            .take_while(move |&&other| boxes[other].min[axis] <= boxes[first].max[axis] + margin);
         ahead.filter(move |&&other| gap(boxes[first], boxes[other]) <= margin).map(move |&other| [first, other])
     });
-    pairs.take(most).collect()
+    pairs.take_any(most).collect()
 }
 
 /// How far apart two boxes are along the axis that separates them most; negative if they overlap.

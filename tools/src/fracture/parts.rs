@@ -25,6 +25,9 @@ const TRIM_REACH: f32 = 0.003;
 /// Glass gets so many times the pieces that its area would earn.
 const GLASS_FINENESS: f32 = 2.5;
 
+/// In a part that the blow misses, it matters less where the sites are.
+const CANDIDATES_AWAY: usize = 2;
+
 /// A model with more solids than this, or more pairs of them that touch, is foliage or the like, and is cut as one part.
 const MAX_PARTS: usize = 8192;
 const MAX_PAIRS: usize = 250_000;
@@ -158,7 +161,9 @@ impl Part {
         let inside =
             bounds.min + bounds.size() * Vec3::from_array(std::array::from_fn(|_| random.random_range(0.3..0.7)));
         let own = Hit { point: inside, normal: Vec3::AXES[bounds.size().min_position()] };
-        Subject::of(&self.solids, |_, _| if is_hit { whole.hit } else { own }).ok()
+        let mut subject = Subject::of(&self.solids, |_, _| if is_hit { whole.hit } else { own }).ok()?;
+        subject.candidates_each = if is_hit { subject.candidates_each } else { CANDIDATES_AWAY };
+        Some(subject)
     }
 }
 

@@ -17,6 +17,8 @@ use crate::{
     random::Random,
 };
 
+const CANDIDATES_EACH: usize = 10;
+
 /// How a material breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -40,6 +42,8 @@ pub struct Subject {
     pub surface: Target,
     pub bounds: Bounds,
     pub volume: f32,
+    /// How many places are tried for each site. More follow the fineness more closely.
+    pub candidates_each: usize,
     pub hit: Hit,
 }
 
@@ -53,7 +57,7 @@ impl Subject {
         let triangles = whole.faces().map(|(_, edges)| [0, 1, 2].map(|side| edges[side][0]));
         let surface =
             Target::of_triangles(whole.points.iter().map(|point| point.as_vec3()).collect(), triangles.collect())?;
-        Ok(Self { hit: strike(&surface, bounds), surface, bounds, volume })
+        Ok(Self { hit: strike(&surface, bounds), surface, bounds, volume, candidates_each: CANDIDATES_EACH })
     }
 
     pub fn cells(&self, pattern: Pattern, count: usize, random: &mut Random) -> Vec<Cell> {
@@ -78,7 +82,6 @@ impl Subject {
     /// Each candidate lies on a chord from the surface inwards, so even the thinnest shell gets its
     /// share. Weighted sampling without replacement (Efraimidis and Spirakis) then picks among them.
     fn scattered_sites(&self, count: usize, random: &mut Random) -> Vec<DVec3> {
-        const CANDIDATES_EACH: usize = 10;
         let triangles: Vec<[Vec3; 3]> = self.surface.triangles().collect();
         let mut total = 0.0;
         let areas = triangles.iter().map(|&[a, b, c]| {
@@ -86,7 +89,7 @@ impl Subject {
             total
         });
         let areas_so_far: Vec<f64> = areas.collect();
-        let candidates = (0..CANDIDATES_EACH * count).filter_map(|_| {
+        let candidates = (0..self.candidates_each * count).filter_map(|_| {
             let pick = random.random::<f64>() * total;
             let [a, b, c] = *triangles.get(areas_so_far.partition_point(|&area| area < pick))?;
             let (inwards, across) = ((c - a).cross(b - a).try_normalize()?, random.random::<f32>().sqrt());

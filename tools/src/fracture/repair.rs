@@ -1,9 +1,9 @@
 //! Turns whatever an artist modelled into closed solids, and says what that took.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use glam::{DVec3, I64Vec3};
 use ovation_engine::Mesh;
+use rayon::prelude::*;
 
 use super::{groups, solid::Solid};
 use crate::geometry::{Edge, chain_loops, sides, unmatched_edges};
@@ -65,7 +65,7 @@ pub fn solids(mesh: &Mesh, abutting: Abutting) -> (Vec<Solid>, Vec<String>) {
         }
     }
     let found: Vec<(bool, Vec<Facet>)> = groups::gather(facets, links)
-        .into_iter()
+        .into_par_iter()
         .map(|shell| (boundary(&shell).is_empty() && repair.has_volume(&shell), shell))
         .collect();
     let surplus_of_solid =
@@ -87,7 +87,7 @@ pub fn solids(mesh: &Mesh, abutting: Abutting) -> (Vec<Solid>, Vec<String>) {
 
 impl Repair {
     fn weld(&mut self, mesh: &Mesh) -> Vec<Facet> {
-        let mut numbers: HashMap<I64Vec3, u32> = HashMap::new();
+        let mut numbers: HashMap<I64Vec3, u32> = HashMap::default();
         let welded = mesh.vertices.iter().map(|vertex| {
             let point = vertex.position.as_dvec3();
             *numbers.entry((point / (WELD * self.size)).round().as_i64vec3()).or_insert_with(|| self.add_point(point))
@@ -129,7 +129,7 @@ impl Repair {
 
     /// Splits where more than two triangles meet, and winds each patch the way that most of it is wound.
     fn split_into_patches(&mut self, mut facets: Vec<Facet>) -> Vec<Vec<Facet>> {
-        let mut seen: HashMap<[u32; 3], Facet> = HashMap::new();
+        let mut seen: HashMap<[u32; 3], Facet> = HashMap::default();
         facets.retain(|&facet| {
             let mut corners = facet.0;
             corners.sort_unstable();
@@ -310,6 +310,6 @@ fn edge_uses(facets: &[Facet]) -> Vec<EdgeUse> {
         sides(corners).map(move |[from, to]| EdgeUse { edge: [from.min(to), from.max(to)], facet, rising: from < to })
     });
     let mut uses: Vec<EdgeUse> = uses.collect();
-    uses.sort_unstable();
+    uses.par_sort_unstable();
     uses
 }

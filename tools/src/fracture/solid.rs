@@ -5,8 +5,7 @@
 //! edges, reversed, to the new face. So every edge keeps its opposite whatever rounding does, with
 //! no tolerance to tune, for concave faces and faces with holes alike.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use glam::DVec3;
 use ovation_engine::Bounds;
 
@@ -59,7 +58,7 @@ impl Solid {
     /// Takes the points that `triangles` use. Each triangle comes with its [`Face::source`].
     pub fn of_triangles(points: &[DVec3], triangles: &[([u32; 3], Option<u32>)]) -> Self {
         let mut solid = Self::default();
-        let mut numbers: HashMap<u32, u32> = HashMap::new();
+        let mut numbers: HashMap<u32, u32> = HashMap::default();
         for &(triangle, source) in triangles {
             let [a, b, c] = triangle.map(|corner| points[corner as usize]);
             let corners = triangle
@@ -141,7 +140,7 @@ impl Solid {
             .zip(&heights)
             .map(|(&point, &height)| (height <= 0.0).then(|| kept.add_point(point)))
             .collect();
-        let mut crossings: HashMap<Edge, u32> = HashMap::new();
+        let mut crossings: HashMap<Edge, u32> = HashMap::default();
         let mut crossing = |kept: &mut Self, edge: Edge| {
             let [inside, outside] = edge.map(|point| point as usize);
             let share = heights[inside] / (heights[inside] - heights[outside]);

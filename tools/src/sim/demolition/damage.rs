@@ -1,10 +1,8 @@
 //! What is left of each bond, and how blows and landings wear it away.
 
-use std::{
-    cmp::Reverse,
-    collections::{BinaryHeap, HashSet},
-};
+use std::{cmp::Reverse, collections::BinaryHeap};
 
+use foldhash::HashSet;
 use glam::Vec3;
 
 use super::structure::Structure;
@@ -61,7 +59,7 @@ impl Damage {
         }
         // Distances are never negative, so they sort as their bits do.
         let mut frontier = BinaryHeap::from([Reverse((0, piece))]);
-        let (mut reached, mut done) = (HashSet::from([piece]), HashSet::new());
+        let (mut reached, mut done) = (HashSet::from_iter([piece]), HashSet::default());
         let mut nearer = 0.0;
         while let Some(Reverse((_, piece))) = frontier.pop() {
             nearer += structure.blocks[piece].mass;
