@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-/// The length of the first bake that is delivered.
+/// The length of the first bake that is delivered, unless that takes longer than the wait to simulate.
 pub const FIRST_SECONDS: f32 = 0.1;
+const FIRST_WAIT: Duration = Duration::from_millis(40);
 /// A slow simulation delivers about this often, as long as that takes no more than one part in so many of its time.
 const USUAL_WAIT: Duration = Duration::from_millis(300);
 const WAIT_OVER_COST: u32 = 8;
@@ -15,22 +16,21 @@ pub struct Deliveries {
     start: f32,
     /// Counted from there.
     delivered: f32,
-    due: Option<Instant>,
+    due: Instant,
 }
 
 impl Deliveries {
-    pub fn after(start: f32) -> Self {
-        Self { start, delivered: 0.0, due: None }
+    pub fn after(start: f32, now: Instant) -> Self {
+        Self { start, delivered: 0.0, due: now + FIRST_WAIT }
     }
 
     pub fn is_due(&self, seconds: f32, now: Instant) -> bool {
         let fresh = seconds - self.start;
-        fresh >= FIRST_SECONDS.max(2.0 * self.delivered)
-            || fresh > self.delivered && self.due.is_some_and(|due| now >= due)
+        fresh >= FIRST_SECONDS.max(2.0 * self.delivered) || fresh > self.delivered && now >= self.due
     }
 
     pub fn note(&mut self, seconds: f32, cost: Duration, now: Instant) {
-        (self.delivered, self.due) = (seconds - self.start, Some(now + USUAL_WAIT.max(WAIT_OVER_COST * cost)));
+        (self.delivered, self.due) = (seconds - self.start, now + USUAL_WAIT.max(WAIT_OVER_COST * cost));
     }
 }
 
@@ -40,7 +40,8 @@ mod tests {
 
     /// The sixteenths of a second after the start that are delivered, if each takes `step` to simulate.
     fn delivered(start: f32, step: Duration, cost: Duration) -> Vec<u32> {
-        let (mut deliveries, began) = (Deliveries::after(start), Instant::now());
+        let began = Instant::now();
+        let mut deliveries = Deliveries::after(start, began);
         let is_delivered = |&sixteenths: &u32| {
             let (seconds, now) = (start + sixteenths as f32 / 16.0, began + step * sixteenths);
             deliveries.is_due(seconds, now).then(|| deliveries.note(seconds, cost, now)).is_some()
@@ -53,7 +54,7 @@ mod tests {
         let [fast, slow] = [1, 100].map(Duration::from_millis);
         assert_eq!(delivered(0.0, fast, fast), [2, 4, 8, 16]);
         assert_eq!(delivered(5.0, fast, fast), [2, 4, 8, 16]);
-        assert_eq!(delivered(0.0, slow, fast), [2, 4, 7, 10, 13, 16, 19]);
-        assert_eq!(delivered(0.0, slow, slow), [2, 4, 8, 16]);
+        assert_eq!(delivered(0.0, slow, fast), [1, 2, 4, 7, 10, 13, 16, 19]);
+        assert_eq!(delivered(0.0, slow, slow), [1, 2, 4, 8, 16]);
     }
 }

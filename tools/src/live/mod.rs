@@ -52,8 +52,8 @@ const LEAST_LEAD: f32 = 0.2;
 const LEAD_OVER_WAIT: f32 = 1.5;
 
 impl LiveRecorder {
-    /// The length of the first bake that is delivered. Each later one is twice as long as the last, or comes sooner if the
-    /// simulation is slow.
+    /// The length of the first bake that is delivered. Each later one is twice as long as the last. Any of them comes sooner if
+    /// the simulation is slow.
     pub const FIRST_SECONDS: f32 = deliveries::FIRST_SECONDS;
 
     /// Starts `recipe`, whose bake is delivered as it grows. Confetti is worked out all at once, and so comes whole.
@@ -89,7 +89,7 @@ impl LiveRecorder {
         simulate: impl FnOnce(Observer) -> Result<Take> + Send + 'static,
     ) -> Self {
         let mailbox = Arc::<Mailbox>::default();
-        worker::spawn(&mailbox, options, Deliveries::after(shown), simulate);
+        worker::spawn(&mailbox, options, Deliveries::after(shown, Instant::now()), simulate);
         Self { mailbox, is_over: false, horizon: shown, delivered: (Instant::now(), 0.0) }
     }
 
