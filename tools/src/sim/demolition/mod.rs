@@ -173,10 +173,3 @@ impl Demolition {
         self.object.embers.catch_up(recording, &self.state.loosened);
     }
 }
-
-pub fn tune(name: &str, usual: f32) -> f32 {
-    static ALL: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|(k, _)| k == name).map_or(usual, |(_, v)| *v)
-}

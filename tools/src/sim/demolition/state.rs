@@ -32,7 +32,7 @@ use crate::{
 };
 
 /// The joules that crumble a kilogram of masonry, as a share of a landing takes them; and that part a square metre of it.
-const CRUMBLING_ENERGY: f32 = 160.0;
+const CRUMBLING_ENERGY: f32 = 280.0;
 const PARTING_ENERGY: f32 = 1000.0;
 /// A rigid body stops dead where a real one would crush its way on, so what breaks off keeps this share of the speed that it had.
 const FOLLOW_THROUGH: f32 = 0.8;
@@ -248,8 +248,7 @@ impl State {
         self.chunks.set_moving(chunk, true);
         let tumble = self.random_vector() * speed.min(6.0) / self.chunks.all[chunk].radius.max(1.0).powi(2);
         let is_large = self.chunks.all[chunk].pieces.len() > LARGEST_ESCAPE;
-        let vigour =
-            self.random.random_range(0.8..1.2) * if is_large { super::tune("PUSH", LARGE_CHUNK_PUSH) } else { 1.0 };
+        let vigour = self.random.random_range(0.8..1.2) * if is_large { LARGE_CHUNK_PUSH } else { 1.0 };
         let body = self.chunks.body_mut(chunk);
         body.apply_impulse(impulse * vigour, true);
         body.apply_torque_impulse(moment * vigour, true);
