@@ -36,6 +36,7 @@ const CRUMBLING_ENERGY: f32 = 280.0;
 const PARTING_ENERGY: f32 = 1000.0;
 /// A rigid body stops dead where a real one would crush its way on, so what breaks off keeps this share of the speed that it had.
 const FOLLOW_THROUGH: f32 = 0.8;
+const LEAST_SPENT: f32 = 0.2;
 /// Weight is spread once in so many steps, with up to so many rounds of breaking. The first time is put off until the
 /// blow has been seen.
 const WEIGHING_STEPS: u32 = 4;
@@ -54,6 +55,24 @@ const ESCAPE_STEPS: u32 = 20;
 const LARGE_CHUNK_PUSH: f32 = 0.25;
 /// The radius of the hole that the largest projectile would make, in metres.
 const LARGEST_HOLE: f32 = 3.0;
+
+/// In metres a second. A piece that is nipped between heavy ones would be crushed, and not shot into the air.
+const FASTEST_REBOUND: f32 = 4.0;
+
+/// Making the hulls would hold up the first frame. So for so many steps nothing collides, as long as nothing can move by
+/// more than this share of the object's size.
+const UNCHECKED_STEPS: u32 = 2;
+const UNCHECKED_TRAVEL: f32 = 0.01;
+
+/// An object of over so many metres is seen from further off, so its contacts and its rest are judged less finely, by up to so many times.
+const FINEST_SIZE: f32 = 12.0;
+const COARSEST: f32 = 2.5;
+/// Beyond so many metres, a piece that sinks into what it hits for a step cannot be seen, and no sweep tests are made.
+const LARGEST_SWEPT: f32 = 28.0;
+
+/// How long a hinge is taken to have held, and the most metres a second that this gives the far end.
+const HINGING_SECONDS: f32 = 1.5;
+const FASTEST_LEAN: f32 = 1.2;
 
 /// What does not change.
 pub struct Setup {
@@ -86,6 +105,8 @@ pub struct State {
     /// Of what stands, as it was last weighed.
     displacements: Vec<Screw>,
     needs_weighing: bool,
+    /// The middle of the latest blows.
+    crater: Option<Vec3>,
     /// Pieces that are on their way out of a crater, each after the step at which it must be out.
     escaping: Vec<(u32, usize)>,
     /// The pieces that were overloaded when they were last looked at.
@@ -111,6 +132,7 @@ impl State {
             projectiles: Vec::new(),
             displacements: Vec::new(),
             needs_weighing: false,
+            crater: None,
             escaping: Vec::new(),
             pressed: Vec::new(),
             random: Random::seed_from_u64(seed),
@@ -210,6 +232,7 @@ impl State {
             }
         }
         self.needs_weighing = true;
+        self.crater = Some(blows.iter().map(|blow| blow.point).sum::<Vec3>() / blows.len() as f32);
         let before = Motions::of(&self.chunks);
         let parts = self.split(&[STANDING]);
         let pushed = (STANDING + 1..self.chunks.all.len()).filter(|&chunk| self.push(chunk, blows)).collect();
@@ -259,7 +282,6 @@ impl State {
     fn land(&mut self, landings: &[Landing], before: &Motions) {
         let setup = Arc::clone(&self.setup);
         for Landing { pieces, point, energy, .. } in landings {
-            self.log.add(LocatedEvent::LANDING, *point, *energy);
             let kilograms = energy / (CRUMBLING_ENERGY * setup.strength) / pieces.iter().flatten().count() as f32;
             for &piece in pieces.iter().flatten() {
                 let at_rest = self.chunks.pose_of(piece).inverse_transform_point(*point);
@@ -275,7 +297,9 @@ impl State {
                 .map(|&piece| self.chunks.chunk_of[piece])
                 .for_each(|chunk| speeds[chunk] = speed.max(speeds[chunk]));
         }
-        for (whole, part) in parts {
+        let kinetic = |chunks: &Chunks| parts.iter().map(|&(_, part)| chunks.body(part).kinetic_energy()).sum::<f32>();
+        let when_stopped = kinetic(&self.chunks);
+        for &(whole, part) in &parts {
             if speeds[part] == 0.0 {
                 let (stopped, going) = (Motion::of(self.chunks.body(part)), before.get(self.chunks.all[whole].body));
                 self.chunks.set_motion(part, &stopped.lerp(&going, FOLLOW_THROUGH));
@@ -283,6 +307,12 @@ impl State {
             if let [piece] = self.chunks.all[part].pieces[..] {
                 self.squeeze_out(piece, (0.5 * speeds[part]).clamp(0.3 * SQUEEZING_SPEED, SQUEEZING_SPEED));
             }
+        }
+        // What the parts go on with has not been spent yet.
+        let given_back =
+            (kinetic(&self.chunks) - when_stopped) / landings.iter().map(|landing| landing.energy).sum::<f32>();
+        for Landing { point, energy, .. } in landings {
+            self.log.add(LocatedEvent::LANDING, *point, energy * (1.0 - given_back).clamp(LEAST_SPENT, 1.0));
         }
     }
 
@@ -322,6 +352,20 @@ impl State {
             self.needs_weighing = false;
             let Some(crushed) = crushed.flatten() else { return };
             self.crush(&crushed);
+        }
+    }
+
+    /// Bonds give way in one step, where real ones would first bend. So a tall chunk sets off as if it had hung a while on
+    /// a hinge opposite the crater.
+    fn lean(&mut self, chunk: usize) {
+        let (center, radius) = (self.chunks.body(chunk).center_of_mass(), self.chunks.all[chunk].radius);
+        let Some(crater) = self.crater.filter(|_| self.chunks.all[chunk].pieces.len() > LARGEST_ESCAPE) else { return };
+        let arm = (crater - center) * Vec3::new(1.0, -1.0, 1.0);
+        if arm.y > 2.0 * arm.with_y(0.0).length() {
+            let span = arm.length() + radius;
+            let spin = arm.cross(Vec3::NEG_Y * GRAVITY) / (span * span / 3.0) * HINGING_SECONDS;
+            let spin = spin.clamp_length_max(FASTEST_LEAN / span);
+            self.chunks.set_motion(chunk, &Motion { center: center - arm, velocity: Vec3::ZERO, spin });
         }
     }
 
@@ -392,6 +436,9 @@ impl State {
             self.needs_weighing |= chunk == STANDING;
             for &piece in parts.iter().flat_map(|&part| &self.chunks.all[part].pieces) {
                 self.loosened[piece].get_or_insert(seconds);
+            }
+            if chunk == STANDING {
+                parts.iter().for_each(|&part| self.lean(part));
             }
             all.extend(parts.iter().map(|&part| (chunk, part)));
             if was_fixed {
