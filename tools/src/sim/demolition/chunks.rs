@@ -7,8 +7,9 @@ use glam::Vec3;
 use rapier3d::parry::bounding_volume::BoundingVolume;
 use rapier3d::prelude::{
     CoefficientCombineRule, ColliderBuilder, ColliderHandle, Group, InteractionGroups, MassProperties, PhysicsWorld,
-    Pose, RigidBody, RigidBodyBuilder, RigidBodyHandle, RigidBodyType,
+    Pose, RigidBody, RigidBodyBuilder, RigidBodyHandle, RigidBodyType, SharedShape,
 };
+use rayon::prelude::*;
 
 use super::{
     damage::Damage,
@@ -22,10 +23,11 @@ pub const STANDING: usize = 0;
 const RESTING_GAP: f32 = 0.05;
 /// Scenery and projectiles are in every group, and only they are in this one.
 const SCENERY: Group = Group::GROUP_1;
-/// Shards pass through each other, which cannot be seen and spares most of their contacts.
+/// Shards meet only the scenery and what still stands. That they sink through rubble cannot be seen, and spares most contacts.
 const SHARDS: Group = Group::GROUP_2;
 const ESCAPING: Group = Group::GROUP_3;
 const SOLID: Group = Group::GROUP_4;
+const UNMOVED: Group = Group::GROUP_5;
 
 /// What a piece runs into. Real ones would crumble where rigid ones jam, so for a moment some are let through.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +45,7 @@ pub struct Chunks {
     /// For each piece, its chunk.
     pub chunk_of: Vec<usize>,
     pub colliders: Vec<Vec<ColliderHandle>>,
+    solidities: Vec<Solidity>,
 }
 
 #[derive(Clone)]
@@ -85,18 +88,35 @@ impl Chunks {
     /// Everything, as one fixed chunk in `world`.
     pub fn new(structure: &Structure, mut world: PhysicsWorld) -> Self {
         let body = world.insert_body(RigidBodyBuilder::fixed());
-        let colliders = structure.blocks.iter().zip(1..).map(|(block, number)| {
-            let groups = groups_of(block, Solidity::Solid);
-            let colliders = block.hulls.iter().map(|(place, hull)| {
-                let collider = ColliderBuilder::new(hull.clone()).translation(*place).density(0.0);
-                let collider = collider.friction(FRICTION).friction_combine_rule(CoefficientCombineRule::Min);
-                world.insert_collider(collider.collision_groups(groups).user_data(number), Some(body))
-            });
-            colliders.collect()
-        });
-        let colliders: Vec<Vec<ColliderHandle>> = colliders.collect();
-        let whole = Chunk { body, pieces: (0..colliders.len()).collect(), radius: 0.0, is_moving: false };
-        Self { world, all: vec![whole], chunk_of: vec![STANDING; colliders.len()], colliders }
+        let pieces = structure.blocks.len();
+        let whole = Chunk { body, pieces: (0..pieces).collect(), radius: 0.0, is_moving: false };
+        Self {
+            world,
+            all: vec![whole],
+            chunk_of: vec![STANDING; pieces],
+            colliders: vec![Vec::new(); pieces],
+            solidities: vec![Solidity::Solid; pieces],
+        }
+    }
+
+    pub fn has_colliders(&self) -> bool {
+        !self.colliders[0].is_empty()
+    }
+
+    /// Until this is called, pieces pass through everything.
+    pub fn add_colliders(&mut self, structure: &Structure) {
+        ovation_engine::zone!("hulls");
+        let hulls: Vec<Vec<(Vec3, SharedShape)>> = structure.blocks.par_iter().map(Block::hulls).collect();
+        for (piece, hulls) in hulls.into_iter().enumerate() {
+            for (place, hull) in hulls {
+                // With a density, even of 0, rapier would weigh every hull again whenever a chunk parts.
+                let collider = ColliderBuilder::new(hull).translation(place).mass_properties(MassProperties::default());
+                let collider = collider.friction_combine_rule(CoefficientCombineRule::Min).user_data(piece as u128 + 1);
+                self.colliders[piece]
+                    .push(self.world.insert_collider(collider, Some(self.all[self.chunk_of[piece]].body)));
+            }
+            self.set_solidity(piece, structure, self.solidities[piece]);
+        }
     }
 
     /// The piece that `collider` belongs to, unless it is scenery or a projectile.
@@ -123,9 +143,11 @@ impl Chunks {
     }
 
     pub fn set_solidity(&mut self, piece: usize, structure: &Structure, solidity: Solidity) {
+        self.solidities[piece] = solidity;
+        let groups = groups_of(&structure.blocks[piece], solidity, self.chunk_of[piece] == STANDING);
         for &collider in &self.colliders[piece] {
             let collider = &mut self.world.colliders[collider];
-            collider.set_collision_groups(groups_of(&structure.blocks[piece], solidity));
+            collider.set_collision_groups(groups);
             collider.set_friction(if solidity == Solidity::Escaping { 0.0 } else { FRICTION });
         }
     }
@@ -142,6 +164,16 @@ impl Chunks {
         let burdens: Vec<usize> = (STANDING + 1..self.all.len()).filter(touches).collect();
         burdens.iter().for_each(|&chunk| self.set_moving(chunk, true));
         burdens
+    }
+
+    /// Keeps each chunk from rising faster than `limit` says that its body may.
+    pub fn limit_rise(&mut self, limit: impl Fn(RigidBodyHandle) -> f32) {
+        for chunk in self.all.iter().filter(|chunk| chunk.is_moving) {
+            let (velocity, limit) = (self.world.bodies[chunk.body].linvel(), limit(chunk.body));
+            if velocity.y > limit + 1e-3 {
+                self.world.bodies[chunk.body].set_linvel(velocity * limit / velocity.y, false);
+            }
+        }
     }
 
     pub fn set_motion(&mut self, chunk: usize, motion: &Motion) {
@@ -174,6 +206,9 @@ impl Chunks {
                 for &collider in &self.colliders[piece] {
                     self.world.colliders.set_parent(collider, Some(body), &mut self.world.bodies);
                 }
+                if chunk == STANDING {
+                    self.set_solidity(piece, structure, self.solidities[piece]);
+                }
             }
             parts.push(self.all.len());
             self.all.push(Chunk { body, pieces, radius: 0.0, is_moving: true });
@@ -202,10 +237,12 @@ impl Chunks {
     }
 }
 
-fn groups_of(block: &Block, solidity: Solidity) -> InteractionGroups {
+fn groups_of(block: &Block, solidity: Solidity, is_standing: bool) -> InteractionGroups {
     let (memberships, filter) = match solidity {
         Solidity::Crushed => (SOLID, SCENERY),
-        _ if block.is_brittle => (SHARDS, !SHARDS),
+        _ if block.is_brittle && is_standing => (SOLID, !SHARDS),
+        _ if block.is_brittle => (SHARDS, SCENERY | UNMOVED),
+        Solidity::Solid if is_standing => (UNMOVED, Group::ALL),
         Solidity::Escaping => (ESCAPING, !ESCAPING),
         Solidity::Solid => (SOLID, Group::ALL),
     };
@@ -226,6 +263,12 @@ impl Clone for Chunks {
             colliders: old.colliders.clone(),
             ..PhysicsWorld::new()
         };
-        Self { world, all: self.all.clone(), chunk_of: self.chunk_of.clone(), colliders: self.colliders.clone() }
+        Self {
+            world,
+            all: self.all.clone(),
+            chunk_of: self.chunk_of.clone(),
+            colliders: self.colliders.clone(),
+            solidities: self.solidities.clone(),
+        }
     }
 }

@@ -71,7 +71,13 @@ impl Demolition {
         let mut sides = (bounds.size() * space.scale).to_array();
         sides.sort_by(f32::total_cmp);
         let structure = Structure::new(&fracture.pieces, bonds, space, seed);
-        let setup = Setup { structure, space, strength: settings.strength, capacity: OnceLock::new() };
+        let setup = Setup {
+            structure,
+            space,
+            strength: settings.strength,
+            size: Vec3::from(sides).length(),
+            capacity: OnceLock::new(),
+        };
         let world = scenery::world(&settings.obstacles, space);
         let object = Object {
             embers: Embers::new(&mut fracture, settings),
@@ -82,7 +88,7 @@ impl Demolition {
             // By its breadth rather than its length, so that a blow at the foot of a column stays at the foot.
             reach: f32::max(0.27 * (sides[1] * sides[2]).sqrt(), 0.5 * sides[0].min(3.0)),
         };
-        let state = State::new(setup, world, settings.anchored, Vec3::from(sides).length(), seed);
+        let state = State::new(setup, world, settings.anchored, seed);
         let mut demolition = Self { object: Arc::new(object), state, script: Script::default(), time_limit: 0.0 };
         demolition.follow(settings);
         demolition

@@ -19,6 +19,8 @@ const PATIENCE: u32 = 5;
 
 #[derive(Clone)]
 pub struct Settling {
+    /// In metres.
+    calm: f32,
     /// For each chunk.
     watches: Vec<Watch>,
     /// For each piece, a piece of each chunk that settled against it.
@@ -44,8 +46,8 @@ pub struct Touch {
 }
 
 impl Settling {
-    pub fn new(pieces: usize) -> Self {
-        Self { watches: Vec::new(), burdens: vec![Vec::new(); pieces] }
+    pub fn new(pieces: usize, coarseness: f32) -> Self {
+        Self { calm: CALM * coarseness, watches: Vec::new(), burdens: vec![Vec::new(); pieces] }
     }
 
     /// Looks at every moving chunk. Returns those that have been calm for long enough, lowest first.
@@ -59,7 +61,7 @@ impl Settling {
             let drift = (before * body.local_center_of_mass()).distance(body.center_of_mass()) + turn * chunk.radius;
             // A tall thing starts to topple very slowly, so what counts for it is whether it is gathering speed.
             let is_gathering = chunk.pieces.len() > 1 && drift > watch.drift.max(0.01 * CALM);
-            let is_calm = drift < CALM * (1.0 + 0.08 * watch.looks as f32).min(GREATEST_ALLOWANCE);
+            let is_calm = drift < self.calm * (1.0 + 0.08 * watch.looks as f32).min(GREATEST_ALLOWANCE);
             (watch.drift, watch.looks) = (drift, watch.looks + 1);
             watch.calm_looks = if is_calm { watch.calm_looks + u32::from(!is_gathering) } else { 0 };
             if !is_calm {

@@ -79,6 +79,8 @@ pub struct Setup {
     pub structure: Structure,
     pub space: Space,
     pub strength: f32,
+    /// The object's, in metres.
+    pub size: f32,
     pub capacity: OnceLock<Capacity>,
 }
 
@@ -119,16 +121,17 @@ pub fn projectile_for(blow: &Strike) -> Option<Projectile> {
 }
 
 impl State {
-    /// `size` is the object's, in metres.
-    pub fn new(setup: Setup, world: PhysicsWorld, is_anchored: bool, size: f32, seed: u64) -> Self {
-        let pieces = setup.structure.blocks.len();
+    pub fn new(setup: Setup, mut world: PhysicsWorld, is_anchored: bool, seed: u64) -> Self {
+        let (pieces, coarseness) = (setup.structure.blocks.len(), (setup.size / FINEST_SIZE).clamp(1.0, COARSEST));
+        world.integration_parameters.normalized_contact_recycle_distance *= coarseness;
+        world.integration_parameters.max_ccd_substeps = usize::from(setup.size < LARGEST_SWEPT);
         Self {
             moves: Vec::new(),
-            log: EventLog::new(size),
+            log: EventLog::new(setup.size),
             loosened: vec![None; pieces],
             chunks: Chunks::new(&setup.structure, world),
             damage: Damage::new(&setup.structure, is_anchored),
-            settling: Settling::new(pieces),
+            settling: Settling::new(pieces, coarseness),
             projectiles: Vec::new(),
             displacements: Vec::new(),
             needs_weighing: false,
@@ -176,11 +179,18 @@ impl State {
         for (_, piece) in self.escaping.extract_if(.., |(until, _)| *until <= step) {
             self.chunks.set_solidity(piece, &self.setup.structure, Solidity::Solid);
         }
+        let fastest = blows.iter().filter(|blow| blow.step <= step).map(|blow| blow.speed).fold(0.0, f32::max);
+        let may_wait =
+            step < UNCHECKED_STEPS && fastest * (start + STEP_SECONDS as f32) < UNCHECKED_TRAVEL * self.setup.size;
+        if !(may_wait || self.chunks.has_colliders()) {
+            self.chunks.add_colliders(&self.setup.structure);
+        }
         if self.is_at_rest() {
             self.moves.push(Arc::default());
         } else {
             let before = Motions::of(&self.chunks);
             self.chunks.world.step();
+            self.chunks.limit_rise(|body| before.get(body).velocity.y.max(FASTEST_REBOUND));
             self.moves.push(self.current_moves());
             let landings = landings::find(&self.chunks, &before);
             let crushed = if self.steps().is_multiple_of(WEIGHING_STEPS) { self.find_crushed() } else { Vec::new() };

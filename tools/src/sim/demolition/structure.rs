@@ -1,9 +1,9 @@
 //! The pieces and bonds of an object as it was built, in the simulation's space. Nothing here changes.
 
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 use ovation_engine::Bounds;
 use rand::{SeedableRng, seq::SliceRandom};
-use rapier3d::prelude::{MassProperties, Pose, SharedShape};
+use rapier3d::prelude::{MassProperties, SharedShape};
 use rayon::prelude::*;
 
 use crate::{
@@ -41,8 +41,8 @@ pub struct Block {
     pub radius: f32,
     pub mass: f32,
     pub inertia: MassProperties,
-    /// Each with its place at rest.
-    pub hulls: Vec<(Vec3, SharedShape)>,
+    /// The corners of those that collide, about its centre.
+    lumps: Vec<Vec<Vec3>>,
     pub is_glass: bool,
     /// Glass among stronger stuff, which goes first.
     pub is_brittle: bool,
@@ -50,7 +50,7 @@ pub struct Block {
 
 impl Structure {
     pub fn new(pieces: &[Piece], bonds: &[Bond], space: Space, seed: u64) -> Self {
-        ovation_engine::zone!("hulls");
+        ovation_engine::zone!("structure");
         let is_mixed = pieces.iter().any(|piece| !piece.is_glass);
         let blocks: Vec<Block> = pieces.par_iter().map(|piece| Block::new(piece, space, is_mixed)).collect();
         let squared = space.scale.powi(2);
@@ -106,22 +106,25 @@ impl Block {
         let largest = lumps.iter().map(bulk).fold(0.0, f32::max);
         let radius = lumps.iter().flatten().map(|corner| corner.length()).fold(CLEARANCE, f32::max);
         let colliding = lumps.into_iter().filter(|corners| bulk(corners) >= LEAST_LUMP * largest);
-        let hulls: Vec<(Vec3, SharedShape)> = colliding.map(|corners| placed_hull(corners, center)).collect();
+        let lumps: Vec<Vec<Vec3>> = colliding.collect();
         let mass = (piece.volume * space.scale.powi(3) * STONE_DENSITY).max(1e-6);
-        let filled = hulls
-            .iter()
-            .map(|(place, hull)| hull.mass_properties(1.0).transform_by(&Pose::from_translation(*place - center)));
-        let filled: MassProperties = filled.sum();
-        // The least inertia is raised, or splinters would spin about their length faster than a step can follow.
-        let gyration = (filled.principal_inertia() / filled.mass().max(1e-20))
-            .clamp(Vec3::splat(0.06 * radius * radius), Vec3::splat(radius * radius));
-        let inertia = MassProperties::with_principal_inertia_frame(
+        // A solid box is spread a third as much as its corners are.
+        let outer = |corner: &Vec3| Mat3::from_cols(corner * corner.x, corner * corner.y, corner * corner.z);
+        let spread = lumps.iter().flatten().map(outer).sum::<Mat3>()
+            / (3 * lumps.iter().map(Vec::len).sum::<usize>().max(1)) as f32;
+        // It is raised a little, or splinters would spin about their length faster than a step can follow.
+        let least = spread.x_axis.x + spread.y_axis.y + spread.z_axis.z + 0.04 * radius * radius;
+        let inertia = MassProperties::with_inertia_matrix(
             center,
             mass,
-            gyration * mass,
-            filled.principal_inertia_local_frame,
+            (Mat3::from_diagonal(Vec3::splat(least)) - spread) * mass,
         );
-        Self { center, radius, mass, inertia, hulls, is_glass: piece.is_glass, is_brittle: piece.is_glass && is_mixed }
+        Self { center, radius, mass, inertia, lumps, is_glass: piece.is_glass, is_brittle: piece.is_glass && is_mixed }
+    }
+
+    /// Each with its place at rest.
+    pub fn hulls(&self) -> Vec<(Vec3, SharedShape)> {
+        self.lumps.iter().map(|corners| placed_hull(corners.clone(), self.center)).collect()
     }
 }
 
