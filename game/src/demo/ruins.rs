@@ -19,6 +19,10 @@ pub const MOST: usize = 24;
 const LEAST_PIECES: u32 = 1020;
 const PIECES_PER_STOREY: u32 = 120;
 const SECONDS: f32 = 12.0;
+/// One blow takes out about a shop's width, so that several are needed to bring a building down.
+const FORCE: f32 = 0.27;
+/// Its walls and floors are as dense as stone, but far weaker.
+const STRENGTH: f32 = 0.33;
 /// Once this share of a building has fallen, it no longer holds up or stops its neighbours' debris.
 const FALLEN_SHARE: f32 = 0.3;
 /// Rubble that is higher than this on a neighbour's lot is on its roof.
@@ -47,7 +51,8 @@ pub struct Ruins {
 pub fn recipe_for(site: &Site, seed: u32) -> Recipe {
     let mut shatter = Shatter::default();
     (shatter.mesh, shatter.unit) = (Some(site.mesh.clone().into()), Some(1.0));
-    (shatter.strength, shatter.anchored, shatter.seconds, shatter.seed) = (1.0, true, SECONDS, seed);
+    (shatter.strength, shatter.anchored, shatter.seconds, shatter.seed) = (STRENGTH, true, SECONDS, seed);
+    shatter.force = FORCE;
     shatter.pieces = LEAST_PIECES + PIECES_PER_STOREY * site.storeys;
     shatter.obstacles = site.obstacles.iter().map(|(_, obstacle)| *obstacle).collect();
     Recipe::new(Simulation::Shatter(shatter))

@@ -34,13 +34,20 @@ fn neighbours(building: usize) -> impl Iterator<Item = Option<usize>> {
     quarters().map(move |turn| lots().position(|other| other == own + (turn * Vec3::Z).xz().round().as_ivec2()))
 }
 
-/// `tallest` is the most storeys above the shops.
-pub fn build(tallest: u32, random: &mut Random) -> Block {
+/// The corner at -X and +Z, and its storeys, in the block that has the landmark.
+const LANDMARK: usize = 6;
+const LANDMARK_STOREYS: u32 = 9;
+
+/// `tallest` is the most storeys above the shops. A landmark is one building that stands far above that.
+pub fn build(tallest: u32, has_landmark: bool, random: &mut Random) -> Block {
     let mut edges = || [-WALL, random.random_range(-8.5..-4.5), random.random_range(4.5..8.5), WALL];
     let (across, along) = (edges(), edges());
     let corner = |lot: IVec2| Vec2::new(across[lot.x as usize], along[lot.y as usize]);
     let mut buildings: Vec<Building> =
         lots().map(|lot| Building::new(corner(lot), corner(lot + 1), tallest, random)).collect();
+    if has_landmark {
+        buildings[LANDMARK].raise_to(LANDMARK_STOREYS);
+    }
 
     let mut builder = LodMeshBuilder::new();
     let heights: Vec<f32> = buildings.iter().map(|building| building.height).collect();

@@ -99,6 +99,11 @@ impl Building {
         }
     }
 
+    /// Call it before any wall is added.
+    pub fn raise_to(&mut self, storeys: u32) {
+        (self.storeys, self.height) = (storeys, shopfront::HEIGHT + STOREY_HEIGHT * storeys as f32);
+    }
+
     /// Boxes that nearly fill it: first the one up to its eaves, and then steps under any pitched roof.
     pub fn solids(&self) -> impl Iterator<Item = Bounds> {
         let (middle, half, Roof { depth, top, rise, .. }) =

@@ -28,7 +28,10 @@ use super::random::{Purpose, random_for};
 use crate::scene::Scene;
 
 /// The most storeys in each kind of block. The first three ring the plaza, and let the sun in.
-const TALLEST: [u32; 6] = [4, 4, 5, 6, 7, 14];
+const TALLEST: [u32; 7] = [4, 4, 5, 6, 7, 14, 4];
+/// The last kind stands only here, where the plaza camera sees its landmark over the trees.
+const LANDMARK_KIND: usize = TALLEST.len() - 1;
+const LANDMARK_BLOCK: Vec3 = Vec3::new(-0.5 * layout::BLOCK_PITCH, 0.0, -1.5 * layout::BLOCK_PITCH);
 /// Blocks up to so many squares from the eye hide what is behind them.
 const OCCLUDING_SQUARES: i32 = 7;
 /// However few the people, the city reaches this many rings of blocks.
@@ -50,7 +53,8 @@ pub struct City {
 impl City {
     pub fn new(scene: &mut Scene, seed: u64) -> Result<Self> {
         let kinds = (0..).zip(TALLEST).map(|(kind, tallest)| {
-            let block = block::build(tallest, &mut random_for(seed, Purpose::BlockKind, kind));
+            let block =
+                block::build(tallest, kind as usize == LANDMARK_KIND, &mut random_for(seed, Purpose::BlockKind, kind));
             Ok((scene.stage.add_asset(Asset::Still(block.scenery.mesh.clone()))?, block))
         });
         let kinds = kinds.collect::<Result<_>>()?;
@@ -89,8 +93,11 @@ impl City {
 
     /// A block's kind, and where it stands.
     fn lot(&self, block: u32) -> (usize, Placement) {
+        if layout::block_center(block) == LANDMARK_BLOCK {
+            return (LANDMARK_KIND, Placement::at(LANDMARK_BLOCK, 0.0));
+        }
         let mut random = random_for(self.seed, Purpose::Block, block);
-        let kind = random.random_range(0..if layout::ring_of(block) == 1 { 3 } else { self.kinds.len() });
+        let kind = random.random_range(0..if layout::ring_of(block) == 1 { 3 } else { LANDMARK_KIND });
         (kind, Placement::at(layout::block_center(block), f32::from(random.random_range(0..4_u8)) * FRAC_PI_2))
     }
 
