@@ -20,6 +20,7 @@ use anyhow::Result;
 use glam::{Affine3A, IVec2, Mat3, Vec3};
 use hecs::Entity;
 use ovation_engine::{Asset, AssetId, Bounds, Instance, Placement, zone};
+use ovation_tools::ObstacleShape;
 use rand::RngExt;
 
 use self::block::Block;
@@ -41,6 +42,7 @@ pub struct City {
     seed: u64,
     kinds: Vec<(AssetId, Block)>,
     plaza_footprints: Vec<Bounds>,
+    plaza_obstacles: Vec<(ObstacleShape, Bounds)>,
     blocks: Vec<Entity>,
     /// The lots whose buildings are not drawn, and for each block that has any, the asset of what is left.
     vacant: Vec<Lot>,
@@ -69,6 +71,7 @@ impl City {
             seed,
             kinds,
             plaza_footprints: plaza.footprints,
+            plaza_obstacles: plaza.obstacles,
             blocks: Vec::new(),
             vacant: Vec::new(),
             remnants: HashMap::new(),

@@ -9,7 +9,7 @@ use super::{
     City,
     building::Building,
     carcass::carcass,
-    layout::{self, KERB, KERB_HEIGHT},
+    layout::{self, KERB, KERB_HEIGHT, PLAZA_KERB},
     lod_mesh_builder::{moved, obstacle},
 };
 use crate::scene::Scene;
@@ -75,7 +75,11 @@ impl City {
         let reach = SCATTER + SCATTER_BY_HEIGHT * building.height;
         let squares = (-1..=1).flat_map(|x| (-1..=1).map(move |z| layout::square_at(position) + IVec2::new(x, z)));
         let near = squares.filter_map(|square| self.block_in(square)).flat_map(|block| self.obstacles_in(block, lot));
+        let half = Vec3::new(PLAZA_KERB, 0.0, PLAZA_KERB);
+        let paving = (ObstacleShape::Box, Bounds { min: (-half).with_y(-KERB_HEIGHT - 1.0), max: half });
+        let in_plaza = self.plaza_obstacles.iter().copied().chain([paving]).map(|(shape, solid)| (None, shape, solid));
         let obstacles = near
+            .chain(in_plaza)
             .filter(|(.., solid)| position.clamp(solid.min, solid.max).with_y(0.0).distance(position) < reach)
             .map(|(lot, shape, Bounds { min, max })| {
                 (lot, obstacle(shape, Bounds { min: min - position, max: max - position }))
