@@ -3,6 +3,8 @@
 mod city;
 mod confetti;
 mod crowd;
+#[cfg(test)]
+mod demolition_tests;
 mod flock;
 mod governor;
 mod panels;

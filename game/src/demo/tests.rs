@@ -4,13 +4,13 @@ use ovation_engine::{Camera, Gpu, Offscreen};
 use super::*;
 use crate::app::{FrameRunner, PictureArgs, ViewArgs};
 
-fn demo_of(people: u32) -> Demo {
+pub fn demo_of(people: u32) -> Demo {
     let mut config = Config::load(None).unwrap();
     config.crowd.people = people;
     Demo::new(&config, Tick(0)).unwrap()
 }
 
-fn view(quality: &str, size: [u32; 2]) -> ViewArgs {
+pub fn view(quality: &str, size: [u32; 2]) -> ViewArgs {
     ViewArgs::unsaved(PictureArgs {
         camera: None,
         size: Some(size),
@@ -18,7 +18,7 @@ fn view(quality: &str, size: [u32; 2]) -> ViewArgs {
     })
 }
 
-fn draw(demo: &mut Demo, runner: &mut FrameRunner, [eye, target]: [Vec3; 2], now: Tick, picture: &Offscreen) {
+pub fn draw(demo: &mut Demo, runner: &mut FrameRunner, [eye, target]: [Vec3; 2], now: Tick, picture: &Offscreen) {
     demo.finish_background_work(now).unwrap();
     let started = Instant::now();
     runner.draw(demo, Camera::looking(eye, target), now, picture.view()).unwrap();
@@ -94,6 +94,7 @@ fn memory_stays_flat_through_an_hour_of_demolitions_loads_and_resizing() {
             20 => demo.tuning.people = [2000, 60_000, 0, 30_000, 500, 10_000][nth % 6],
             30 => demo.cue(second.into(), Cue::Ovation),
             40 => demo.cue(second.into(), Cue::Demolition),
+            50 => demo.cue(second.into(), Cue::BuildingDemolition),
             _ => {}
         }
         let toured = demo.advance_tour(now).unwrap();
