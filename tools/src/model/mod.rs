@@ -5,11 +5,12 @@ mod bvh;
 mod clips;
 mod fbx;
 mod gltf;
-mod obj;
-mod ply;
+pub(crate) mod obj;
+pub(crate) mod ply;
+pub(crate) mod polygons;
 mod record;
 mod root_motion;
-mod still;
+pub(crate) mod still;
 mod stl;
 
 use std::{

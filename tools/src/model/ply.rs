@@ -2,7 +2,7 @@
 
 use std::{fs, path::Path};
 
-use glam::{DVec3, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use ply_rs_bw::{
     parser::Parser,
     ply::{DefaultElement, Property},
@@ -10,7 +10,8 @@ use ply_rs_bw::{
 
 use super::{
     LoadOptions, Model,
-    still::{shaded, triangles_of},
+    polygons::{Polygons, Scope},
+    still::shaded,
 };
 use crate::{
     error::{Result, ensure, unsuitable},
@@ -19,6 +20,16 @@ use crate::{
 };
 
 pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
+    let (polygons, warning) = polygons(path)?;
+    ensure!(!polygons.counts.is_empty(), "it has no faces; a point cloud must be meshed first");
+    let triangles: Vec<[u32; 3]> = polygons.facets().iter().map(|facet| polygons.points_of(facet)).collect();
+    let colors = polygons.colors.map(|colors| colors.values).unwrap_or_default();
+    let mesh = shaded(&polygons.points, &colors, &triangles)?;
+    Model { mesh, warnings: warning.into_iter().collect(), ..Model::default() }.held_still(options)
+}
+
+/// What the file holds, and any warning.
+pub fn polygons(path: &Path) -> Result<(Polygons, Option<String>)> {
     let bytes = with_plain_header(fs::read(path).map_err(|error| unsuitable!("{error}"))?);
     let parser = Parser::<DefaultElement>::new();
     let unreadable = |error: &dyn std::fmt::Display| {
@@ -37,24 +48,20 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
     let count = |name: &str| header.elements.get(name).map_or(0, |element| element.count as u64);
     check_mesh(count("vertex"), count("face"))?;
     ensure!(header.elements.values().all(|element| element.count <= bytes.len()), "the file is truncated");
-    ensure!(count("face").max(count("tristrips")) > 0, "it has no faces; a point cloud must be meshed first");
     let ply = parser.read_ply(&mut &bytes[..]).map_err(|error| unreadable(&error))?;
     let elements = |name: &str| ply.payload.get(name).into_iter().flatten();
 
-    let points: Option<Vec<Vec3>> = elements("vertex").map(position).collect();
+    let points: Option<Vec<Vec3>> =
+        elements("vertex").map(|vertex| numbers(vertex, ["x", "y", "z"]).map(Vec3::from)).collect();
     let points = points.ok_or_else(|| unsuitable!("its vertices have no x, y and z"))?;
     ensure!(points.iter().all(|point| point.is_finite()), "a vertex is not a finite number");
-    let colors: Vec<Vec4> = elements("vertex").map(color).collect::<Option<_>>().unwrap_or_default();
-    let (places, mut triangles): (Vec<DVec3>, Vec<[u32; 3]>) =
-        (points.iter().copied().map(Vec3::as_dvec3).collect(), Vec::new());
+    let (mut counts, mut all_corners): (Vec<u32>, Vec<u32>) = Default::default();
     for (index, face) in elements("face").enumerate() {
         let corners = face.get("vertex_indices").or(face.get("vertex_index")).and_then(Property::to_u32_list);
         let corners = corners.filter(|corners| corners.iter().all(|&corner| (corner as usize) < points.len()));
-        match &corners.ok_or_else(|| unsuitable!("face {index} does not list vertices that exist"))?[..] {
-            &[a, b, c] => triangles.push([a, b, c]),
-            polygon @ [_, _, _, ..] => triangles.extend(triangles_of(polygon, &places)),
-            _ => {}
-        }
+        let corners = corners.ok_or_else(|| unsuitable!("face {index} does not list vertices that exist"))?;
+        counts.push(corners.len() as u32);
+        all_corners.extend_from_slice(&corners);
     }
     for strips in elements("tristrips") {
         let Some(Property::ListInt(corners)) = strips.get("vertex_indices") else {
@@ -64,13 +71,20 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
             corners.iter().all(|&corner| i64::from(corner) < points.len() as i64),
             "a strip lists a vertex that does not exist"
         );
-        triangles.extend(corners.split(|&corner| corner < 0).flat_map(strip_triangles));
+        for triangle in corners.split(|&corner| corner < 0).flat_map(strip_triangles) {
+            counts.push(3);
+            all_corners.extend(triangle);
+        }
     }
-    let mut model = Model { mesh: shaded(&points, &colors, &triangles)?, ..Model::default() };
-    if header.comments.iter().any(|comment| comment.starts_with("TextureFile")) {
-        model.warn("a PLY file's texture is not read".to_owned());
-    }
-    model.held_still(options)
+    let mut polygons = Polygons { points, counts, corners: all_corners, ..Polygons::default() };
+    let normals = elements("vertex").map_while(|vertex| numbers(vertex, ["nx", "ny", "nz"]).map(Vec3::from));
+    let uv = |vertex: &DefaultElement| numbers(vertex, ["s", "t"]).or(numbers(vertex, ["u", "v"]));
+    let uvs = elements("vertex").map_while(uv).map(|[u, v]| Vec2::new(u, 1.0 - v));
+    polygons.normals = polygons.attribute(Some(Scope::Point), normals.collect());
+    polygons.uvs = polygons.attribute(Some(Scope::Point), uvs.collect());
+    polygons.colors = polygons.attribute(Some(Scope::Point), elements("vertex").map_while(color).collect());
+    let has_texture = header.comments.iter().any(|comment| comment.starts_with("TextureFile"));
+    Ok((polygons, has_texture.then(|| "a PLY file's texture is not read".to_owned())))
 }
 
 /// Exporters write remarks with no `comment` before them, and some end their lines with a carriage return alone.
@@ -95,9 +109,9 @@ fn strip_triangles(strip: &[i32]) -> impl Iterator<Item = [u32; 3]> {
     wound.filter(|[a, b, c]| a != b && b != c && a != c).map(|triangle| triangle.map(i32::unsigned_abs))
 }
 
-fn position(vertex: &DefaultElement) -> Option<Vec3> {
-    let [x, y, z] = ["x", "y", "z"].map(|axis| vertex.get(axis)?.to_f32_lossy());
-    Some(Vec3::new(x?, y?, z?))
+fn numbers<const COUNT: usize>(vertex: &DefaultElement, names: [&str; COUNT]) -> Option<[f32; COUNT]> {
+    let found = names.map(|name| vertex.get(name)?.to_f32_lossy());
+    found.iter().all(Option::is_some).then(|| found.map(Option::unwrap_or_default))
 }
 
 fn color(vertex: &DefaultElement) -> Option<Vec4> {

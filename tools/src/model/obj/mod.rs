@@ -6,6 +6,7 @@ mod read;
 use std::path::Path;
 
 use self::read::load;
+pub use self::read::{Parsed, material, parse};
 use super::{LoadOptions, Model};
 use crate::error::Result;
 

@@ -17,11 +17,18 @@ use crate::{
     text,
 };
 
-/// A model with no rig. A missing material file is only a warning: most downloads lack theirs.
-pub fn load(path: &Path, skips_textures: bool) -> Result<Model> {
+pub struct Parsed {
+    pub objects: Vec<tobj::Model>,
+    pub materials: Vec<tobj::Material>,
+    /// The file's points, if it has no faces.
+    pub cloud: Vec<Vec3>,
+    pub warnings: Vec<String>,
+}
+
+/// A missing material file is only a warning: most downloads lack theirs.
+pub fn parse(path: &Path) -> Result<Parsed> {
     let source = text::decode(&std::fs::read(path).map_err(|error| unsuitable!("{error}"))?)?.replace("\\\n", " ");
     check_size(&source)?;
-    let (mut decoder, mut unread_textures) = (ImageDecoder::default(), Vec::new());
     let folder = path.parent().unwrap_or(Path::new(""));
     let warnings = RefCell::new(Vec::new());
     let options = tobj::LoadOptions { ignore_points: true, ignore_lines: true, ..Default::default() };
@@ -39,9 +46,22 @@ pub fn load(path: &Path, skips_textures: bool) -> Result<Model> {
         }))
     });
     let (objects, materials) = loaded.map_err(|error| unsuitable!("not a readable OBJ file: {error}"))?;
+    let point = |line: &str| {
+        let mut words = line.split_whitespace();
+        let mut numbers = (words.next()? == "v").then(|| words.map_while(|word| word.parse::<f32>().ok()))?;
+        Some(Vec3::new(numbers.next()?, numbers.next()?, numbers.next()?))
+    };
+    let has_faces = objects.iter().any(|object| !object.mesh.indices.is_empty());
+    let cloud = if has_faces { Vec::new() } else { source.lines().filter_map(point).collect() };
+    Ok(Parsed { objects, materials: materials.unwrap_or_default(), cloud, warnings: warnings.into_inner() })
+}
 
+/// A model with no rig.
+pub fn load(path: &Path, skips_textures: bool) -> Result<Model> {
+    let Parsed { objects, materials, warnings, .. } = parse(path)?;
+    let (mut decoder, mut unread_textures) = (ImageDecoder::default(), Vec::new());
+    let folder = path.parent().unwrap_or(Path::new(""));
     let materials = materials
-        .unwrap_or_default()
         .iter()
         .map(|source| material(source, folder, (!skips_textures).then_some(&mut decoder), &mut unread_textures))
         .collect();
@@ -52,7 +72,7 @@ pub fn load(path: &Path, skips_textures: bool) -> Result<Model> {
         add_object(&mut mesh, &object.mesh, object.mesh.material_id.unwrap_or(unpainted) as u32)?;
     }
     ensure!(!mesh.triangles.is_empty(), "it has no faces");
-    Ok(Model { mesh, warnings: warnings.into_inner(), unread_textures, ..Model::default() })
+    Ok(Model { mesh, warnings, unread_textures, ..Model::default() })
 }
 
 fn check_size(source: &str) -> Result<()> {
@@ -66,7 +86,7 @@ fn check_size(source: &str) -> Result<()> {
 }
 
 /// With no `decoder`, it is left plain.
-fn material(
+pub fn material(
     source: &tobj::Material,
     folder: &Path,
     decoder: Option<&mut ImageDecoder>,
