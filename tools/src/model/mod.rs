@@ -5,6 +5,7 @@ mod bvh;
 mod clips;
 mod fbx;
 mod gltf;
+mod merging;
 pub(crate) mod obj;
 pub(crate) mod ply;
 pub(crate) mod polygons;
