@@ -20,6 +20,8 @@ const SOFT_BUDGET_BYTES: usize = 32 << 20;
 /// Rigid parts are followed at least this often, to see which way round they turn.
 const TRACKING_HZ: f32 = 240.0;
 
+const PROBED_KEYS: usize = 64;
+
 /// What to record from a model.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -59,6 +61,30 @@ impl Model {
     pub fn record(&self, options: &ModelRecordOptions) -> Result<Recording> {
         let (model, takes) = self.prepare(options)?;
         model.record_takes(takes, options.mode)
+    }
+
+    /// If `options` would miss the keys of its morph targets: the keys a second that the file has, and about how far a
+    /// recording strays from them.
+    pub fn missed_morph_keys(&self, options: &ModelRecordOptions) -> Option<(f32, f32)> {
+        let misses = self.plan_takes(options).ok()?.into_iter().filter_map(|Take { animation, clip }| {
+            let curves = self.morphs.iter().flat_map(|morph| &morph.curves).filter(|(own, _)| Some(*own) == animation);
+            let mut times: Vec<f32> = curves.flat_map(|(_, curve)| curve.times()).copied().collect();
+            times.sort_by(f32::total_cmp);
+            times.dedup_by(|a, b| *a - *b < 1e-3);
+            let rate = times.array_windows().map(|[a, b]| b - a).reduce(f32::min)?.recip().round();
+            let is_regular = times.iter().all(|time| (time * rate - (time * rate).round()).abs() < 0.01);
+            let stray = |&time: &f32| {
+                let frames = clip.frames_at(time / clip.duration);
+                let [from, to, exact] =
+                    [clip.time_of(frames.from), clip.time_of(frames.to), time].map(|time| self.pose(animation, time));
+                let blended = from.iter().zip(to).map(|(from, to)| from.position.lerp(to.position, frames.blend));
+                blended.zip(exact).map(|(blended, exact)| blended.distance(exact.position)).fold(0.0, f32::max)
+            };
+            let probed = times.iter().step_by(times.len().div_ceil(PROBED_KEYS));
+            (is_regular && clip.duration > 0.0 && rate <= TRACKING_HZ)
+                .then(|| (rate, probed.map(stray).fold(0.0, f32::max)))
+        });
+        misses.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     /// The model as it is to be recorded, and its clips.

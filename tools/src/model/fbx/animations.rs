@@ -50,7 +50,17 @@ pub fn add(scene: &ufbx::Scene, shapes: &[Shape], model: &mut Model) -> Result<(
         let steps = (duration * RESAMPLING_RATE).ceil().clamp(1.0, MAX_FRAMES as f64) as u32;
         for (morph, shape) in model.morphs.iter_mut().zip(shapes) {
             let channel = &scene.blend_channels[shape.channel];
-            let weights = (0..=steps).map(|step| duration * f64::from(step) / f64::from(steps)).map(|time| {
+            let own = baked.elements.iter().filter(|element| element.element_id == channel.element.element_id);
+            let keys = own.flat_map(|element| element.props.iter()).flat_map(|property| property.keys.iter());
+            let mut times: Vec<f64> = keys.map(|key| key.time).chain([0.0, duration]).collect();
+            // In-between shapes come and go while the channel's weight is on its way from one key to the next.
+            if channel.keyframes.len() > 1 {
+                times.extend((0..=steps).map(|step| duration * f64::from(step) / f64::from(steps)));
+            }
+            times.retain(|time| (0.0..=duration).contains(time));
+            times.sort_by(f64::total_cmp);
+            times.dedup_by(|a, b| *a as f32 == *b as f32);
+            let weights = times.into_iter().map(|time| {
                 (
                     time,
                     share(
