@@ -2,6 +2,7 @@
 
 mod builders;
 mod checks;
+mod motion;
 
 use glam::{Affine3A, Vec3, Vec4};
 use ovation_engine::{Clip, Mesh, Mode, PiecePose, PosedVertex, SkinVertex, Sprite};
@@ -153,16 +154,6 @@ impl Recording {
                 cards.flat_map(|(card, sprite)| card.iter().map(|corner| sprite.apply(corner))).collect()
             }
         }
-    }
-
-    /// Whether every frame is the same as the first.
-    pub fn is_motionless(&self) -> bool {
-        fn repeats<T: PartialEq>(samples: &[T], period: usize) -> bool {
-            samples.iter().zip(samples.iter().skip(period)).all(|(before, after)| before == after)
-        }
-        with_samples!(&self.frames, samples => repeats(samples, self.columns()))
-            && repeats(&self.colors, self.columns())
-            && self.channels.iter().all(|channel| repeats(&channel.values, self.columns()))
     }
 
     pub(crate) fn sample_count(&self) -> usize {
