@@ -1,6 +1,6 @@
 //! Makes the bakes that `ovation-engine` plays, from models and from simulations.
 //!
-//! Data flows one way. A [`Model`], a [`Recipe`] or an [`import`] gives a [`Recording`] of plain frames, and
+//! Data flows one way. A [`Model`], a [`Recipe`], [a cache](record_cache) or an [`import`] gives a [`Recording`] of plain frames, and
 //! [`encode`] turns any recording into a [`Bake`](ovation_engine::Bake). A [`LiveRecorder`] does both on a thread
 //! of its own while a game runs, and a [`Character`] is a model baked for a crowd.
 //!
@@ -17,6 +17,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod cache;
 mod character;
 mod encode;
 mod error;
@@ -38,10 +39,12 @@ pub mod settings;
 mod sim;
 mod still;
 mod text;
+mod texture_sampling;
 
 pub use ovation_engine::Traits;
 
 pub use self::{
+    cache::{CacheOptions, is_cache, record_cache},
     character::{Character, CharacterClip, CharacterOptions, CharacterReport, ClipSource, Facing, Role, Tinting},
     encode::{EncodeOptions, encode},
     error::{Error, Result},

@@ -20,7 +20,11 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 pub use self::patterns::Pattern;
-pub(crate) use self::{bonds::Bond, broken_face::grainy, groups::touching_pairs};
+pub(crate) use self::{
+    bonds::Bond,
+    broken_face::grainy,
+    groups::{label as label_groups, touching_pairs},
+};
 use self::{
     bonds::Contacts, broken_face::Breakage, patterns::Subject, piece_count::Cluster, repair::Abutting, surface::Surface,
 };
