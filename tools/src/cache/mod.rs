@@ -3,6 +3,7 @@
 //! Frames are read one at a time, into the smallest mode that may hold them. If one turns out not to fit, the reading
 //! starts again in the next mode, so nothing but the recording is ever held.
 
+mod alembic;
 mod attempt;
 mod fluid;
 mod options;
@@ -34,7 +35,7 @@ use crate::{
 type Opener = fn(&Path, &CacheOptions, &mut Findings) -> Result<(Box<dyn Source>, Header)>;
 
 /// Each format's extensions, and its reader.
-const FORMATS: &[(&[&str], Opener)] = &[];
+const FORMATS: &[(&[&str], Opener)] = &[(&["abc"], alembic::open)];
 
 pub use self::options::CacheOptions;
 
