@@ -14,6 +14,7 @@ mod soft;
 mod sprites;
 mod surface;
 mod timeline;
+mod usd;
 
 use std::path::Path;
 
@@ -35,7 +36,7 @@ use crate::{
 type Opener = fn(&Path, &CacheOptions, &mut Findings) -> Result<(Box<dyn Source>, Header)>;
 
 /// Each format's extensions, and its reader.
-const FORMATS: &[(&[&str], Opener)] = &[(&["abc"], alembic::open)];
+const FORMATS: &[(&[&str], Opener)] = &[(&["abc"], alembic::open), (&["usd", "usda", "usdc", "usdz"], usd::open)];
 
 pub use self::options::CacheOptions;
 
