@@ -89,8 +89,8 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
         elements.mesh.vertices.iter_mut().zip(uv_sets.remove(0)).for_each(|(vertex, uv)| vertex.uv = uv);
     }
     export.files.push(match mesh_format {
-        MeshFormat::Glb => ("_mesh.glb".to_owned(), elements.mesh.to_glb(&uv_sets)?),
-        MeshFormat::Fbx => ("_mesh.fbx".to_owned(), fbx::write(&elements.mesh, &uv_sets)),
+        MeshFormat::Glb => ("_mesh.glb".to_owned(), GlbEditor::new(&elements.mesh, &uv_sets)?.finish()?),
+        MeshFormat::Fbx => ("_mesh.fbx".to_owned(), fbx::write(&elements.mesh, &uv_sets, units)?),
     });
     let bounds = axes.bounds_in_theirs(Bounds { min: bounds.min * units, max: bounds.max * units });
     export
