@@ -39,3 +39,16 @@ pub fn rate_of(clip: &Clip) -> f32 {
     let rate = clip.time_of(clip.first_frame + 1).recip();
     if rate.is_normal() { (rate * 1e3).round().max(1.0) / 1e3 } else { 30.0 }
 }
+
+/// Players know clips by name, so each must have one of its own.
+pub fn unique_names(clips: &[Clip]) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for (index, clip) in clips.iter().enumerate() {
+        let mut name = if clip.name.is_empty() { format!("clip {index}") } else { clip.name.clone() };
+        while names.contains(&name) {
+            name = format!("{name} {index}");
+        }
+        names.push(name);
+    }
+    names
+}

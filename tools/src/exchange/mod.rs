@@ -1,7 +1,9 @@
 //! Other tools' vertex animation textures, in and out. `docs/exchange.md` says what is read and written.
 
+mod atlas;
 mod axes;
 mod folder;
+mod glb_editor;
 mod houdini;
 mod looping;
 mod notes;

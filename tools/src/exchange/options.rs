@@ -198,7 +198,7 @@ choices! {
     MeshFormat {
         /// Binary glTF, with materials.
         Glb = "glb",
-        /// FBX text, as Houdini writes.
+        /// Binary FBX, with its materials as vertex colours.
         Fbx = "fbx",
     }
 }
@@ -221,11 +221,22 @@ pub struct ExportOptions {
     pub axes: Option<Axes>,
     /// For Houdini. By default FBX for Unity's and Unreal's axes, and otherwise glTF.
     pub mesh: Option<MeshFormat>,
+    /// For OpenVAT and Houdini: keeps a primitive for each material, though most players move only the first.
+    pub separate_materials: bool,
 }
 
 impl ExportOptions {
     /// `format`, in the form that most players read.
     pub fn new(format: ExportFormat) -> Self {
-        Self { format, rows: None, normals: None, image: None, first_frame: None, axes: None, mesh: None }
+        Self {
+            format,
+            rows: None,
+            normals: None,
+            image: None,
+            first_frame: None,
+            axes: None,
+            mesh: None,
+            separate_materials: false,
+        }
     }
 }

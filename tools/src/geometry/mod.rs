@@ -12,7 +12,7 @@ pub(crate) use self::{
     convex::{clip_convex, convex_hull, convex_outline, moments},
     normals::{creased_normals, smooth_normals},
     polygon::{Edge, chain_loops, sides, triangulate, unmatched_edges},
-    tangents::tangent_frames,
+    tangents::{rest_tangents, tangent_frames},
 };
 pub use self::{
     moving_target::{MovingHit, MovingTarget},

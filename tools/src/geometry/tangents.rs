@@ -1,6 +1,6 @@
 //! The frame that a normal map is read in, at every point of every frame.
 
-use glam::{Mat3, Quat, Vec3};
+use glam::{Mat3, Quat, Vec3, Vec4};
 use ovation_engine::{Mesh, PosedVertex};
 
 /// For each point of one frame, the rotation that turns +Y to its normal and +X to the way that U rises.
@@ -15,6 +15,21 @@ pub fn tangent_frames(mesh: Option<&Mesh>, frame: &[PosedVertex]) -> Vec<Quat> {
         Quat::from_mat3(&Mat3::from_cols(tangent, normal, tangent.cross(normal))).normalize()
     });
     turns.collect()
+}
+
+/// For each vertex, glTF's tangent: the way that U rises, and in W the side of it on which the picture's top lies.
+pub fn rest_tangents(mesh: &Mesh) -> Vec<Vec4> {
+    let mut sides = vec![0.0_f32; mesh.vertices.len()];
+    for corners in mesh.triangles.iter().map(|triangle| triangle.map(|corner| corner as usize)) {
+        let [a, b, c] = corners.map(|at| mesh.vertices[at].uv);
+        corners.into_iter().for_each(|corner| sides[corner] -= (b - a).perp_dot(c - a));
+    }
+    let turns = tangent_frames(Some(mesh), &mesh.vertices.iter().map(PosedVertex::from).collect::<Vec<PosedVertex>>());
+    turns
+        .into_iter()
+        .zip(sides)
+        .map(|(turn, side)| (turn * Vec3::X).extend(if side < 0.0 { -1.0 } else { 1.0 }))
+        .collect()
 }
 
 /// Each triangle adds its direction to its corners, weighted by its angle there.

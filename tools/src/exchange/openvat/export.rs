@@ -8,7 +8,9 @@ use crate::{
     error::{Result, ensure, unsuitable},
     exchange::{
         Export,
-        looping::rate_of,
+        atlas::one_material,
+        glb_editor::GlbEditor,
+        looping::{rate_of, unique_names},
         options::{Axes, ExportOptions, ImageKind, Rows, SourceNormals},
         picture::Picture,
     },
@@ -17,6 +19,12 @@ use crate::{
 const WIDEST_ROW: u32 = 8192;
 /// No GPU takes a longer side.
 const LONGEST_SIDE: u32 = 16_384;
+
+/// Godot reads these beside each file. Left to itself it would round the UVs, and compress and filter the texels.
+const GODOT_MESH_SETTINGS: &str = "[remap]\n\nimporter=\"scene\"\n\n[params]\n\n\
+    meshes/force_disable_compression=true\nmeshes/generate_lods=false\nmeshes/create_shadow_meshes=false\n";
+const GODOT_TEXTURE_SETTINGS: &str = "[remap]\n\nimporter=\"texture\"\n\n[params]\n\n\
+    compress/mode=0\nmipmaps/generate=false\nprocess/fix_alpha_border=false\ndetect_3d/compress_to=0\n";
 
 pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Result<()> {
     let (mode, normals) = (bake.binding().mode(), options.normals.unwrap_or(SourceNormals::Packed));
@@ -64,9 +72,13 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
     for (suffix, picture) in [("_vat", &offsets)].into_iter().chain(separate.iter().map(|picture| ("_vnrm", picture))) {
         let (extension, bytes) = picture.encode(options.image.unwrap_or(ImageKind::Exr16))?;
         export.files.push((format!("{suffix}.{extension}"), bytes));
+        export.files.push((format!("{suffix}.{extension}.import"), GODOT_TEXTURE_SETTINGS.into()));
     }
     let uvs: Vec<Vec2> = texels.iter().map(|texel| (texel.as_vec2() + 0.5) / size.as_vec2()).collect();
-    export.files.push((".glb".to_owned(), bake.mesh().to_glb(&[uvs])?));
+    let mesh =
+        if options.separate_materials { bake.mesh().clone() } else { one_material(bake.mesh(), &mut export.warnings) };
+    export.files.push((".glb".to_owned(), GlbEditor::new(&mesh, &[uvs])?.finish()?));
+    export.files.push((".glb.import".to_owned(), GODOT_MESH_SETTINGS.into()));
     let sidecar = json!({ "os-remap": { "Min": min, "Max": max, "Frames": frames }, "animations": animations(bake, options.first_frame.unwrap_or(1)) });
     export.files.push(("-remap_info.json".to_owned(), format!("{sidecar:#}\n").into_bytes()));
     if bake.color_texels().or(bake.channel_texels()).is_some() {
@@ -96,12 +108,7 @@ fn texture_size(vertices: u32, frames: u32, is_packed: bool, rows: Option<Rows>)
 
 fn animations(bake: &Bake, first: u32) -> Map<String, Value> {
     let mut animations = Map::new();
-    for (index, clip) in bake.clips().iter().enumerate() {
-        // Names are keys, so each must be there and be unique.
-        let mut name = if clip.name.is_empty() { format!("clip {index}") } else { clip.name.clone() };
-        while animations.contains_key(&name) {
-            name = format!("{name} {index}");
-        }
+    for (clip, name) in bake.clips().iter().zip(unique_names(bake.clips())) {
         let entry = json!({
             "startFrame": first + clip.first_frame,
             "endFrame": first + clip.first_frame + clip.frame_count - 1,

@@ -12,6 +12,8 @@ use crate::{
     error::{Result, ensure, unsuitable},
     exchange::{
         Export,
+        atlas::one_material,
+        glb_editor::GlbEditor,
         looping::rate_of,
         options::{Axes, ExportOptions, ImageKind, MeshFormat},
         picture::Picture,
@@ -83,6 +85,13 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
             pivots().map(|pivot| Vec2::new(pivot.y, pivot.z)).collect(),
         ]);
     }
+    // A fluid has one material already, and a sprite's UVs are the corners of its card.
+    if mesh_format == MeshFormat::Glb
+        && matches!(elements.mode, Mode::Soft | Mode::Rigid)
+        && !options.separate_materials
+    {
+        elements.mesh = one_material(&elements.mesh, &mut Vec::new());
+    }
     markers::add(&mut elements.mesh, bounds);
     elements.mesh.vertices.iter_mut().for_each(|vertex| vertex.position *= units);
     if is_fluid {
@@ -95,7 +104,7 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
     let bounds = axes.bounds_in_theirs(Bounds { min: bounds.min * units, max: bounds.max * units });
     export
         .files
-        .push(("_data.json".to_owned(), format!("{:#}\n", describe(bake, elements.mode, axes, bounds)).into_bytes()));
+        .push(("_data.json".to_owned(), format!("{:#}\n", describe(bake, &elements, axes, bounds)).into_bytes()));
 
     let losses = [
         (bake.clips().len() > 1, "Houdini's format has no clips, so they follow one another as one animation"),
@@ -147,7 +156,12 @@ fn lookup_table(elements: &Elements, grid: &Grid, data: &Grid) -> Result<Picture
 }
 
 /// The stock keys, then those that players on the web expect.
-fn describe(bake: &Bake, mode: Mode, axes: Axes, Bounds { min, max }: Bounds) -> Value {
+fn describe(
+    bake: &Bake,
+    &Elements { mode, per_frame, .. }: &Elements,
+    axes: Axes,
+    Bounds { min, max }: Bounds,
+) -> Value {
     json!([{
         "Axis System": sidecar::AXES.iter().find(|(known, _)| *known == axes).map(|(_, name)| name),
         "Bound Max X": max.x, "Bound Max Y": max.y, "Bound Max Z": max.z,
@@ -157,7 +171,11 @@ fn describe(bake: &Bake, mode: Mode, axes: Axes, Bounds { min, max }: Bounds) ->
         "Two Position Textures": 0,
         "Frame Count": bake.frame_count(),
         "Spare Color Texture": u8::from(bake.channel_texels().is_some()),
+        "Particle Pieces Scale Are In Position Alpha": u8::from(matches!(mode, Mode::Rigid | Mode::Sprite)),
+        "Use Compressed Normals": 0,
         "Use HDR Textures": 1,
+        "Use Lookup Texture": u8::from(mode == Mode::Fluid),
+        "Vertex Count": per_frame,
         "VAT Type": sidecar::MODES.iter().find(|(known, _)| *known == mode).map(|(_, name)| name),
     }])
 }
