@@ -4,6 +4,7 @@ mod atlas;
 mod axes;
 mod folder;
 mod glb_editor;
+mod gltf;
 mod houdini;
 mod looping;
 mod notes;
@@ -29,6 +30,7 @@ pub use self::{
 };
 use crate::{
     error::{Error, Result, ensure},
+    linked_files::has_extension,
     recording::Recording,
 };
 
@@ -53,6 +55,8 @@ export_formats! {
     OpenVat = "openvat" => openvat::export,
     /// That of Houdini Labs VAT 3.0.
     Houdini = "houdini" => houdini::export,
+    /// Plain animated glTF: a skin or morph targets.
+    Gltf = "gltf" => gltf::export,
 }
 
 /// Another tool's export, decoded.
@@ -131,17 +135,30 @@ pub fn export(bake: &Bake, name: &str, options: &ExportOptions) -> Result<Export
     let mut export = Export { files: Vec::new(), warnings: Vec::new() };
     options.format.write(bake, options, &mut export)?;
     export.files.iter_mut().for_each(|(suffix, _)| suffix.insert_str(0, name));
-    if bake
-        .clips()
-        .iter()
-        .any(|clip| !clip.events.is_empty() || !clip.located_events.is_empty() || !clip.cuts.is_empty())
-    {
-        export.warnings.push("the format has no events or cuts, so those are left out".to_owned());
-    }
+    let has_events = bake.clips().iter().any(|clip| !clip.events.is_empty() || !clip.located_events.is_empty());
+    let has_cuts = bake.clips().iter().any(|clip| !clip.cuts.is_empty());
+    export.warnings.extend(match options.format {
+        ExportFormat::Gltf => has_events.then(|| "glTF has no events, so those are left out".to_owned()),
+        _ => (has_events || has_cuts).then(|| "the format has no events or cuts, so those are left out".to_owned()),
+    });
     Ok(export)
 }
 
 impl Export {
+    /// A file in `folder` that this would replace, and that no earlier export left there. A model is often named as its
+    /// export's mesh is.
+    pub fn stranger_in(&self, folder: &Path) -> Option<std::path::PathBuf> {
+        let taken: Vec<std::path::PathBuf> = self
+            .files
+            .iter()
+            .map(|(name, _)| folder.join(name))
+            .filter(|path| path.exists() && !has_extension(path, &["import"]))
+            .collect();
+        let has_sidecar = self.files.iter().any(|(name, _)| name.ends_with(".json"));
+        let shows_an_export = |path: &Path| has_extension(path, &["json"]) || !has_sidecar && gltf::is_exported(path);
+        taken.first().filter(|_| !taken.iter().any(|path| shows_an_export(path))).cloned()
+    }
+
     /// The files in `folder` that an earlier export of `name` left, which this one would not replace but [`import`] would read.
     pub fn leftovers_in(&self, folder: &Path, name: &str) -> Vec<std::path::PathBuf> {
         let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());

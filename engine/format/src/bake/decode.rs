@@ -191,7 +191,12 @@ impl Bake {
         PiecePose { offset: place.truncate(), rotation: turn_between(from, to, frames.blend), scale: place.w }
     }
 
-    fn joint_matrix(&self, frames: FramePair, joint: usize) -> Affine3A {
+    /// The skinning matrix of one joint of a bone bake.
+    ///
+    /// # Panics
+    /// If the bake is not a bone bake, or has no such joint.
+    pub fn joint_matrix(&self, frames: FramePair, joint: usize) -> Affine3A {
+        assert!(matches!(self.binding(), Binding::Bone { .. }), "only a bone bake has joints");
         let [x, y, z] = [0, 1, 2].map(|row| self.texels().blended(frames, joint, row));
         Affine3A::from_mat4(Mat4::from_cols(x, y, z, Vec4::W).transpose())
     }
