@@ -13,8 +13,10 @@ mod bake_player;
 mod cli;
 mod config;
 mod demo;
+mod export_files;
 mod flag_names;
 mod load_bake;
+mod load_cache;
 mod load_character;
 mod output;
 #[doc(hidden)]

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use glam::Vec2;
-use ovation_engine::{Bake, Mode, PendingFile};
+use ovation_engine::{Bake, Mode};
 use ovation_tools::{
     Axes, ColorUse, EncodeSettings, ExportFormat, ExportOptions, ImageKind, ImportOptions, MeshFormat, Positions,
     RangeDirection, Rows, SourceFormat, SourceNormals, UpAxis, Values,
@@ -12,6 +12,7 @@ use ovation_tools::{
 
 use super::{refuse_to_overwrite, sources::EncodeArgs};
 use crate::{
+    export_files::write_export,
     load_bake::encode_import,
     output::{describe_size, say, warn},
     values::{self, named, within},
@@ -43,13 +44,13 @@ pub struct Overrides {
     /// The JSON file or Unity material
     #[arg(long, value_name = "FILE")]
     sidecar: Option<PathBuf>,
-    /// The kind of Houdini export
+    /// The kind of Houdini export, or of bake for a cache
     #[arg(long, value_parser = named([Mode::Soft, Mode::Rigid, Mode::Fluid, Mode::Sprite].map(|mode| (mode, mode.name()))))]
     mode: Option<Mode>,
-    /// The textures' axes: Unity's are left-y-up, Unreal's left-z-up and Blender's right-z-up
+    /// The textures' or a cache's axes: Unity's are left-y-up, Unreal's left-z-up and Blender's right-z-up
     #[arg(long, value_parser = named(Axes::ALL.iter().copied()))]
     axes: Option<Axes>,
-    /// How many of the position texture's units make a metre
+    /// How many of the position texture's or a cache's units make a metre
     #[arg(long, value_name = "N", value_parser = within(1e-6_f32..=1e6))]
     units: Option<f32>,
     /// How many of the mesh's units make a metre
@@ -94,7 +95,7 @@ pub struct Overrides {
 pub struct ExportArgs {
     /// A .vat.glb file
     bake: PathBuf,
-    /// OpenVAT holds any fixed mesh, with clips; Houdini's format holds every mode
+    /// glTF plays anywhere with no shader; it and OpenVAT hold any fixed mesh, with clips; Houdini's format holds every mode
     #[arg(long, value_parser = named(ExportFormat::ALL.iter().copied()))]
     format: ExportFormat,
     /// The folder to write into. The files are named after the bake
@@ -118,6 +119,9 @@ pub struct ExportArgs {
     /// For Houdini [default: fbx for Unity and Unreal, and otherwise glb]
     #[arg(long, value_parser = named(MeshFormat::ALL.iter().copied()))]
     mesh_format: Option<MeshFormat>,
+    /// For OpenVAT and Houdini: keep a primitive for each material, though most players move only the first
+    #[arg(long)]
+    separate_materials: bool,
 }
 
 impl Overrides {
@@ -158,32 +162,11 @@ pub fn export(args: &ExportArgs) -> Result<()> {
     let mut options = ExportOptions::new(args.format);
     (options.rows, options.normals, options.image) = (args.rows, args.normals, args.image);
     (options.axes, options.mesh, options.first_frame) = (args.axes, args.mesh_format, args.first_frame);
+    options.separate_materials = args.separate_materials;
     let name = name_of(&args.bake);
     let export = ovation_tools::export(&bake, &name, &options).with_context(|| args.bake.display().to_string())?;
-    if let Some(leftover) = export.leftovers_in(&args.output, &name).first() {
-        bail!(
-            "{}: it is from another export, and would be read as part of this one; remove it, or choose another folder",
-            leftover.display()
-        );
-    }
     export.files.iter().try_for_each(|(name, _)| refuse_to_overwrite(&args.bake, &args.output.join(name)))?;
-    // A model is often named as its export's mesh is. Only a sidecar shows that what is there was exported.
-    let taken = export.files.iter().map(|(name, _)| args.output.join(name)).filter(|path| path.exists());
-    let (sidecars, others): (Vec<PathBuf>, Vec<PathBuf>) =
-        taken.partition(|path| path.extension().is_some_and(|ending| ending == "json"));
-    if let (None, Some(stranger)) = (sidecars.first(), others.first()) {
-        bail!("{}: it is not from an earlier export, and would be replaced; choose another folder", stranger.display());
-    }
-    // All are written before any is replaced, or a full disk would leave a new texture beside an old range.
-    let failure = |name: &String| format!("cannot write {}", args.output.join(name).display());
-    let pending = export
-        .files
-        .iter()
-        .map(|(name, bytes)| PendingFile::write(&args.output.join(name), bytes).with_context(|| failure(name)));
-    for (file, (name, _)) in pending.collect::<Result<Vec<PendingFile>>>()?.into_iter().zip(&export.files) {
-        file.commit().with_context(|| failure(name))?;
-    }
-    export.files.iter().try_for_each(|(name, _)| say(args.output.join(name).display()))?;
+    write_export(&export, &args.output, &name)?.iter().try_for_each(|path| say(path.display()))?;
     warn(&args.bake, &export.warnings);
     Ok(())
 }

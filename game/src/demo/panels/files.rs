@@ -1,12 +1,16 @@
-//! Saving bakes and recipes, and never over another file without asking.
+//! Saving and exporting bakes and recipes, and never over another file without asking.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use egui::{Button, TextEdit, Ui};
-use ovation_engine::{Stage, create_atomically, write_atomically};
+use ovation_engine::{Bake, Stage, create_atomically, write_atomically};
+use ovation_tools::{ExportFormat, ExportOptions, export};
 
-use crate::demo::props::{Prop, Props};
+use crate::{
+    demo::props::{Prop, Props},
+    export_files::write_export,
+};
 
 #[derive(Default)]
 pub struct Files {
@@ -44,8 +48,18 @@ impl Files {
             }
             wants_to_load = ui
                 .button("load")
-                .on_hover_text("A mesh, a recipe or a bake. Dropping it on the window does the same.")
+                .on_hover_text(
+                    "A mesh, a recipe, a bake or a simulation cache. Dropping it on the window does the same.",
+                )
                 .clicked();
+        });
+        ui.horizontal(|ui| {
+            for &(format, label) in ExportFormat::ALL {
+                if ui.add_enabled(prop.has_finished_bake(), Button::new(format!("export {label}"))).clicked() {
+                    let outcome = export_beside(prop, stage, format, Path::new(without_ending(&typed)));
+                    (self.message, self.unconfirmed) = (outcome.unwrap_or_else(|error| format!("{error:#}")), None);
+                }
+            }
         });
         if wants_to_load {
             (self.message, self.unconfirmed) = (String::new(), None);
@@ -95,8 +109,23 @@ fn write_all(contents: &Contents, write: fn(&Path, &[u8]) -> std::io::Result<()>
         .unwrap_or_default()
 }
 
+fn bake_of<'a>(prop: &Prop, stage: &'a Stage) -> Result<&'a Bake> {
+    Ok(prop.player().context("there is no bake yet")?.bake(stage))
+}
+
 fn bake_bytes(prop: &Prop, stage: &Stage) -> Result<Vec<u8>> {
-    Ok(prop.player().ok_or_else(|| anyhow::anyhow!("there is no bake yet"))?.bake(stage).to_glb()?)
+    Ok(bake_of(prop, stage)?.to_glb()?)
+}
+
+/// Into a folder that is named for `stem` and the format. Says where that is, and what was left out.
+fn export_beside(prop: &Prop, stage: &Stage, format: ExportFormat, stem: &Path) -> Result<String> {
+    let name = stem.file_name().unwrap_or_default().to_string_lossy();
+    let (files, folder) = (
+        export(bake_of(prop, stage)?, &name, &ExportOptions::new(format))?,
+        stem.with_file_name(format!("{name}-{format}")),
+    );
+    write_export(&files, &folder, &name)?;
+    Ok([&[describe(&folder, Ok(()))], &files.warnings[..]].concat().join("\n"))
 }
 
 fn describe(path: &Path, outcome: std::io::Result<()>) -> String {
