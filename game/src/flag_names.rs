@@ -1,6 +1,8 @@
 //! The libraries name their options as Rust does. The program's users know them as flags.
 
 const FLAGS: &[(&str, &str)] = &[
+    ("`CacheOptions::mode`", "--mode"),
+    ("`CacheOptions::units`", "--units"),
     ("`ImportOptions::axes`", "--axes"),
     ("`ImportOptions::frames`", "--frame-count"),
     ("`ImportOptions::mesh`", "--mesh"),

@@ -1,15 +1,24 @@
-//! Opens a bake, or another tool's export as one.
+//! Opens a bake, or a simulation cache or another tool's export as one.
 
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 use ovation_engine::Bake;
-use ovation_tools::{EncodeOptions, Import, ImportOptions, encode, is_foreign_export};
+use ovation_tools::{CacheOptions, EncodeOptions, Import, ImportOptions, encode, is_cache, is_foreign_export};
 
-use crate::output::{say, warn};
+use crate::{
+    load_cache::bake_cache,
+    output::{say, warn},
+};
 
 /// A bake from its own file, or imported from another tool's.
 pub fn load_bake(path: &Path, overrides: &ImportOptions) -> Result<Bake> {
+    if is_cache(path) {
+        let mut options = CacheOptions::default();
+        (options.mode, options.axes, options.units) = (overrides.mode, overrides.axes, overrides.units);
+        (options.fps, options.skips_textures) = (overrides.fps, overrides.skips_textures);
+        return bake_cache(path, &options, &EncodeOptions::default());
+    }
     let is_export = is_foreign_export(path) || path.exists() && !Bake::is_at(path);
     if !is_export {
         return Ok(Bake::load(path)?);

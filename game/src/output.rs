@@ -7,10 +7,26 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use indicatif::HumanBytes;
+use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 use ovation_engine::{Bake, BakedCharacter};
 
 use crate::flag_names::with_flags;
+
+const BAR_STEPS: u64 = 100;
+
+/// It is drawn only on a terminal, and goes when it is dropped.
+pub fn progress_bar() -> Result<ProgressBar> {
+    let style = ProgressStyle::with_template("{msg:10} {bar:40} {percent:>3}% {elapsed}")?;
+    let bar =
+        ProgressBar::new(BAR_STEPS).with_style(style).with_message("preparing").with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(std::time::Duration::from_millis(100));
+    Ok(bar)
+}
+
+pub fn show_progress(bar: &ProgressBar, doing: &'static str, fraction: f32) {
+    bar.set_message(doing);
+    bar.set_position((fraction * BAR_STEPS as f32) as u64);
+}
 
 /// For a file that no one named, which must not replace another.
 pub fn unused_name(stem: &str, extension: &str) -> PathBuf {

@@ -7,7 +7,7 @@ use ovation_engine::Repeat;
 
 use super::{
     exchange::{ExportArgs, ImportArgs, Overrides},
-    sources::{LoadArgs, Subject},
+    sources::{CacheArgs, LoadArgs, Subject},
 };
 use crate::{
     app::{PictureArgs, ViewArgs},
@@ -47,18 +47,18 @@ pub struct Args {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Look at a bake, or at another tool's export
+    /// Look at a bake, a simulation cache or another tool's export
     View(ViewerArgs),
     /// Make a .vat.glb file
     #[command(subcommand)]
     Bake(Subject),
     /// Make a .vat.glb file from an OpenVAT or Houdini export
     Import(ImportArgs),
-    /// Write a bake as OpenVAT or Houdini files
+    /// Write a bake as animated glTF, or as OpenVAT or Houdini files
     Export(ExportArgs),
     /// Describe a bake
     Info(InfoArgs),
-    /// Write one pose of a model or a bake as an OBJ file
+    /// Write one pose of a model, a cache or a bake as an OBJ file
     Pose(PoseArgs),
     /// Measure the city at many handoff distances, and recommend one
     Tune(TuneArgs),
@@ -93,7 +93,7 @@ pub struct PlayArgs {
     /// Give up detail to keep each frame within this many milliseconds
     #[arg(long, value_name = "MS", value_parser = within(0.01_f32..=1e4))]
     pub budget: Option<f32>,
-    /// Put this mesh, recipe, bake or export in the plaza, as dropping it on the window does
+    /// Put this mesh, recipe, bake, cache or export in the plaza, as dropping it on the window does
     #[arg(long, value_name = "FILE")]
     pub load: Option<PathBuf>,
     /// Colour people by tier: red if skinned, green to violet by level of detail, yellow or white as impostors
@@ -132,7 +132,7 @@ pub struct TuneArgs {
 
 #[derive(clap::Args)]
 pub struct ViewerArgs {
-    /// A .vat.glb file, or the folder of an OpenVAT or Houdini export
+    /// A .vat.glb file, a simulation cache, or the folder of an OpenVAT or Houdini export
     pub file: PathBuf,
     /// The clip to start with, by name or index [default: the bake's default]
     #[arg(long, value_name = "C")]
@@ -152,6 +152,9 @@ pub struct ViewerArgs {
     /// Another bake to follow each instance, such as a part or a prop; may be repeated
     #[arg(long, value_name = "FILE")]
     pub with: Vec<PathBuf>,
+    /// Frames a second, for a cache or an import [default: its own; numbered files are at 24]
+    #[arg(long, value_name = "N", value_parser = within(1.0_f32..=240.0))]
+    pub fps: Option<f32>,
     #[command(flatten)]
     pub view: ViewArgs,
     #[command(flatten)]
@@ -160,10 +163,12 @@ pub struct ViewerArgs {
 
 impl ViewerArgs {
     pub fn options(&self) -> ViewerOptions<'_> {
-        let Self { file, clip, instances, repeat, speed, stepped, with, view, overrides } = self;
+        let Self { file, clip, instances, repeat, speed, stepped, with, fps, view, overrides } = self;
+        let mut import = overrides.options();
+        import.fps = *fps;
         ViewerOptions {
             file,
-            import: overrides.options(),
+            import,
             parts: with,
             clip: clip.as_deref(),
             instances: *instances,
@@ -186,17 +191,25 @@ pub struct InfoArgs {
 
 #[derive(clap::Args)]
 pub struct PoseArgs {
-    /// A model or a bake
+    /// A model, a simulation cache or a bake
     pub file: PathBuf,
     #[command(flatten)]
     pub load: LoadArgs,
+    #[command(flatten)]
+    pub cache: CacheArgs,
+    /// A cache's frames a second [default: its own; numbered files are at 24]
+    #[arg(long, value_name = "N", value_parser = within(1.0_f32..=240.0))]
+    pub fps: Option<f32>,
+    /// Play a model's clips together as one
+    #[arg(long, conflicts_with = "clip")]
+    pub merge_clips: bool,
     /// The clip, by name or index [default: a model at rest; a bake's default clip]
     #[arg(long, value_name = "C")]
     pub clip: Option<String>,
     /// Seconds into the clip
     #[arg(long, value_name = "S", value_parser = within(0.0_f32..=1e9))]
     pub time: Option<f32>,
-    /// A frame of a bake's timeline, counted from 0
+    /// A frame of a bake's or a cache's timeline, counted from 0
     #[arg(long, value_name = "N", conflicts_with = "time")]
     pub frame: Option<u32>,
     /// The OBJ file to write

@@ -3,19 +3,14 @@
 use std::{ops::ControlFlow, path::Path};
 
 use anyhow::{Result, anyhow, bail};
-use indicatif::{ProgressBar, ProgressStyle};
-use ovation_tools::{
-    Attachment, EncodeSettings, Error, Model, ModelRecordOptions, Recipe, Recording, Shape, Shatter, Simulation,
-    encode, find_clip,
-};
+use indicatif::ProgressBar;
+use ovation_tools::{EncodeSettings, Error, Recipe, Recording, Shape, Shatter, Simulation, encode};
 
 use super::{
-    refuse_to_overwrite,
-    sources::{EncodeArgs, ModelArgs, RecipeArgs, ShatterArgs, Source},
+    bake_model, refuse_to_overwrite,
+    sources::{EncodeArgs, RecipeArgs, ShatterArgs, Source},
 };
-use crate::output::{describe_size, say, warn};
-
-const BAR_STEPS: u64 = 100;
+use crate::output::{describe_size, progress_bar, say, show_progress, warn};
 
 pub fn run(source: &Source) -> Result<()> {
     let (input, output) = match source {
@@ -27,11 +22,9 @@ pub fn run(source: &Source) -> Result<()> {
     if let Source::Model(args) = source {
         args.prop.iter().chain(&args.load.clips).try_for_each(|file| refuse_to_overwrite(file, output))?;
     }
-    let style = ProgressStyle::with_template("{msg:10} {bar:40} {percent:>3}% {elapsed}")?;
-    let bar = ProgressBar::new(BAR_STEPS).with_style(style).with_message("preparing");
-    bar.enable_steady_tick(std::time::Duration::from_millis(100));
+    let bar = progress_bar()?;
     let recorded = match source {
-        Source::Model(args) => record_model(args, &bar),
+        Source::Model(args) => bake_model::record(args, &bar),
         Source::Shatter(args) => record_recipe(shatter_recipe(args)?, input, &args.encode, &bar),
         Source::Recipe(args) => record_recipe(find_recipe(args)?, input, &args.encode, &bar),
     };
@@ -39,34 +32,11 @@ pub fn run(source: &Source) -> Result<()> {
     let bake = recorded.and_then(|(recording, settings)| encode(&recording, &settings.options()));
     bar.finish_and_clear();
     let bake = bake.map_err(|error| match &error {
-        Error::File { path, .. } if path == input => anyhow!(error),
+        Error::File { path, .. } if path.starts_with(input) => anyhow!(error),
         _ => anyhow!("{}: {error}", input.display()),
     })?;
     bake.save(output)?;
     say(format_args!("{}: {}", output.display(), describe_size(&bake)))
-}
-
-fn record_model(args: &ModelArgs, bar: &ProgressBar) -> ovation_tools::Result<(Recording, EncodeSettings)> {
-    let (model, settings) =
-        (Model::load_with(&args.model, &args.load.options())?, args.encode.apply_to(EncodeSettings::default()));
-    let names = || model.rig.animations.iter().map(|animation| animation.name.as_str());
-    let mut options = ModelRecordOptions::default();
-    options.animations = args.clip.iter().map(|clip| find_clip(names(), clip)).collect::<Result<_, _>>()?;
-    (options.mode, options.fps, options.in_place) = (args.mode, settings.fps, args.in_place);
-    let mut recording = match args.prop.as_ref().zip(args.joint.as_ref()) {
-        Some((file, joint)) => {
-            let prop = Model::load(file)?;
-            bar.suspend(|| warn(file, &prop.warnings));
-            Attachment::new(prop.mesh, joint).record(&model, &options)?
-        }
-        None => model.record(&options)?,
-    };
-    if let Some(clip) = &args.default_clip {
-        recording.default_clip = find_clip(recording.clips.iter().map(|clip| clip.name.as_str()), clip)?;
-    }
-    let stillness = recording.is_motionless().then(|| "nothing moves during the recording".to_owned());
-    bar.suspend(|| warn(&args.model, &[&model.warnings[..], stillness.as_slice()].concat()));
-    Ok((recording, settings))
 }
 
 fn record_recipe(
@@ -77,8 +47,7 @@ fn record_recipe(
 ) -> ovation_tools::Result<(Recording, EncodeSettings)> {
     recipe.encode = encode.apply_to(recipe.encode);
     let take = recipe.record(&mut |progress| {
-        bar.set_message("simulating");
-        bar.set_position((progress.fraction * BAR_STEPS as f32) as u64);
+        show_progress(bar, "simulating", progress.fraction);
         ControlFlow::Continue(())
     })?;
     bar.suspend(|| warn(source, &take.warnings));

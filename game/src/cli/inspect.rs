@@ -5,14 +5,17 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::HumanBytes;
 use ovation_engine::{Bake, BakeFile, Binding, Encoding, FramePair, Impostor, Normals, STILL};
-use ovation_tools::{EncodeOptions, Model, bake_to_obj, find_clip, to_obj};
+use ovation_tools::{EncodeOptions, Model, bake_to_obj, find_clip, is_cache, to_obj};
 use serde_json::{Value, json};
 
 use super::{
     args::{InfoArgs, PoseArgs},
     refuse_to_overwrite,
 };
-use crate::output::{check_ending, describe_character, describe_size, say, warn, write_file};
+use crate::{
+    load_cache::bake_cache,
+    output::{check_ending, describe_character, describe_size, say, warn, write_file},
+};
 
 pub fn info(args: &InfoArgs) -> Result<()> {
     ensure!(!args.bake.is_dir(), "{}: it is a folder; `ovation import` makes a bake of an export", args.bake.display());
@@ -127,12 +130,23 @@ pub fn pose(args: &PoseArgs) -> Result<()> {
     refuse_to_overwrite(&args.file, &args.output)?;
     check_ending(&args.output, "obj")?;
     let name = || args.file.display().to_string();
-    let text = if Bake::is_at(&args.file) {
+    if !is_cache(&args.file) {
+        args.cache.refuse().with_context(name)?;
+    }
+    let text = if is_cache(&args.file) {
+        let mut exactly = EncodeOptions::default();
+        exactly.encoding = Some(Encoding::F32);
+        let bake = bake_cache(&args.file, &args.cache.options(&args.load, args.fps).with_context(name)?, &exactly)?;
+        pose_bake(&bake, args).with_context(name)?
+    } else if Bake::is_at(&args.file) {
         pose_bake(&Bake::load(&args.file)?, args).with_context(name)?
     } else {
         let mut loading = args.load.options();
         loading.tolerates_textures = true;
-        let model = Model::load_with(&args.file, &loading)?;
+        let mut model = Model::load_with(&args.file, &loading)?;
+        if args.merge_clips {
+            model.merge_clips(&[]).with_context(name)?;
+        }
         warn(&args.file, &model.warnings);
         pose_model(&model, args).with_context(name)?
     };
@@ -164,10 +178,11 @@ fn pose_model(model: &Model, args: &PoseArgs) -> Result<String> {
     if args.frame.is_some() {
         bail!("a model has no frames; use --clip and --time");
     }
-    if args.clip.is_none() && args.time.is_some() {
+    if args.clip.is_none() && !args.merge_clips && args.time.is_some() {
         warn(&args.file, &["without --clip a model is at rest, so --time changes nothing".to_owned()]);
     }
     let names = model.rig.animations.iter().map(|animation| animation.name.as_str());
-    let animation = args.clip.as_ref().map(|clip| find_clip(names, clip)).transpose()?;
+    let animation =
+        args.clip.as_ref().map(|clip| find_clip(names, clip)).transpose()?.or(args.merge_clips.then_some(0));
     Ok(to_obj(&model.mesh, &model.pose(animation, args.time.unwrap_or(0.0))))
 }

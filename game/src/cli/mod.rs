@@ -2,6 +2,7 @@
 
 mod args;
 mod bake;
+mod bake_model;
 mod character;
 mod exchange;
 mod inspect;

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use anyhow::{Result, ensure};
 use clap::{Subcommand, value_parser};
 use ovation_engine::{Encoding, Mode, Normals, Space, TEXTURE_LIMITS};
-use ovation_tools::{EncodeSettings, LoadOptions, MAX_PIECES, Pattern};
+use ovation_tools::{Axes, CacheOptions, EncodeSettings, LoadOptions, MAX_PIECES, Pattern};
 
 use super::character::CharacterArgs;
 use crate::values::{named, within};
@@ -19,7 +20,7 @@ pub enum Subject {
 
 #[derive(Subcommand)]
 pub enum Source {
-    /// Bake a glTF or FBX model's animations
+    /// Bake a model's animations, or a simulation cache
     Model(ModelArgs),
     /// Break a mesh and bake its fall
     Shatter(ShatterArgs),
@@ -29,19 +30,24 @@ pub enum Source {
 
 #[derive(clap::Args)]
 pub struct ModelArgs {
-    /// A .glb, .gltf or .fbx file
+    /// A glTF or FBX model; or an Alembic or USD cache, or a folder of numbered OBJ or PLY files
     pub model: PathBuf,
     #[command(flatten)]
     pub load: LoadArgs,
+    #[command(flatten)]
+    pub cache: CacheArgs,
     /// Keep each clip on the spot, and store its travel as a velocity
     #[arg(long)]
     pub in_place: bool,
-    /// What gets a column of texels: a vertex, a joint or a part [default: soft or bone, by size]
-    #[arg(long, value_parser = named([Mode::Soft, Mode::Bone, Mode::Rigid].map(|mode| (mode, mode.name()))))]
+    /// What gets a column of texels: a vertex, a joint, a part or, in a cache, a point [default: soft or bone, by size; for a cache, by what moves]
+    #[arg(long, value_parser = named([Mode::Soft, Mode::Bone, Mode::Rigid, Mode::Fluid, Mode::Sprite].map(|mode| (mode, mode.name()))))]
     pub mode: Option<Mode>,
     /// Bake only this clip, by name or index; may be repeated
     #[arg(long, value_name = "C")]
     pub clip: Vec<String>,
+    /// Play the clips together as one, for a file that has a clip for each object
+    #[arg(long)]
+    pub merge_clips: bool,
     /// The clip that plays when none is asked for, by name or by index in the bake [default: the first]
     #[arg(long, value_name = "C")]
     pub default_clip: Option<String>,
@@ -63,6 +69,35 @@ pub struct LoadArgs {
     /// Leave its materials plain, for when its textures are missing
     #[arg(long)]
     no_textures: bool,
+}
+
+#[derive(clap::Args)]
+pub struct CacheArgs {
+    /// A cache's axes: Blender's are right-z-up [default: the file's, or right-y-up]
+    #[arg(long, value_parser = named(Axes::ALL[..4].iter().copied()))]
+    axes: Option<Axes>,
+    /// How many of a cache's units make a metre [default: the file's, or 1]
+    #[arg(long, value_name = "N", value_parser = within(1e-6_f32..=1e6))]
+    units: Option<f32>,
+}
+
+impl CacheArgs {
+    pub fn options(&self, load: &LoadArgs, fps: Option<f32>) -> Result<CacheOptions> {
+        ensure!(load.clips.is_empty(), "a cache has no skeleton, so --clips does not go with it");
+        let mut options = CacheOptions::default();
+        (options.axes, options.units, options.fps, options.skips_textures) =
+            (self.axes, self.units, fps, load.no_textures);
+        Ok(options)
+    }
+
+    /// For a file that is no cache.
+    pub fn refuse(&self) -> Result<()> {
+        ensure!(
+            self.axes.is_none() && self.units.is_none(),
+            "--axes and --units are for Alembic, USD and numbered files"
+        );
+        Ok(())
+    }
 }
 
 impl LoadArgs {
@@ -109,7 +144,7 @@ pub struct EncodeArgs {
     /// The .vat.glb file to write
     #[arg(short, long, value_name = "OUT")]
     pub output: PathBuf,
-    /// Frames stored each second [default: the recipe's or the import's, or 30]
+    /// Frames stored each second [default: the recipe's, the import's or the cache's, or 30; numbered files are at 24]
     #[arg(long, value_name = "N", value_parser = within(1.0_f32..=240.0))]
     pub fps: Option<f32>,
     /// How each number is stored [default: the recipe's, or u16]

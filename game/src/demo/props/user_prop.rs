@@ -1,11 +1,11 @@
-//! A prop made from the user's own file: a mesh to break, a recipe, a bake or another tool's export.
+//! A prop made from the user's own file: a mesh to break, a recipe, a bake, a cache or another tool's export.
 
 use std::path::Path;
 
 use anyhow::Result;
 use glam::Vec3;
 use ovation_engine::{Bake, Mode, Placement};
-use ovation_tools::{ImportOptions, Recipe, Shatter, Simulation, is_foreign_export};
+use ovation_tools::{ImportOptions, Recipe, Shatter, Simulation, is_cache, is_foreign_export};
 
 use super::spec::PropSpec;
 use crate::load_bake::load_bake;
@@ -21,7 +21,7 @@ pub fn load(path: &Path) -> Result<PropSpec> {
     if name.to_lowercase().ends_with(".toml") {
         return PropSpec::of_recipe(&name, Recipe::load(path)?, vec![Placement::at(SPOT, 0.0)]);
     }
-    if Bake::is_at(path) || is_foreign_export(path) {
+    if Bake::is_at(path) || is_cache(path) || is_foreign_export(path) {
         let bake = load_bake(path, &ImportOptions::default())?;
         let place = fit(&bake);
         return Ok(PropSpec::of_bake(&name, bake, place));
