@@ -173,7 +173,7 @@ fn every_bake_and_exported_mesh_passes_the_khronos_validator() {
         baked(recording).save(&folder.path(&format!("{nth}.vat.glb"))).unwrap();
         files.push(format!("{nth}.vat.glb"));
         let is_fixed = !matches!(recording.mode(), Mode::Fluid | Mode::Sprite);
-        for format in ["houdini", "openvat"].into_iter().take(1 + usize::from(is_fixed)) {
+        for format in ["houdini", "openvat", "gltf"].into_iter().take(if is_fixed { 3 } else { 1 }) {
             let printed = folder.run(&format!("export {nth}.vat.glb --format {format} -o {format}")).out;
             files.extend(printed.lines().filter(|file| file.ends_with(".glb")).map(str::to_owned));
         }
@@ -187,7 +187,7 @@ fn every_bake_and_exported_mesh_passes_the_khronos_validator() {
             .current_dir(folder.path(""));
         expect_exit(node.env("NODE_PATH", std::env::var_os("OVATION_NODE_MODULES").unwrap()), code).out
     };
-    assert_eq!(validate(&files, 0).matches(": 0 errors").count(), 20);
+    assert_eq!(validate(&files, 0).matches(": 0 errors").count(), 25);
     folder.write("cut.glb", &folder.read(&files[0])[..5000]);
     validate(&["cut.glb".to_owned()], 1);
 }
