@@ -75,13 +75,16 @@ fn blenders_hierarchy_visibility_face_sets_and_colours_are_read_from_alembic_and
     for name in ["arm.abc", "arm.usdz"] {
         let Take { recording, warnings, .. } = read(&Path::new(OURS).join(name));
         let Clip { frame_count, duration, repeat, cuts, .. } = &recording.clips[0];
+        // The lamp is hidden from frame 3, which Blender writes to Alembic alone.
+        let is_alembic = name.ends_with("abc");
         assert_eq!(
             (recording.mode(), recording.columns(), *frame_count, *repeat, &cuts[..]),
-            (Mode::Rigid, 3, 6, Repeat::Clamp, &[3][..]),
+            (Mode::Rigid, 3, 6, Repeat::Clamp, if is_alembic { &[3][..] } else { &[] }),
             "{name}"
         );
         assert!((duration - 0.2).abs() < 1e-5 && warnings.is_empty(), "{name}: {warnings:?}");
-        expected.iter().enumerate().for_each(|(frame, points)| assert_draws(&recording, frame, points));
+        let alike = &expected[..if is_alembic { 6 } else { 3 }];
+        alike.iter().enumerate().for_each(|(frame, points)| assert_draws(&recording, frame, points));
         // One of the cubes is mirrored.
         let volume: f32 =
             drawn(&recording, 0).iter().map(|[a, b, c]| a.position.dot(b.position.cross(c.position)) / 6.0).sum();
@@ -100,7 +103,6 @@ fn blenders_hierarchy_visibility_face_sets_and_colours_are_read_from_alembic_and
         };
         assert_eq!(["arm0", "arm1", "hand0"].map(triangles_of), [10, 2, 12], "{name}");
         assert!(mesh.vertices.iter().any(|vertex| vertex.uv.distance([0.375, 0.75].into()) < 1e-5), "{name}");
-        let is_alembic = name.ends_with("abc");
         assert!(
             !is_alembic || mesh.vertices.iter().filter(|vertex| vertex.color == [1.0, 1.0, 0.0, 1.0]).count() == 24
         );
@@ -206,6 +208,17 @@ fn a_stage_has_its_own_rate_units_up_axis_and_transform_operations() {
     assert_eq!((recording.frame_count(), recording.mesh.triangles.len()), (3, 1));
     assert_draws(&recording, 1, &[Vec3::new(2.5, -0.5, 0.0), Vec3::new(2.5, 0.0, 0.0), Vec3::new(2.0, -0.5, 0.0)]);
     assert_mentions(&warnings.concat(), &["Sphere", "left out"]);
+}
+
+#[test]
+fn a_part_of_a_stage_is_hidden_with_its_parent_from_that_frame_on() {
+    let body = format!(
+        "def Mesh \"kept\" {{\n{TRIANGLE}\n}}\ndef Xform \"parent\" {{\n\
+         token visibility.timeSamples = {{0: \"inherited\", 3: \"invisible\"}}\ndef Mesh \"child\" {{\n{TRIANGLE}\n}}\n}}"
+    );
+    let recording = stage("metersPerUnit = 1\nstartTimeCode = 0\nendTimeCode = 4", &body).recording;
+    assert_eq!([0, 2, 3].map(|frame| drawn(&recording, frame).len()), [2, 2, 1]);
+    assert_eq!(recording.clips[0].cuts, [3]);
 }
 
 #[test]
