@@ -114,7 +114,8 @@ fn at_the_moment_that_a_building_is_hit_the_city_looks_the_same() {
 #[test]
 fn many_ruins_keep_to_the_rule_for_memory() {
     let mut demo = empty_city();
-    let lots: Vec<city::Lot> = (0..8).flat_map(|block| demo.city.lots_of(block)).take(ruins::MOST + 2).collect();
+    (demo.ruins.playable, demo.ruins.most) = (1, 3);
+    let lots: Vec<city::Lot> = (0..4).map(|block| demo.city.lots_of(block).next().unwrap()).collect();
     let mut now = Tick(0);
     for &lot in &lots {
         let corner = demo.city.bounds_of(lot).max;
@@ -126,8 +127,8 @@ fn many_ruins_keep_to_the_rule_for_memory() {
     let ruins = demo.props.all.iter().filter_map(|prop| Some((demo.ruins.lot_of(&prop.name)?, prop)));
     let (kept, frames): (Vec<city::Lot>, Vec<u32>) =
         ruins.map(|(lot, prop)| (lot, prop.player().unwrap().bake(&demo.scene.stage).frame_count())).unzip();
-    assert_eq!(kept, lots[2..]);
-    let (settled, playable) = frames.split_at(ruins::MOST - ruins::PLAYABLE);
+    assert_eq!(kept, lots[1..]);
+    let (settled, playable) = frames.split_at(2);
     assert!(settled.iter().all(|&frames| frames == 1) && playable.iter().all(|&frames| frames > 1), "{frames:?}");
 }
 

@@ -13,8 +13,8 @@ use crate::scene::Scene;
 
 /// The rule for memory. The ruin that was hit last keeps all its checkpoints; so many of the latest keep their bakes and one
 /// checkpoint; older ones keep only their rubble; and beyond so many in all, the oldest is rebuilt.
-pub const PLAYABLE: usize = 4;
-pub const MOST: usize = 24;
+const PLAYABLE: usize = 4;
+const MOST: usize = 24;
 /// A building gets so many pieces, and so many more for each storey above its shops.
 const LEAST_PIECES: u32 = 1020;
 const PIECES_PER_STOREY: u32 = 120;
@@ -41,8 +41,9 @@ struct Ruin {
 }
 
 /// In the order in which they were last hit.
-#[derive(Default)]
 pub struct Ruins {
+    pub playable: usize,
+    pub most: usize,
     all: Vec<Ruin>,
     seed: u32,
 }
@@ -73,7 +74,7 @@ pub fn charges_for(bounds: Bounds, eye: Vec3) -> Vec<Shot> {
 
 impl Ruins {
     pub fn new(seed: u32) -> Self {
-        Self { all: Vec::new(), seed }
+        Self { playable: PLAYABLE, most: MOST, all: Vec::new(), seed }
     }
 
     /// The lot whose prop is called `name`.
@@ -158,7 +159,7 @@ impl Ruins {
             let Some(prop) = props.find(name).map(|index| &mut props.all[index]) else { continue };
             let is_whole = prop.seconds(&scene.stage, now).is_none_or(|seconds| seconds == 0.0);
             let has_failed = prop.player().is_none() && prop.progress().is_none();
-            if age >= MOST || has_failed || is_rebuilding && (is_whole || prop.is_settled()) {
+            if age >= self.most || has_failed || is_rebuilding && (is_whole || prop.is_settled()) {
                 props.remove(scene, &self.all.remove(nth).name);
                 city.set_vacant(scene, lot, false)?;
                 continue;
@@ -166,7 +167,7 @@ impl Ruins {
             if age > 0 {
                 prop.keep_last_checkpoint();
             }
-            if age >= PLAYABLE {
+            if age >= self.playable {
                 prop.settle(&scene.stage, now);
             }
             city.set_vacant(scene, lot, prop.player().is_some())?;

@@ -16,7 +16,7 @@ pub fn building_recipe(seed: u64) -> Result<Recipe> {
     let mut scene = Scene::default();
     let mut city = City::new(&mut scene, seed)?;
     city.fit(&mut scene, 0, None);
-    let lot = Ruins::default().next_on_show(&city).context("the city has buildings")?;
+    let lot = Ruins::new(0).next_on_show(&city).context("the city has buildings")?;
     let site = city.site(lot);
     let mut recipe = recipe_for(&site, seed as u32);
     if let Simulation::Shatter(shatter) = &mut recipe.simulation {
