@@ -86,7 +86,8 @@ impl Cells {
 
 /// The cells, and that of each island. With no `levels` nothing is tinted.
 fn sort(islands: &[Island], levels: Option<f32>) -> (Vec<Cell>, Vec<usize>) {
-    let (mut numbers, mut cells): (BTreeMap<(usize, [u32; 4]), usize>, Vec<Cell>) = Default::default();
+    let mut numbers: BTreeMap<(usize, [u32; 4]), usize> = BTreeMap::new();
+    let mut cells: Vec<Cell> = Vec::new();
     let of_islands = islands.iter().map(|&Island { material, color, .. }| {
         let tint = levels.map_or(Vec4::ONE, |levels| ((color.powf(0.5) * levels).round() / levels).powf(2.0));
         *numbers.entry((material, tint.to_array().map(f32::to_bits))).or_insert_with(|| {
