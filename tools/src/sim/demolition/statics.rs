@@ -58,6 +58,17 @@ struct Level {
 /// The displacement of each of `pieces` under `gravity`, held by `bonds` alone. It starts from, and replaces, its entry in
 /// `displacements`, which has one for every piece of the structure.
 pub fn solve(structure: &Structure, pieces: &[usize], bonds: &[Bond], gravity: Vec3, displacements: &mut [Screw]) {
+    solve_within(TOLERANCE, structure, pieces, bonds, gravity, displacements);
+}
+
+fn solve_within(
+    tolerance: f64,
+    structure: &Structure,
+    pieces: &[usize],
+    bonds: &[Bond],
+    gravity: Vec3,
+    displacements: &mut [Screw],
+) {
     ovation_engine::zone!("statics");
     let mut nodes = vec![pieces.len(); structure.blocks.len()];
     pieces.iter().enumerate().for_each(|(node, &piece)| nodes[piece] = node);
@@ -74,7 +85,7 @@ pub fn solve(structure: &Structure, pieces: &[usize], bonds: &[Bond], gravity: V
         Screw { linear: force, angular: block.center.as_dvec3().cross(force) }
     };
     let loads: Vec<Screw> = pieces.iter().map(weight).collect();
-    let enough = TOLERANCE * dot(&loads, &precondition(&levels, &loads));
+    let enough = tolerance * dot(&loads, &precondition(&levels, &loads));
 
     let mut solution: Vec<Screw> = pieces.iter().map(|&piece| displacements[piece]).collect();
     let mut residual: Vec<Screw> =
@@ -274,10 +285,13 @@ mod tests {
         let (pieces, mut displacements): (Vec<_>, Vec<_>) =
             (0..=blocks as usize).map(|piece| (piece, Screw::default())).unzip();
         solve(&structure, &pieces, &structure.bonds, Vec3::NEG_Y * GRAVITY, &mut displacements);
+        let mut converged = displacements.clone();
+        solve_within(1e-12, &structure, &pieces, &structure.bonds, Vec3::NEG_Y * GRAVITY, &mut converged);
+        let greatest = 3.0 * STONE_DENSITY * GRAVITY * 5.5 * 5.5 / depth;
         let upright: Vec<&Bond> = structure.bonds.iter().filter(|bond| bond.normal.x.abs() > 0.99).collect();
         assert_eq!((upright.len(), structure.bonds.len()), (11, 13));
         for bond in upright {
-            let (found, overhang) = (stress(&structure, bond, &displacements), 6.0 - bond.center.x);
+            let (found, overhang) = (stress(&structure, bond, &converged), 6.0 - bond.center.x);
             let shear = STONE_DENSITY * GRAVITY * overhang;
             let bending = 3.0 * shear * overhang / depth;
             assert!(
@@ -285,6 +299,9 @@ mod tests {
                 "at {}",
                 bond.center
             );
+            // The usual tolerance is a share of the whole load, so it is looser where little is carried.
+            let usual = stress(&structure, bond, &displacements);
+            assert!((usual.bending - bending).abs() < 0.03 * greatest, "at {}", bond.center);
         }
     }
 }
