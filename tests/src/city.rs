@@ -58,7 +58,7 @@ fn nothing_breaks_unasked_and_a_demolition_is_applauded() {
     let loud = folder.stats(&format!("{view} --screenshot broken.png --demolish-at 0"));
     assert_eq!(series(&quiet, "/states/clap"), [0]);
     assert!(series(&loud, "/states/clap")[0] > 100);
-    let [whole, broken] = ["whole.png", "broken.png"].map(|name| folder.picture(name)[(80, 30)].0);
+    let [whole, broken] = ["whole.png", "broken.png"].map(|name| folder.picture(name)[(86, 32)].0);
     assert!(whole[0] > whole[2] && broken[2] > broken[0], "sky should show where the wall was: {whole:?} {broken:?}");
 }
 

@@ -138,13 +138,13 @@ fn broken_meshes_are_repaired_with_a_warning_that_says_how() {
             1.0,
         ),
         (damaged(|cube| cube.mesh.triangles.truncate(2)), "thickness: 1", 0.021),
-        (damaged(|cube| _ = cube.quad(Vec3::ZERO, Vec3::NEG_X, Vec3::Y, Vec2::ONE)), "not manifold", 1.03),
+        (damaged(|cube| _ = cube.quad(Vec3::ZERO, Vec3::NEG_X, Vec3::Y, Vec2::ONE)), "not manifold", 1.0005),
     ];
     for (mesh, warning, expected) in cases {
         let broken = break_up(&mesh, Pattern::Stone, 20);
         assert_mentions(&broken.warnings.join("\n"), &[warning]);
         let volume = assert_closed_pieces(&broken);
-        assert!((volume - expected).abs() < 2e-3, "{warning}: {volume}");
+        assert!((volume - expected).abs() < if expected < 1.0 { 2e-3 } else { 1e-4 }, "{warning}: {volume}");
     }
     let line = damaged(|cube| cube.mesh.vertices.iter_mut().for_each(|vertex| vertex.position *= Vec3::X));
     assert_mentions(&fracture(&line, &FractureOptions::default()).unwrap_err().to_string(), &["no area"]);

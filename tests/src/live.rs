@@ -45,7 +45,8 @@ fn every_kind_of_simulation_grows_and_ends_as_the_bake_that_its_recipe_gives() {
         let events = events_of(recipe.clone());
         let [parts @ .., RecorderEvent::Finished { bake, .. }] = &events[..] else { panic!("{text}") };
         assert!(*bake == expected && (parts.len() >= 3) == grows, "{text}: {} parts", parts.len());
-        let mut seconds = LiveRecorder::FIRST_SECONDS.next_down();
+        // A slow simulation's first part is shorter than `FIRST_SECONDS`.
+        let mut seconds = 0.0;
         for part in parts {
             let RecorderEvent::Grew(part) = part else { panic!("{text}") };
             let clip = &part.clips()[0];

@@ -90,7 +90,8 @@ fn three_js_plays_plain_gltf_as_the_bake_plays() {
 #[cfg_attr(not(gltf_validator), ignore = "needs OVATION_NODE_MODULES")]
 fn three_js_opens_our_fbx_and_its_header_gives_its_true_size() {
     let (folder, bake) = saved(&shatter());
-    let rest = corners(&bake, FramePair::on(0));
+    let Mesh { vertices, triangles, .. } = bake.mesh();
+    let rest: Vec<Vec3> = triangles.as_flattened().iter().map(|&corner| vertices[corner as usize].position).collect();
     folder.run("export a.vat.glb --format houdini --axes left-y-up -o unity");
     assert!(
         greatest(rest.iter().zip(&in_three(&folder, "unity/a_mesh.fbx", &[])[0]).map(|(a, b)| a.distance(*b))) < 1e-3

@@ -28,7 +28,11 @@ fn a_shattered_mesh_keeps_its_place_and_lands_on_its_own_lowest_point() {
     let folder = Folder::new();
     folder.write("things/cube.OBJ", CUBE);
     folder.write("things/cube.toml", "[shatter]\nfile = 'cube.OBJ'\npieces = 20");
+    folder.write("things/bonded.toml", "[shatter]\nfile = 'cube.OBJ'\npieces = 20\nstrength = 1");
     assert_eq!(folder.run("bake shatter things/cube.OBJ --pieces 20 -o a.vat.glb").errors, "");
+    folder.run("bake recipe things/bonded.toml -o b.vat.glb");
+    assert!(folder.read("a.vat.glb") == folder.read("b.vat.glb"));
+    folder.run("bake shatter things/cube.OBJ --pieces 20 --strength 0 -o a.vat.glb");
     folder.run("bake recipe things/cube.toml -o b.vat.glb");
     assert!(folder.read("a.vat.glb") == folder.read("b.vat.glb"));
     let [first, last] =

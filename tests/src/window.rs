@@ -180,7 +180,7 @@ fn after_a_lost_device_the_demolition_key_breaks_the_wall_and_the_crowd_applauds
     session.finish_recordings();
     session.pass_seconds(6);
     assert!(series(&session.quit(), "/states/clap").into_iter().max() > Some(20));
-    let [red, _, blue] = color_around(&folder.picture("last.png"), [160, 60]);
+    let [red, _, blue] = folder.picture("last.png")[(172, 65)].0;
     assert!(blue > red, "sky should show where the wall was");
 }
 
