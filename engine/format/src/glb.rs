@@ -3,15 +3,18 @@
 use std::{borrow::Cow, io::Cursor, mem::offset_of};
 
 use bytemuck::Pod;
-use glam::{Vec2, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 use gltf::json::{accessor, buffer, texture};
 use serde_json::{Value, json};
 
 use crate::{
     invalid::{InvalidData, require},
-    material::{Material, Texture, Wrap},
+    material::{Emission, Material, MetallicRoughness, Texture, Wrap},
     mesh::{Mesh, Vertex},
 };
+
+/// glTF's own emission stops at 1.
+pub const EMISSIVE_STRENGTH: &str = "KHR_materials_emissive_strength";
 
 impl Mesh {
     /// A `.glb` file of the full-detail mesh. `more_uvs` become `TEXCOORD_1` and on.
@@ -53,6 +56,7 @@ impl<'a> Document<'a> {
         let primitives = self.add_primitives(mesh, views[1], &attributes);
         let materials = mesh.materials.iter().map(|material| self.add_material(material));
         let materials = materials.collect::<Result<Vec<Value>, _>>()?;
+        let is_bright = materials.iter().any(|material| material["extensions"][EMISSIVE_STRENGTH].is_object());
         let mut root = json!({
             "asset": { "version": "2.0", "generator": "Ovation" },
             "scene": 0,
@@ -65,6 +69,9 @@ impl<'a> Document<'a> {
             "buffers": [{ "byteLength": self.buffer.len() }],
         });
         // glTF forbids empty lists.
+        if is_bright {
+            root["extensionsUsed"] = json!([EMISSIVE_STRENGTH]);
+        }
         if !self.textures.is_empty() {
             let pairs = (0..self.textures.len()).map(|index| json!({ "source": index, "sampler": index }));
             root["textures"] = pairs.collect();
@@ -139,7 +146,6 @@ impl<'a> Document<'a> {
             "name": material.name,
             "doubleSided": material.double_sided,
             "pbrMetallicRoughness": { "baseColorFactor": material.color, "metallicFactor": 0 },
-
         });
         if let Some(cutoff) = material.alpha_cutoff {
             value["alphaMode"] = "MASK".into();
@@ -150,6 +156,28 @@ impl<'a> Document<'a> {
         }
         if let Some(map) = &material.normal_map {
             value["normalTexture"] = json!({ "index": self.add_texture(&map.texture)?, "scale": map.strength });
+        }
+        if material.is_blended {
+            value["alphaMode"] = "BLEND".into();
+        }
+        if let Some(MetallicRoughness { metallic, roughness, texture }) = &material.metallic_roughness {
+            let pbr = &mut value["pbrMetallicRoughness"];
+            pbr["metallicFactor"] = json!(metallic);
+            pbr["roughnessFactor"] = json!(roughness);
+            if let Some(texture) = texture {
+                pbr["metallicRoughnessTexture"] = json!({ "index": self.add_texture(texture)? });
+            }
+        }
+        if let Some(Emission { color, texture }) = &material.emission {
+            // A power of two, so that multiplying gives back the same colour.
+            let strength = color.max_element().max(1.0).log2().ceil().min(127.0).exp2();
+            value["emissiveFactor"] = json!((color / strength).min(Vec3::ONE));
+            if strength > 1.0 {
+                value["extensions"][EMISSIVE_STRENGTH] = json!({ "emissiveStrength": strength });
+            }
+            if let Some(texture) = texture {
+                value["emissiveTexture"] = json!({ "index": self.add_texture(texture)? });
+            }
         }
         Ok(value)
     }

@@ -53,7 +53,7 @@ pub use self::{
     impostor::{Card, Crop, Impostor, ImpostorTexel, MeanLook},
     invalid::InvalidData,
     located_event::LocatedEvent,
-    material::{Dissolve, Glow, Material, NormalMap, TINT_SLOTS, Texture, Wrap},
+    material::{Dissolve, Emission, Glow, Material, MetallicRoughness, NormalMap, TINT_SLOTS, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh, PosedVertex, Vertex},
     out_of_range::OutOfRange,
     playback::{EventKind, Listener, Playback, PlaybackState, Sample, Track, Transition},

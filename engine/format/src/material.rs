@@ -11,7 +11,7 @@ use crate::invalid::{InvalidData, require};
 /// How many colours an instance can choose for itself; see [`Material::tint_slot`].
 pub const TINT_SLOTS: usize = 4;
 
-/// A diffuse surface.
+/// A surface: matte and opaque, unless it says otherwise.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Material {
@@ -35,6 +35,40 @@ pub struct Material {
     pub glow: Option<Glow>,
     /// How it crumbles away.
     pub dissolve: Option<Dissolve>,
+    /// How it reflects the sun and the sky. Without this it is matte.
+    pub metallic_roughness: Option<MetallicRoughness>,
+    /// Light that it always gives off.
+    pub emission: Option<Emission>,
+    /// Whether what is behind it shows through, as far as its alpha is below 1.
+    #[doc(alias("transparent", "translucent"))]
+    pub is_blended: bool,
+}
+
+/// How a surface reflects, as in glTF.
+#[derive(Clone, Debug, PartialEq)]
+pub struct MetallicRoughness {
+    /// 0 for paint, stone or glass, and 1 for bare metal.
+    pub metallic: f32,
+    /// From 0, a mirror, to 1.
+    pub roughness: f32,
+    /// Its blue multiplies `metallic`, and its green `roughness`. The values are linear.
+    pub texture: Option<Texture>,
+}
+
+impl MetallicRoughness {
+    /// With no texture.
+    pub fn new(metallic: f32, roughness: f32) -> Self {
+        Self { metallic, roughness, texture: None }
+    }
+}
+
+/// Light that a surface gives off. It lights nothing else.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Emission {
+    /// Linear, where 1 is about as bright as white in daylight.
+    pub color: Vec3,
+    /// It multiplies the colour.
+    pub texture: Option<Texture>,
 }
 
 /// A tangent-space normal map, with green pointing up the picture as in glTF.
@@ -78,6 +112,9 @@ impl Material {
             tint_slot: None,
             glow: None,
             dissolve: None,
+            metallic_roughness: None,
+            emission: None,
+            is_blended: false,
         }
     }
 
@@ -101,8 +138,33 @@ impl Material {
         Self { casts_shadow: false, ..self }
     }
 
+    /// The same, reflecting as a surface that is so `metallic` and has that `roughness`.
+    pub fn reflective(self, metallic: f32, roughness: f32) -> Self {
+        Self { metallic_roughness: Some(MetallicRoughness::new(metallic, roughness)), ..self }
+    }
+
+    /// The same, see-through: it hides the share `opacity` of what is behind it.
+    pub fn blended(self, opacity: f32) -> Self {
+        Self { color: self.color.with_w(opacity), is_blended: true, ..self }
+    }
+
+    /// Every texture that it has. They all use the same coordinates.
+    pub fn textures(&self) -> impl Iterator<Item = &Texture> {
+        let others = [
+            self.normal_map.as_ref().map(|map| &map.texture),
+            self.metallic_roughness.as_ref().and_then(|own| own.texture.as_ref()),
+            self.emission.as_ref().and_then(|own| own.texture.as_ref()),
+        ];
+        self.texture.iter().chain(others.into_iter().flatten())
+    }
+
+    /// Whether it is matte, unlit from within and opaque, as every material of format version 1 is.
+    pub fn is_diffuse(&self) -> bool {
+        self.metallic_roughness.is_none() && self.emission.is_none() && !self.is_blended
+    }
+
     pub(crate) fn validate(&self) -> Result<(), InvalidData> {
-        let Self { name, color, texture, normal_map, alpha_cutoff, tint_slot, glow, dissolve, .. } = self;
+        let Self { name, color, normal_map, alpha_cutoff, tint_slot, glow, dissolve, .. } = self;
         let is_finite = color.is_finite()
             && alpha_cutoff.is_none_or(f32::is_finite)
             && normal_map.iter().all(|map| map.strength.is_finite())
@@ -120,8 +182,17 @@ impl Material {
             tint_slot.is_none_or(|slot| usize::from(slot) < TINT_SLOTS),
             "material {name:?} names a missing tint slot"
         );
-        let mut textures = texture.iter().chain(normal_map.iter().map(|map| &map.texture));
-        require!(textures.all(|texture| !texture.image.is_empty()), "a texture of material {name:?} is empty");
+        let mut shares = self.metallic_roughness.iter().flat_map(|own| [own.metallic, own.roughness]);
+        require!(
+            shares.all(|share| (0.0..=1.0).contains(&share)),
+            "material {name:?} is metallic or rough beyond 0 to 1"
+        );
+        require!(
+            self.emission.iter().all(|own| own.color.is_finite() && own.color.min_element() >= 0.0),
+            "the emission of material {name:?} is negative or not finite"
+        );
+        require!(!self.is_blended || alpha_cutoff.is_none(), "material {name:?} is both blended and cut out");
+        require!(self.textures().all(|texture| !texture.image.is_empty()), "a texture of material {name:?} is empty");
         Ok(())
     }
 }

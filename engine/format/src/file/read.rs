@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bytemuck::Pod;
+use glam::Vec3;
 use gltf::json::texture;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -18,10 +19,11 @@ use super::{
 use crate::{
     bake::{Bake, BakeParts, Binding, Lookup, Texels},
     character::BakedCharacter,
+    glb::EMISSIVE_STRENGTH,
     image_decoder::ImageDecoder,
     impostor::Impostor,
     invalid::{InvalidData, require},
-    material::{Material, NormalMap, Texture, Wrap},
+    material::{Emission, Material, MetallicRoughness, NormalMap, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh},
     rig::{Animation, Joint, Node, Rig, Transform},
 };
@@ -187,7 +189,21 @@ fn material(entry: &Value, textures: &[Texture]) -> Result<Material, InvalidData
         Ok::<Option<Texture>, InvalidData>(index.map(|index| textures[index].clone()))
     };
     let strength: Option<f32> = parse(&entry["normalTexture"]["scale"], "normal map")?;
+    let reflection = match parse(&pbr["roughnessFactor"], "roughness")? {
+        Some(roughness) => Some(MetallicRoughness {
+            metallic: parse(&pbr["metallicFactor"], "metallic")?,
+            roughness,
+            texture: texture(&pbr["metallicRoughnessTexture"])?,
+        }),
+        None => None,
+    };
+    let emitted: Option<Vec3> = parse(&entry["emissiveFactor"], "emission")?;
+    let boost: Option<f32> = parse(&entry["extensions"][EMISSIVE_STRENGTH]["emissiveStrength"], "emission")?;
+    let emissive_texture = texture(&entry["emissiveTexture"])?;
     Ok(Material {
+        metallic_roughness: reflection,
+        emission: emitted.map(|color| Emission { color: color * boost.unwrap_or(1.0), texture: emissive_texture }),
+        is_blended: entry["alphaMode"] == "BLEND",
         name: parse(&entry["name"], "material name")?,
         color: parse(&pbr["baseColorFactor"], "material colour")?,
         texture: texture(&pbr["baseColorTexture"])?,

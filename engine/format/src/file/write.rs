@@ -31,10 +31,11 @@ pub fn write(bake: &Bake, character: Option<&BakedCharacter>) -> Result<Vec<u8>,
     for (index, Material { casts_shadow, tint_slot, glow, dissolve, .. }) in
         bake.mesh().materials.iter().cloned().enumerate()
     {
-        root["materials"][index]["extensions"] =
-            json!({ EXTENSION: MaterialExtension { casts_shadow, tint_slot, glow, dissolve } });
+        root["materials"][index]["extensions"][EXTENSION] =
+            json!(MaterialExtension { casts_shadow, tint_slot, glow, dissolve });
     }
-    root["extensionsUsed"] = json!([EXTENSION]);
+    let used = root["extensionsUsed"].as_array().cloned().unwrap_or_default();
+    root["extensionsUsed"] = used.into_iter().chain([EXTENSION.into()]).collect();
     root["extensions"] = json!({ EXTENSION: extension });
     let mut file = document.finish(&root)?;
     checksum::seal(&mut file);
@@ -54,8 +55,9 @@ impl Document<'_> {
 
     fn add_bake(&mut self, bake: &Bake) -> Extension {
         let has_located_events = bake.clips().iter().any(|clip| !clip.located_events.is_empty());
+        let is_diffuse = bake.mesh().materials.iter().all(Material::is_diffuse);
         Extension {
-            version: if has_located_events { SECOND_VERSION } else { FIRST_VERSION },
+            version: if has_located_events || !is_diffuse { SECOND_VERSION } else { FIRST_VERSION },
             checksum: checksum::BLANK.to_owned(),
             normals: bake.normals(),
             vertices: self.add_view(&bake.mesh().vertices),
