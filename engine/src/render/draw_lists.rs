@@ -6,7 +6,7 @@ use super::{
     context::Context,
     cull::{
         CullPipelines, Culler,
-        buckets::{Bucket, Plan},
+        buckets::{BLENDED_ORDER, Bucket, Plan},
         draw_buffers::DrawBuffers,
         page::Page,
     },
@@ -24,6 +24,8 @@ pub struct DrawLists {
     pub culler: Culler,
     /// For each view, every asset's bundles in the order of drawing.
     pub bundles: Vec<Vec<wgpu::RenderBundle>>,
+    /// The camera's that are blended, which are not among those.
+    pub blended: Vec<wgpu::RenderBundle>,
     /// How many draws have been recorded since this was last cleared.
     pub recorded_draws: u32,
     buffers: DrawBuffers,
@@ -55,6 +57,7 @@ impl DrawLists {
             cull_pipelines,
             culler,
             bundles: Vec::new(),
+            blended: Vec::new(),
             recorded_draws: 0,
             buffers,
             assets: Vec::new(),
@@ -168,6 +171,8 @@ impl DrawLists {
         }
         let mut all: Vec<&Bundle> = self.assets.iter().flatten().flat_map(|entry| &entry.bundles).flatten().collect();
         all.sort_by_key(|bundle| bundle.order);
+        let blended = all.split_off(all.partition_point(|bundle| bundle.order < BLENDED_ORDER));
+        self.blended = blended.into_iter().map(|bundle| bundle.commands.clone()).collect();
         self.bundles = vec![Vec::new(); self.formats.len()];
         all.into_iter().for_each(|bundle| self.bundles[bundle.view].push(bundle.commands.clone()));
     }

@@ -55,11 +55,7 @@ impl<'a> OpenFrame<'a> {
 
     /// Draws the stage over the scene's colour and depth.
     pub fn draw(&mut self) {
-        let SharedScene { color, resolve, .. } = self.scene;
-        // Only the last pass resolves.
-        let early_resolve = resolve.filter(|_| self.renderer.splats.is_none());
-        self.draw_colors(color_attachment(color, early_resolve, kept(LoadOp::Load)), kept(LoadOp::Load));
-        self.draw_splats(color, resolve);
+        self.draw_passes(kept(LoadOp::Load), kept(LoadOp::Load));
     }
 
     /// Submits what has been recorded so far, for a game whose next passes are in an encoder of their own.
@@ -91,6 +87,10 @@ impl<'a> OpenFrame<'a> {
     /// As [`draw`](Self::draw), where nothing else is in the scene: it is cleared, and only what is needed is stored.
     pub(super) fn draw_alone(&mut self) {
         let SharedScene { color, resolve, .. } = self.scene;
+        if !self.renderer.draw_lists.blended.is_empty() {
+            return self
+                .draw_passes(kept(LoadOp::Clear(wgpu::Color::BLACK)), kept(LoadOp::Clear(self.format.far_depth())));
+        }
         let store_if = |is_needed: bool| if is_needed { StoreOp::Store } else { StoreOp::Discard };
         let color_ops = Operations { load: LoadOp::Clear(wgpu::Color::BLACK), store: store_if(resolve.is_none()) };
         let depth_ops = Operations {
@@ -109,6 +109,30 @@ impl<'a> OpenFrame<'a> {
             ..renderer.reports.render_pass("overlay")
         });
         overlay(&mut pass.forget_lifetime());
+    }
+
+    /// Only the last of them resolves.
+    fn draw_passes(&mut self, color_ops: Operations<wgpu::Color>, depth_ops: Operations<f32>) {
+        let SharedScene { color, resolve, .. } = self.scene;
+        let before_blending = resolve.filter(|_| self.renderer.draw_lists.blended.is_empty());
+        let before_splats = before_blending.filter(|_| self.renderer.splats.is_none());
+        self.draw_colors(color_attachment(color, before_splats, color_ops), depth_ops);
+        self.draw_splats(color, before_blending);
+        self.draw_blended(color_attachment(color, resolve, kept(LoadOp::Load)));
+    }
+
+    fn draw_blended(&mut self, color: wgpu::RenderPassColorAttachment) {
+        let depth = self.scene.depth;
+        let (Renderer { draw_lists, reports, .. }, encoder) = self.parts();
+        if draw_lists.blended.is_empty() {
+            return;
+        }
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(color)],
+            depth_stencil_attachment: Some(depth_attachment(depth, kept(LoadOp::Load))),
+            ..reports.render_pass("blended")
+        });
+        pass.execute_bundles(&draw_lists.blended);
     }
 
     fn draw_shadow(&mut self, name: &'static str, view: usize, target: &wgpu::TextureView, load: LoadOp<f32>) {

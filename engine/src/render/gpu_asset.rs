@@ -12,8 +12,8 @@ use super::{
     mesh::{
         deform::DeformData,
         lod_inflation::{LodInflation, smooth_vertices},
-        material::{can_share_draw, material_bindings, surface_stream},
-        shading::Shading,
+        material::{can_share_draw, greatest_alpha, material_bindings, surface_stream},
+        shading::{Coverage, SHADOW_ALPHA, SOLID_ALPHA, Shading},
     },
 };
 use crate::stage::{Asset, AssetId};
@@ -43,9 +43,12 @@ pub struct GpuAsset {
 }
 
 /// The triangles whose materials can share a draw.
+#[derive(Clone)]
 pub struct Part {
     pub shading: Shading,
     pub casts_shadow: bool,
+    /// Whether the camera draws it.
+    pub is_seen: bool,
     pub bindings: wgpu::BindGroup,
     /// Its range of the index buffer at each level of detail.
     pub indices: Vec<Range<u32>>,
@@ -101,10 +104,11 @@ fn split_into_parts(context: &Context, layouts: &Layouts, mesh: &Mesh, channels:
     let leaders: Vec<Option<usize>> = leaders.collect();
     let mut members: Vec<usize> = (0..leaders.len()).filter(|&index| leaders[index] == Some(index)).collect();
     // Level by level, with those that cast first, so that one shadow draw can take several parts.
-    members.sort_by_key(|&leader| !mesh.materials[leader].casts_shadow);
+    members.sort_by_key(|&leader| !mesh.materials[leader].casts_shadow || mesh.materials[leader].is_blended);
     let parts = members.iter().map(|&leader| &mesh.materials[leader]).map(|material| Part {
         shading: Shading::of(material),
-        casts_shadow: material.casts_shadow,
+        casts_shadow: material.casts_shadow && !material.is_blended,
+        is_seen: true,
         bindings: material_bindings(context, layouts, material, channels),
         indices: Vec::new(),
     });
@@ -117,6 +121,16 @@ fn split_into_parts(context: &Context, layouts: &Layouts, mesh: &Mesh, channels:
             );
             part.indices.push(start..indices.len() as u32);
         }
+    }
+    for (nth, &leader) in members.iter().enumerate().filter(|&(_, &leader)| mesh.materials[leader].is_blended) {
+        let sharers = mesh.materials.iter().zip(&leaders).filter(|(_, own)| **own == Some(leader));
+        let alpha = sharers.map(|(material, _)| greatest_alpha(material)).fold(0.0, f32::max);
+        parts.push(Part {
+            shading: Shading { coverage: Coverage::SolidShare, ..parts[nth].shading },
+            casts_shadow: mesh.materials[leader].casts_shadow && alpha >= SHADOW_ALPHA,
+            is_seen: alpha >= SOLID_ALPHA,
+            ..parts[nth].clone()
+        });
     }
     (parts, indices)
 }

@@ -56,7 +56,8 @@ impl Layouts {
             shadow: for_all(vertex, "shadow", &[UNIFORM]),
             vat: for_all(vertex, "vat", &[UNIFORM, blocks, codes, codes, codes, codes, codes, codes]),
             joints: for_all(vertex, "joints", &[exact]),
-            material: context.layout("material", &[(both, UNIFORM), filtered, sampler, filtered, sampler]),
+            material: context
+                .layout("material", &[&[(both, UNIFORM)], [[filtered, sampler]; 4].as_flattened()].concat()),
             impostor: for_all(both, "impostor", &[UNIFORM, table, table, table]),
             cull_cells: for_all(ShaderStages::COMPUTE, "cull cells", &[READ, READ, WRITE, WRITE]),
             cull: for_all(ShaderStages::COMPUTE, "cull", &[READ, READ, READ, READ, WRITE, WRITE, READ, READ]),

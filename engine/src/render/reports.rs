@@ -14,7 +14,7 @@ use super::{
     splat::Splats,
 };
 
-const MAX_PASSES: u32 = 12;
+const MAX_PASSES: u32 = 16;
 /// A readback holds each pass's two timestamps, then the count of splats, then the bucket counts.
 const TIMESTAMP_BYTES: u64 = MAX_PASSES as u64 * size_of::<[u64; 2]>() as u64;
 const COUNT_BYTES: u64 = size_of::<u32>() as u64;

@@ -15,6 +15,7 @@ use crate::{
         gpu_asset::{GpuAsset, Tier},
         impostor::CARD_INDICES,
         instance::VISIBLE_BYTES,
+        mesh::{deform::Deform, shading::Coverage},
     },
     stage::{MAX_SKINNED, StagedAsset},
 };
@@ -30,6 +31,8 @@ const LEAST_SHARE: f32 = 1.0 / 8.0;
 
 /// Cards come after whatever moves and every level of the scenery, and before the ground.
 const CARD_ORDER: usize = 1 + MAX_LODS;
+/// Cards' shadows darken all that is opaque. What is blended comes from here on, in a pass of its own: surfaces, then sprites.
+pub const BLENDED_ORDER: usize = 3 * CARD_ORDER;
 
 /// Twin of `AssetEntry` in `locate.wgsl`.
 #[repr(C)]
@@ -253,7 +256,7 @@ impl Plan {
                 self.add_draw(
                     subject,
                     0..CARD_INDICES.len() as u32,
-                    if subject == Subject::Card { CARD_ORDER } else { usize::MAX },
+                    if subject == Subject::Card { CARD_ORDER } else { BLENDED_ORDER - 1 },
                 );
             }
         }
@@ -288,7 +291,11 @@ impl Plan {
     }
 
     fn add_parts(&mut self, uploaded: &GpuAsset, view: usize, lod: usize) {
-        let drawn = uploaded.parts.iter().enumerate().filter(|(_, part)| view == 0 || part.casts_shadow);
+        let drawn = uploaded
+            .parts
+            .iter()
+            .enumerate()
+            .filter(|(_, part)| if view == 0 { part.is_seen } else { part.casts_shadow });
         let drawn: Vec<_> = drawn.filter(|(_, part)| !part.indices[lod].is_empty()).collect();
         let runs = drawn.chunk_by(|(_, a), (_, b)| {
             view > 0 && !a.shading.has_holes() && a.shading.for_shadow() == b.shading.for_shadow()
@@ -297,7 +304,11 @@ impl Plan {
             let ((index, first), (_, last)) = (run[0], run[run.len() - 1]);
             // Scenery that casts no shadow is ground or sky.
             let is_scenery = uploaded.deformers[0].tier == Tier::Scenery;
-            let order = if is_scenery { 1 + lod + if first.casts_shadow { 0 } else { CARD_ORDER } } else { 0 };
+            let order = match first.shading.coverage {
+                Coverage::Blended => BLENDED_ORDER + usize::from(uploaded.deformers[0].data.deform == Deform::Sprite),
+                _ if is_scenery => 1 + lod + if first.casts_shadow { 0 } else { CARD_ORDER },
+                _ => 0,
+            };
             self.add_draw(Subject::Part(index), first.indices[lod].start..last.indices[lod].end, order);
         }
     }

@@ -31,7 +31,9 @@ struct MaterialUniform {
     alpha_cutoff: f32,
     normal_strength: f32,
     grains_per_unit: f32,
-    padding: Vec2,
+    metallic_roughness: Vec2,
+    emission: Vec3,
+    padding: f32,
 }
 
 pub const SURFACE_STREAM: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
@@ -60,6 +62,13 @@ pub fn can_share_draw(a: &Material, b: &Material) -> bool {
     let state = |material: &Material| (material.alpha_cutoff, material.double_sided, material.casts_shadow);
     state(a) == state(b)
         && (&a.texture, &a.normal_map, &a.glow, &a.dissolve) == (&b.texture, &b.normal_map, &b.glow, &b.dissolve)
+        && (&a.metallic_roughness, &a.emission, a.is_blended) == (&b.metallic_roughness, &b.emission, b.is_blended)
+}
+
+/// The most alpha that `material` can have, with white vertices.
+pub fn greatest_alpha(material: &Material) -> f32 {
+    let texel = material.texture.as_ref().and_then(|texture| texture.image.pixels().map(|pixel| pixel[3]).max());
+    material.color.w * f32::from(texel.unwrap_or(u8::MAX)) / 255.0
 }
 
 /// `channels` are the names of the bake's custom channels.
@@ -69,7 +78,7 @@ pub fn material_bindings(
     material: &Material,
     channels: &[String],
 ) -> wgpu::BindGroup {
-    let Material { texture, normal_map, alpha_cutoff, glow, dissolve, .. } = material;
+    let Material { texture, normal_map, alpha_cutoff, glow, dissolve, metallic_roughness, emission, .. } = material;
     let picker = |name: &String| channels.iter().position(|channel| channel == name).map(|index| Vec4::AXES[index]);
     let uniform = MaterialUniform {
         glow_channel: glow.as_ref().and_then(|glow| picker(&glow.channel)).unwrap_or_default(),
@@ -78,11 +87,16 @@ pub fn material_bindings(
         alpha_cutoff: alpha_cutoff.unwrap_or(0.0),
         normal_strength: normal_map.as_ref().map_or(0.0, |map| map.strength),
         grains_per_unit: dissolve.as_ref().map_or(0.0, |dissolve| dissolve.grain.recip()),
-        padding: Vec2::ZERO,
+        metallic_roughness: metallic_roughness.as_ref().map_or(Vec2::Y, |own| Vec2::new(own.metallic, own.roughness)),
+        emission: emission.as_ref().map_or(Vec3::ZERO, |own| own.color),
+        padding: 0.0,
     };
     let uniform = context.buffer_of("material", &[uniform], wgpu::BufferUsages::UNIFORM);
     let (color, color_sampler) = upload(context, texture.as_ref());
     let (normals, normal_sampler) = upload(context, normal_map.as_ref().map(|map| &map.texture));
+    let (reflection, reflection_sampler) =
+        upload(context, metallic_roughness.as_ref().and_then(|own| own.texture.as_ref()));
+    let (emitted, emission_sampler) = upload(context, emission.as_ref().and_then(|own| own.texture.as_ref()));
     context.bind(
         &layouts.material,
         [
@@ -91,6 +105,10 @@ pub fn material_bindings(
             BindingResource::Sampler(&color_sampler),
             BindingResource::TextureView(&normals),
             BindingResource::Sampler(&normal_sampler),
+            BindingResource::TextureView(&reflection),
+            BindingResource::Sampler(&reflection_sampler),
+            BindingResource::TextureView(&emitted),
+            BindingResource::Sampler(&emission_sampler),
         ],
     )
 }
@@ -145,7 +163,16 @@ mod tests {
             MaterialUniform,
             "mesh/material.wgsl",
             "Material",
-            [glow_channel, dissolve_channel, glow, alpha_cutoff, normal_strength, grains_per_unit]
+            [
+                glow_channel,
+                dissolve_channel,
+                glow,
+                alpha_cutoff,
+                normal_strength,
+                grains_per_unit,
+                metallic_roughness,
+                emission
+            ]
         );
     }
 }

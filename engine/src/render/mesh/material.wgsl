@@ -7,6 +7,16 @@ override CUTOUT: bool = false;
 override DOUBLE_SIDED: bool = false;
 override NORMAL_MAPPED: bool = false;
 override DISSOLVES: bool = false;
+override REFLECTS: bool = false;
+override REFLECTION_MAPPED: bool = false;
+override EMISSION_MAPPED: bool = false;
+// A blended material is drawn twice: first where it is solid, with depth, and then where it is not.
+override IS_SOLID_SHARE: bool = false;
+override IS_BLENDED: bool = false;
+
+// Twins of the constants in `shading.rs`.
+const SOLID_ALPHA: f32 = 0.98;
+const SHADOW_ALPHA: f32 = 0.5;
 
 // Twin of `MaterialUniform` in `material.rs`.
 struct Material {
@@ -17,6 +27,8 @@ struct Material {
     alpha_cutoff: f32,
     normal_strength: f32,
     grains_per_unit: f32,
+    metallic_roughness: vec2f,
+    @size(16) emission: vec3f,
 }
 
 @group(2) @binding(0) var<uniform> material: Material;
@@ -24,14 +36,35 @@ struct Material {
 @group(2) @binding(2) var base_color_sampler: sampler;
 @group(2) @binding(3) var normal_map: texture_2d<f32>;
 @group(2) @binding(4) var normal_map_sampler: sampler;
+@group(2) @binding(5) var reflection_map: texture_2d<f32>;
+@group(2) @binding(6) var reflection_map_sampler: sampler;
+@group(2) @binding(7) var emission_map: texture_2d<f32>;
+@group(2) @binding(8) var emission_map_sampler: sampler;
+
+// sRGB is decoded here, by a cubic, because a software adapter filters plain bytes several times faster.
+fn decode_color(texel: vec4f) -> vec4f {
+    return vec4f(texel.rgb * (0.0125 + texel.rgb * (0.6822 + texel.rgb * 0.3053)), texel.a);
+}
 
 fn albedo(color: vec4f, uv: vec2f) -> vec4f {
     if TEXTURED {
-        // sRGB is decoded here, by a cubic, because a software adapter filters plain bytes several times faster.
-        let texel: vec4f = textureSample(base_color, base_color_sampler, uv);
-        return color * vec4f(texel.rgb * (0.0125 + texel.rgb * (0.6822 + texel.rgb * 0.3053)), texel.a);
+        return color * decode_color(textureSample(base_color, base_color_sampler, uv));
     }
     return color;
+}
+
+fn metallic_roughness_at(uv: vec2f) -> vec2f {
+    if REFLECTION_MAPPED {
+        return material.metallic_roughness * textureSample(reflection_map, reflection_map_sampler, uv).bg;
+    }
+    return material.metallic_roughness;
+}
+
+fn emission_at(uv: vec2f) -> vec3f {
+    if EMISSION_MAPPED {
+        return material.emission * decode_color(textureSample(emission_map, emission_map_sampler, uv)).rgb;
+    }
+    return material.emission;
 }
 
 // A fixed number from 0 to 1 for each grain.

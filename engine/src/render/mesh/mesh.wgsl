@@ -2,6 +2,7 @@
 
 #import mesh/material.wgsl
 #import mesh/posed.wgsl
+#import mesh/reflection.wgsl
 #import shaders/instance.wgsl
 #import shaders/lighting.wgsl
 #import shaders/quaternion.wgsl
@@ -30,6 +31,11 @@ fn place_vertex(posed: Posed, surface: Surface, instance: Instance) -> Posed {
         placed.position += view.right * card.x + view.up * card.y - facing * length(card) * view.is_light;
         // Leaning to the sky, so that it is not dark whenever the sun is ahead.
         placed.normal = normalize(facing + vec3f(0.0, 1.5, 0.0));
+    }
+    if IS_SPRITE && IS_BLENDED {
+        // It thins as the eye comes into it, rather than filling the picture and then vanishing.
+        let center: vec3f = instance.position_scale.xyz + rotate(rotation, posed.position * instance.position_scale.w);
+        placed.color.a *= saturate(distance(center, view.eye) / max(distance(center, placed.position), 1e-6) - 0.5);
     }
     return placed;
 }
@@ -60,7 +66,8 @@ fn shadow_vertex(source: Source, surface: Surface, instance: Instance) -> Shadow
 
 @fragment
 fn shadow_fragment(in: ShadowVaryings) {
-    if is_hole(albedo(vec4f(in.uv_alpha.z), in.uv_alpha.xy).a, in.decay) {
+    let alpha: f32 = albedo(vec4f(in.uv_alpha.z), in.uv_alpha.xy).a;
+    if is_hole(alpha, in.decay) || (IS_SOLID_SHARE && alpha < SHADOW_ALPHA) {
         discard;
     }
 }
@@ -91,7 +98,7 @@ fn make_varyings(source: Source, surface: Surface, instance: Instance) -> RichVa
         view.clip_from_world * vec4f(placed.position, 1.0),
         placed.position,
         placed.normal,
-        surface_color(surface, instance) * posed.color,
+        surface_color(surface, instance) * placed.color,
         surface.uv,
         vec4f(placed.tangent, dot(posed.channels, material.glow_channel)),
         decay_of(source, posed),
@@ -106,18 +113,41 @@ fn paint(in: RichVaryings, front: bool) -> vec4f {
     if NORMAL_MAPPED {
         normal = apply_normal_map(normal, in.tangent_glow.xyz, in.position, in.uv);
     }
-    if CUTOUT || DISSOLVES {
-        if is_hole(color.a, in.decay) {
+    let finish: vec2f = metallic_roughness_at(in.uv);
+    let glow: vec3f = emission_at(in.uv) + material.glow * max(in.tangent_glow.w, 0.0);
+    if CUTOUT || DISSOLVES || IS_SOLID_SHARE {
+        if is_hole(color.a, in.decay) || (IS_SOLID_SHARE && color.a < SOLID_ALPHA) {
             discard;
         }
     }
-    return vec4f(shade(color.rgb, material.glow * max(in.tangent_glow.w, 0.0), in.position, normal * side), 1.0);
+    return shade(color, finish, glow, in.position, normal * side);
+}
+
+// The colour is premultiplied by its alpha. `finish` is the metallic and the roughness.
+fn shade(color: vec4f, finish: vec2f, glow: vec3f, position: vec3f, normal: vec3f) -> vec4f {
+    var sun: f32 = saturate(dot(normal, frame.to_sun));
+    // A shadow's edge would show a puff of dust to be a card.
+    if !(IS_SPRITE && IS_BLENDED) {
+        sun *= sunlit_share(position, normal);
+    }
+    let alpha: f32 = select(1.0, saturate(color.a), IS_BLENDED);
+    if !REFLECTS {
+        return vec4f(light(color.rgb, glow, sun, normal.y, haze_at(position)), 1.0) * alpha;
+    }
+    let mirrored: Reflection = reflection(color.rgb, finish.x, finish.y, position, normal, sun);
+    // Clear glass still reflects in full, but where the alpha is nothing there is no surface.
+    let presence: f32 = saturate(8.0 * alpha);
+    let diffused: vec3f = color.rgb * (1.0 - finish.x) * (1.0 - mirrored.share) * alpha;
+    let added: vec3f = glow * alpha + mirrored.light * mix(presence, alpha, finish.x);
+    // A glint hides what is behind it, as a reflection does.
+    let cover: f32 = max(mix(alpha, 1.0, max(mirrored.share, saturate(mirrored.light.g)) * presence * (1.0 - finish.x)), 1e-4);
+    return vec4f(light(diffused / cover, added / cover, sun, normal.y, haze_at(position)), 1.0) * cover;
 }
 
 @vertex
 fn color_vertex(source: Source, surface: Surface, instance: Instance) -> Varyings {
     let all: RichVaryings = make_varyings(source, surface, instance);
-    let uv: vec2f = select(vec2f(0.0), all.uv, TEXTURED);
+    let uv: vec2f = select(vec2f(0.0), all.uv, TEXTURED || REFLECTION_MAPPED || EMISSION_MAPPED);
     return Varyings(all.clip_position, vec4f(all.position, uv.x), vec4f(all.normal, uv.y), all.color);
 }
 

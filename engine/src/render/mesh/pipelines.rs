@@ -7,7 +7,7 @@ use wgpu::TextureFormat;
 use super::{
     deform::{Decoding, Deform, DeformData},
     material::SURFACE_STREAM,
-    shading::Shading,
+    shading::{Coverage, Shading},
 };
 use crate::render::{
     context::Context, instance::INSTANCE_STREAM, layouts::Layouts, pass_format::PassFormat,
@@ -68,12 +68,18 @@ fn build(
     key: PipelineKey,
 ) -> wgpu::RenderPipeline {
     let PipelineKey { pass, deform, decoding, shading } = key;
+    let is_blended = shading.coverage == Coverage::Blended;
     let constants = [
         ("TEXTURED", shading.textured),
         ("CUTOUT", shading.cutout),
         ("DOUBLE_SIDED", shading.double_sided),
         ("NORMAL_MAPPED", shading.normal_mapped),
         ("DISSOLVES", shading.dissolves),
+        ("REFLECTS", shading.reflects),
+        ("REFLECTION_MAPPED", shading.reflection_mapped),
+        ("EMISSION_MAPPED", shading.emission_mapped),
+        ("IS_SOLID_SHARE", shading.coverage == Coverage::SolidShare),
+        ("IS_BLENDED", is_blended),
         ("HAS_COLORS", decoding.has_colors),
         ("HAS_CHANNELS", decoding.has_channels),
         ("IS_FLUID", deform == Deform::Fluid),
@@ -95,7 +101,7 @@ fn build(
         Pass::Color(format) => (
             if shading.is_rich() { "rich_vertex" } else { "color_vertex" },
             Some(if shading.is_rich() { "rich_fragment" } else { "color_fragment" }),
-            vec![format.color_target(None)],
+            vec![format.color_target(is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING))],
             Some(format),
         ),
         Pass::Probe(_) => ("probe_vertex", Some("probe_fragment"), vec![Some(PROBE_FORMAT.into()); 2], None),
@@ -123,7 +129,8 @@ fn build(
             cull_mode: (!shading.double_sided).then_some(wgpu::Face::Back),
             ..Default::default()
         },
-        depth: format.map(|format| format.depth_test()),
+        depth: format
+            .map(|format| wgpu::DepthStencilState { depth_write_enabled: Some(!is_blended), ..format.depth_test() }),
         multisample: format.map(|format| format.multisample()).unwrap_or_default(),
     }
     .build(context, module)

@@ -2,6 +2,20 @@
 
 use ovation_format::Material;
 
+/// Twins of the constants in `material.wgsl`. A blended material is solid from the first alpha up, and casts a shadow from the second.
+pub const SOLID_ALPHA: f32 = 0.98;
+pub const SHADOW_ALPHA: f32 = 0.5;
+
+/// Which pixels of a material a draw is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Coverage {
+    #[default]
+    Opaque,
+    /// Those of a blended material that are solid. They write depth, since many models call a whole body blended for its hair.
+    SolidShare,
+    Blended,
+}
+
 /// The properties of a material that are compiled into its shader.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Shading {
@@ -11,6 +25,10 @@ pub struct Shading {
     pub normal_mapped: bool,
     pub glows: bool,
     pub dissolves: bool,
+    pub reflects: bool,
+    pub reflection_mapped: bool,
+    pub emission_mapped: bool,
+    pub coverage: Coverage,
 }
 
 impl Shading {
@@ -22,17 +40,23 @@ impl Shading {
             normal_mapped: material.normal_map.is_some(),
             glows: material.glow.is_some(),
             dissolves: material.dissolve.is_some(),
+            reflects: material.metallic_roughness.is_some(),
+            reflection_mapped: material.metallic_roughness.as_ref().is_some_and(|own| own.texture.is_some()),
+            emission_mapped: material.emission.as_ref().is_some_and(|own| own.texture.is_some()),
+            coverage: if material.is_blended { Coverage::Blended } else { Coverage::Opaque },
         }
     }
 
     /// Whether the shadow pass needs its material.
     pub fn has_holes(self) -> bool {
-        self.cutout || self.dissolves
+        self.cutout || self.dissolves || self.coverage == Coverage::SolidShare
     }
 
     /// Only what a shadow shows, so that materials which cast alike share a pipeline and a draw.
     pub fn for_shadow(self) -> Self {
-        Self { textured: self.textured && self.cutout, normal_mapped: false, glows: false, ..self }
+        let Self { cutout, double_sided, dissolves, coverage, .. } = self;
+        let textured = self.textured && (cutout || coverage == Coverage::SolidShare);
+        Self { textured, cutout, double_sided, dissolves, coverage, ..Self::default() }
     }
 
     pub fn is_rich(self) -> bool {

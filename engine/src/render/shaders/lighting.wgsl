@@ -64,14 +64,12 @@ fn haze_at(position: vec3f) -> f32 {
 }
 
 // `sun` is the share of full sunlight that falls on a surface, and `upwards` its normal's y.
-fn light(albedo: vec3f, glow: vec3f, sun: f32, upwards: f32, haze: f32) -> vec3f {
-    let ambient: vec3f = mix(frame.ground_light, frame.sky_light, 0.5 + 0.5 * upwards);
-    return tone_map(mix(albedo * (frame.sun * sun + ambient) + glow, frame.horizon, haze));
+fn irradiance(sun: f32, upwards: f32) -> vec3f {
+    return frame.sun * sun + mix(frame.ground_light, frame.sky_light, 0.5 + 0.5 * upwards);
 }
 
-fn shade(albedo: vec3f, glow: vec3f, position: vec3f, normal: vec3f) -> vec3f {
-    let sun: f32 = saturate(dot(normal, frame.to_sun)) * sunlit_share(position, normal);
-    return light(albedo, glow, sun, normal.y, haze_at(position));
+fn light(albedo: vec3f, glow: vec3f, sun: f32, upwards: f32, haze: f32) -> vec3f {
+    return tone_map(mix(albedo * irradiance(sun, upwards) + glow, frame.horizon, haze));
 }
 
 // What a shadow multiplies the picture of ordinary ground by.

@@ -39,6 +39,7 @@ const FILES: &[(&str, &str)] = embed!(
     "mesh/points.wgsl",
     "mesh/posed.wgsl",
     "mesh/probe.wgsl",
+    "mesh/reflection.wgsl",
     "mesh/skinning.wgsl",
     "mesh/vat.wgsl",
     "shaders/instance.wgsl",
