@@ -180,6 +180,16 @@ pub fn array_view(texture: &wgpu::Texture) -> wgpu::TextureView {
     texture.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() })
 }
 
+/// A shader cannot be given a stencil along with its depth.
+pub fn depth_only(depth: &wgpu::TextureView) -> wgpu::TextureView {
+    if !depth.texture().format().has_stencil_aspect() {
+        return depth.clone();
+    }
+    depth
+        .texture()
+        .create_view(&wgpu::TextureViewDescriptor { aspect: wgpu::TextureAspect::DepthOnly, ..Default::default() })
+}
+
 pub fn cleared(view: &wgpu::TextureView) -> wgpu::RenderPassColorAttachment<'_> {
     wgpu::RenderPassColorAttachment {
         view,

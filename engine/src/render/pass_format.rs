@@ -40,6 +40,11 @@ impl PassFormat {
         }
     }
 
+    /// The file that declares this depth as a texture to read.
+    pub fn depth_shader(&self) -> &'static str {
+        if self.samples > 1 { "shaders/depth_multisampled.wgsl" } else { "shaders/depth.wgsl" }
+    }
+
     pub fn multisample(&self) -> wgpu::MultisampleState {
         wgpu::MultisampleState { count: self.samples, ..Default::default() }
     }

@@ -11,7 +11,7 @@ use wgpu::{BindingResource, BufferUsages};
 use self::pipelines::SplatPipelines;
 use super::{
     RenderError,
-    context::Context,
+    context::{Context, depth_only},
     cull::{
         Culler,
         page::{CellList, Page},
@@ -58,12 +58,11 @@ impl Splats {
         pages: &[Page],
         culler: &Culler,
     ) {
-        // A shader cannot be given a stencil along with its depth.
-        let depth_only = wgpu::TextureViewDescriptor { aspect: wgpu::TextureAspect::DepthOnly, ..Default::default() };
-        let stripped = depth.texture().format().has_stencil_aspect().then(|| depth.texture().create_view(&depth_only));
-        let depth = BindingResource::TextureView(stripped.as_ref().unwrap_or(depth));
-        let sums =
-            context.bind(&pipelines.writing, [depth, self.sums.as_entire_binding(), self.summary.as_entire_binding()]);
+        let depth = depth_only(depth);
+        let sums = context.bind(
+            &pipelines.writing,
+            [BindingResource::TextureView(&depth), self.sums.as_entire_binding(), self.summary.as_entire_binding()],
+        );
         pass.set_pipeline(&pipelines.sum);
         pass.set_bind_group(2, &sums, &[]);
         for (page, bindings) in pages.iter().zip(&culler.pages) {

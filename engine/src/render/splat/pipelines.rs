@@ -35,7 +35,7 @@ impl SplatPipelines {
         let writing = context.layout("splat", &[depth, WRITE, WRITE].map(|ty| (ShaderStages::COMPUTE, ty)));
         let sum = context.compute_pipeline(
             "splat",
-            &["splat/splat.wgsl", if multisampled { "splat/depth_multisampled.wgsl" } else { "splat/depth.wgsl" }],
+            &["splat/splat.wgsl", format.depth_shader()],
             &[&layouts.camera, &layouts.splat, &writing],
             &[&quality.lighting_constants()[..], &[("IS_DEPTH_REVERSED", format.is_depth_reversed.into())]].concat(),
         );
