@@ -145,7 +145,9 @@ fn each_hides_the_other_whatever_the_lens_the_depth_format_and_the_samples() {
 
 #[test]
 fn every_tier_and_the_sky_look_as_they_do_alone_through_any_lens() {
-    for (quality, samples) in [(Quality::LOW, 1), (Quality::HIGH, 4)] {
+    for (mut quality, samples) in [(Quality::LOW, 1), (Quality::HIGH, 4)] {
+        // A shared scene has none unless it asks.
+        quality.ambient_occlusion = false;
         let mut studio = studio(quality);
         studio.add_ground();
         let bare = studio.picture(Tick(0));

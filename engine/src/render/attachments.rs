@@ -13,6 +13,7 @@ use super::{
 pub struct Attachments {
     depth: wgpu::TextureView,
     multisampled: Option<wgpu::TextureView>,
+    has_ambient_occlusion: bool,
 }
 
 impl Attachments {
@@ -26,6 +27,7 @@ impl Attachments {
         };
         Self {
             depth: create("depth", DEPTH_FORMAT, TextureUsages::TEXTURE_BINDING),
+            has_ambient_occlusion: quality.ambient_occlusion,
             multisampled: quality.multisample.then(|| create("samples", format, TextureUsages::empty())),
         }
     }
@@ -40,6 +42,6 @@ impl Attachments {
             Some(samples) => SharedScene::new(samples, &self.depth).resolving_to(target),
             None => SharedScene::new(target, &self.depth),
         };
-        scene.with_sky()
+        SharedScene { has_ambient_occlusion: self.has_ambient_occlusion, ..scene.with_sky() }
     }
 }

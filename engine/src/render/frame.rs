@@ -4,6 +4,7 @@ use wgpu::{LoadOp, Operations, StoreOp};
 
 use super::{
     DrawOverlay, Renderer,
+    context::cleared,
     pass_format::PassFormat,
     reports::FrameReport,
     shadow_map::{MAX_SHADOW_MAPS, ShadowMap},
@@ -87,7 +88,7 @@ impl<'a> OpenFrame<'a> {
     /// As [`draw`](Self::draw), where nothing else is in the scene: it is cleared, and only what is needed is stored.
     pub(super) fn draw_alone(&mut self) {
         let SharedScene { color, resolve, .. } = self.scene;
-        if !self.renderer.draw_lists.blended.is_empty() {
+        if self.scene.has_ambient_occlusion || !self.renderer.draw_lists.blended.is_empty() {
             return self
                 .draw_passes(kept(LoadOp::Clear(wgpu::Color::BLACK)), kept(LoadOp::Clear(self.format.far_depth())));
         }
@@ -116,9 +117,34 @@ impl<'a> OpenFrame<'a> {
         let SharedScene { color, resolve, .. } = self.scene;
         let before_blending = resolve.filter(|_| self.renderer.draw_lists.blended.is_empty());
         let before_splats = before_blending.filter(|_| self.renderer.splats.is_none());
-        self.draw_colors(color_attachment(color, before_splats, color_ops), depth_ops);
+        let before_occlusion = before_splats.filter(|_| !self.scene.has_ambient_occlusion);
+        self.draw_colors(color_attachment(color, before_occlusion, color_ops), depth_ops);
+        if self.scene.has_ambient_occlusion {
+            self.draw_occlusion(color_attachment(color, before_splats, kept(LoadOp::Load)));
+        }
         self.draw_splats(color, before_blending);
         self.draw_blended(color_attachment(color, resolve, kept(LoadOp::Load)));
+    }
+
+    fn draw_occlusion(&mut self, color: wgpu::RenderPassColorAttachment) {
+        let (scene, format) = (self.scene, self.format);
+        let (Renderer { context, pipelines, globals, reports, .. }, encoder) = self.parts();
+        let occlusion = pipelines.occlusion(context, format);
+        let measured = occlusion.target(context, scene.size());
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(cleared(&measured))],
+            ..reports.render_pass("measure occlusion")
+        });
+        pass.set_bind_group(0, &globals.camera_bindings, &[]);
+        occlusion.measure(context, &mut pass, scene.depth);
+        drop(pass);
+
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(color)],
+            ..reports.render_pass("apply occlusion")
+        });
+        pass.set_bind_group(0, &globals.camera_bindings, &[]);
+        occlusion.apply(context, &mut pass, &measured);
     }
 
     fn draw_blended(&mut self, color: wgpu::RenderPassColorAttachment) {
@@ -192,7 +218,9 @@ impl Drop for OpenFrame<'_> {
         let Some(mut encoder) = self.encoder.take().filter(|_| !std::thread::panicking()) else { return };
         let Renderer { context, globals, draw_lists, reports, splats, .. } = self.renderer;
         let splats = splats.as_ref().filter(|_| self.has_splats);
-        let direct_draws = u32::from(self.scene.draws_sky) + u32::from(self.has_splats);
+        let direct_draws = u32::from(self.scene.draws_sky)
+            + 2 * u32::from(self.scene.has_ambient_occlusion)
+            + u32::from(self.has_splats);
         let (plan, views) = (&draw_lists.culler.plan, 1 + globals.cascades.len() + self.scene.shadow_maps.len());
         let report = FrameReport {
             draw_calls: plan.draws.iter().filter(|draw| plan.buckets[draw.bucket as usize].view < views).count() as u32

@@ -13,6 +13,7 @@ mod impostor;
 mod instance;
 mod layouts;
 mod mesh;
+mod occlusion;
 mod offscreen;
 mod pass_format;
 mod pipeline_spec;
@@ -181,7 +182,8 @@ impl Renderer {
         scene: SharedScene<'a>,
     ) -> Result<OpenFrame<'a>, RenderError> {
         let has_impostors = stage.assets().any(|(_, asset)| asset.impostor().is_some());
-        let format = scene.pass_format(self.color_format, &shot.camera, has_impostors)?;
+        let format =
+            scene.pass_format(self.color_format, &shot.camera, has_impostors || scene.has_ambient_occlusion)?;
         let mut formats = vec![format];
         formats.extend(self.globals.cascades.iter().map(|_| PassFormat::CASCADE));
         for map in scene.shadow_maps {

@@ -7,6 +7,7 @@ use super::{
     impostor::pipelines::CardPipelines,
     layouts::Layouts,
     mesh::pipelines::{MeshPipelines, PipelineKey},
+    occlusion::AmbientOcclusion,
     pass_format::PassFormat,
     shot::Quality,
     sky::Sky,
@@ -19,6 +20,7 @@ pub struct Pipelines {
     meshes: MeshPipelines,
     cards: HashMap<PassFormat, CardPipelines>,
     skies: HashMap<PassFormat, Sky>,
+    occlusions: HashMap<PassFormat, AmbientOcclusion>,
     splats: HashMap<(PassFormat, u32), SplatPipelines>,
 }
 
@@ -30,6 +32,7 @@ impl Pipelines {
             meshes: MeshPipelines::default(),
             cards: HashMap::new(),
             skies: HashMap::new(),
+            occlusions: HashMap::new(),
             splats: HashMap::new(),
         }
     }
@@ -45,6 +48,10 @@ impl Pipelines {
     pub fn splats(&mut self, context: &Context, format: PassFormat, target_samples: u32) -> &SplatPipelines {
         let build = || SplatPipelines::new(context, &self.layouts, &self.quality, format, target_samples);
         self.splats.entry((format, target_samples)).or_insert_with(build)
+    }
+
+    pub fn occlusion(&mut self, context: &Context, format: PassFormat) -> &mut AmbientOcclusion {
+        self.occlusions.entry(format).or_insert_with(|| AmbientOcclusion::new(context, &self.layouts, format))
     }
 
     pub fn sky(&mut self, context: &Context, format: PassFormat) -> &Sky {

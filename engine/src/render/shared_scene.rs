@@ -25,6 +25,8 @@ pub struct SharedScene<'a> {
     pub resolve: Option<&'a TextureView>,
     /// Whether our sky fills whatever is still at the far depth.
     pub draws_sky: bool,
+    /// Whether the whole picture is darkened in its corners, the game's geometry too. The depth then needs `TEXTURE_BINDING`.
+    pub has_ambient_occlusion: bool,
     /// The game's own, for [`OpenFrame::draw_shadow_casters`](crate::OpenFrame::draw_shadow_casters). Far characters go
     /// into them as meshes, in place of the shadows that impostors otherwise lay on level ground.
     pub shadow_maps: &'a [ShadowMap],
@@ -42,7 +44,7 @@ macro_rules! suits {
 impl<'a> SharedScene<'a> {
     /// With no sky of ours.
     pub fn new(color: &'a TextureView, depth: &'a TextureView) -> Self {
-        Self { color, depth, resolve: None, draws_sky: false, shadow_maps: &[] }
+        Self { color, depth, resolve: None, draws_sky: false, has_ambient_occlusion: false, shadow_maps: &[] }
     }
 
     /// The same, resolved into `target`.
@@ -53,6 +55,11 @@ impl<'a> SharedScene<'a> {
     /// The same, under our sky.
     pub fn with_sky(self) -> Self {
         Self { draws_sky: true, ..self }
+    }
+
+    /// The same, with ambient occlusion.
+    pub fn with_ambient_occlusion(self) -> Self {
+        Self { has_ambient_occlusion: true, ..self }
     }
 
     /// The same, with up to [`MAX_SHADOW_MAPS`] shadow maps.
@@ -97,7 +104,7 @@ impl<'a> SharedScene<'a> {
         );
         suits!(
             !reads_depth || depth.usage().contains(TextureUsages::TEXTURE_BINDING),
-            "the depth needs TextureUsages::TEXTURE_BINDING, since it is read to hide the furthest characters"
+            "the depth needs TextureUsages::TEXTURE_BINDING, since it is read for ambient occlusion and to hide the furthest characters"
         );
         suits!(
             !reads_depth || !depth.format().has_stencil_aspect() || depth.depth_or_array_layers() == 1,

@@ -87,6 +87,8 @@ pub struct Quality {
     pub shadow_reaches: &'static [f32],
     /// Whether shadow edges are filtered over several texels.
     pub soft_shadows: bool,
+    /// Whether [`Renderer::render`](crate::Renderer::render) darkens corners. A [`SharedScene`](crate::SharedScene) asks for that itself.
+    pub ambient_occlusion: bool,
     /// How many pixels the worst point of a simplified mesh may stray, in its worst frame. 0 always draws the full one.
     ///
     /// A character becomes its impostor when it is 8 times this many pixels tall.
@@ -100,6 +102,7 @@ impl Quality {
         shadow_map_size: 1024,
         shadow_reaches: &[16.0, 110.0],
         soft_shadows: false,
+        ambient_occlusion: false,
         lod_pixel_error: 4.0,
     };
 
@@ -109,6 +112,7 @@ impl Quality {
         shadow_map_size: 2048,
         shadow_reaches: &[14.0, 55.0, 240.0],
         soft_shadows: true,
+        ambient_occlusion: true,
         lod_pixel_error: 2.0,
     };
 
