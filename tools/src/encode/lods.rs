@@ -78,7 +78,7 @@ fn attributes(recording: &Recording, size: f32) -> Vec<f32> {
         let material = &mesh.materials[vertex.material as usize];
         attributes.extend(((Vec4::from(vertex.color) * material.color).truncate().abs().powf(0.5) * 0.3).to_array());
         attributes.extend((0..TINT_SLOTS as u8).map(|slot| if material.tint_slot == Some(slot) { 0.15 } else { 0.0 }));
-        let is_mapped = material.texture.is_some() || material.normal_map.is_some();
+        let is_mapped = material.textures().next().is_some();
         attributes.extend((vertex.uv * if is_mapped { 0.4 } else { 0.0 }).to_array());
         attributes.extend((vertex.normal * 0.03).to_array());
         attributes.extend(

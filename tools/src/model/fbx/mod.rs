@@ -28,6 +28,7 @@ pub fn read(path: &Path, options: &LoadOptions) -> Result<Model> {
         inherit_mode_handling: ufbx::InheritModeHandling::HelperNodes,
         index_error_handling: ufbx::IndexErrorHandling::AbortLoading,
         generate_missing_normals: true,
+        use_blender_pbr_material: true,
         node_depth_limit: MAX_NODE_DEPTH as u32,
         temp_allocator: allocator(),
         result_allocator: allocator(),

@@ -22,8 +22,12 @@ pub fn rewrite(json: &mut Value) {
             continue;
         };
         let keys = [("baseColorFactor", "diffuseFactor"), ("baseColorTexture", "diffuseTexture")].into_iter();
+        let roughness = glossy.get("glossinessFactor").and_then(Value::as_f64).map_or(0.0, |gloss| 1.0 - gloss);
+        let is_plain = !glossy.contains_key("specularGlossinessTexture");
         let color = keys.filter_map(|(plain, own)| Some((plain.to_owned(), glossy.get(own)?.clone()))).collect();
         material["pbrMetallicRoughness"] = Value::Object(color);
+        material["pbrMetallicRoughness"]["metallicFactor"] = json!(0);
+        material["pbrMetallicRoughness"]["roughnessFactor"] = json!(if is_plain { roughness } else { 1.0 });
     }
 }
 
