@@ -1,7 +1,7 @@
 //! Reads textures on the CPU, as a sampler would.
 
-use glam::{Vec2, Vec4};
-use ovation_engine::{Material, Texture, Wrap};
+use glam::{Vec2, Vec3, Vec4};
+use ovation_engine::{Emission, Material, Texture, Wrap};
 
 use crate::settings::Color;
 
@@ -10,9 +10,17 @@ const MOST_TAPS: f32 = 4.0;
 
 /// The linear colour of `material`, averaged over a `footprint` around `uv`.
 pub fn sample_color(material: &Material, uv: Vec2, footprint: Vec2) -> Vec4 {
-    let linear =
-        |[red, green, blue, alpha]: [u8; 4]| Color([red, green, blue]).linear().with_w(f32::from(alpha) / 255.0);
     material.color * material.texture.as_ref().map_or(Vec4::ONE, |texture| sample(texture, uv, footprint, linear))
+}
+
+/// The linear light that `material` gives off, averaged likewise.
+pub fn sample_emission(material: &Material, uv: Vec2, footprint: Vec2) -> Vec3 {
+    let Some(Emission { color, texture }) = &material.emission else { return Vec3::ZERO };
+    color * texture.as_ref().map_or(Vec3::ONE, |texture| sample(texture, uv, footprint, linear).truncate())
+}
+
+fn linear([red, green, blue, alpha]: [u8; 4]) -> Vec4 {
+    Color([red, green, blue]).linear().with_w(f32::from(alpha) / 255.0)
 }
 
 /// The mean of the texels in a `footprint` around `uv`, each as `decode` has it.

@@ -5,7 +5,10 @@ use std::ops::{Add, Mul};
 use glam::{Mat3, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 use ovation_engine::{Card, ImpostorTexel, Material, Mesh, PosedVertex, Wrap};
 
-use crate::settings::Color;
+use crate::{settings::Color, texture_sampling::sample_emission};
+
+/// A picture cannot blend, so it shows what is at least this opaque.
+const BLENDED_CUTOFF: f32 = 0.4;
 
 /// Texels in rows from the top, of an orthographic view that spans `card`.
 pub fn draw(
@@ -43,12 +46,18 @@ pub fn draw(
             let vertices = corners.map(|corner| &mesh.vertices[corner]);
             let uv = || blend(vertices.map(|vertex| vertex.uv), shares);
             let color = blend(vertices.map(|vertex| Vec4::from(vertex.color)), shares) * material_color(material, uv);
-            if material.alpha_cutoff.is_none_or(|cutoff| color.w >= cutoff) {
+            if material
+                .alpha_cutoff
+                .or(material.is_blended.then_some(BLENDED_CUTOFF))
+                .is_none_or(|cutoff| color.w >= cutoff)
+            {
+                let emitted =
+                    material.emission.as_ref().map_or(Vec3::ZERO, |_| sample_emission(material, uv(), Vec2::ZERO));
                 let normal =
                     picture_from_model * blend(corners.map(|corner| posed[corner].normal), shares) * -area.signum();
                 depths[at] = depth;
                 texels[at] = ImpostorTexel {
-                    color: color.truncate(),
+                    color: (color.truncate() + emitted).min(Vec3::ONE),
                     tint_slot: material.tint_slot,
                     normal: normal.normalize_or_zero().xy(),
                     coverage: 1.0,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::{Vec2, Vec4};
-use ovation_engine::{Material, Mesh, Texture, Wrap};
+use ovation_engine::{Mesh, Wrap};
 
 use crate::fracture::label_groups;
 
@@ -37,10 +37,6 @@ struct Island {
     least_uv: Vec2,
 }
 
-pub fn textures_of(material: &Material) -> impl Iterator<Item = &Texture> {
-    material.texture.iter().chain(material.normal_map.iter().map(|map| &map.texture))
-}
-
 impl Cells {
     pub fn of(mesh: &Mesh) -> Self {
         let triangles = mesh.triangles.iter().map(|triangle| triangle.map(|corner| corner as usize));
@@ -58,7 +54,7 @@ impl Cells {
         }
         let tinted = TINT_LEVELS.into_iter().filter(|_| has_tints).map(|levels| sort(&islands, Some(levels))).find(
             |(cells, _)| {
-                let textured = cells.iter().filter(|cell| textures_of(&mesh.materials[cell.material]).next().is_some());
+                let textured = cells.iter().filter(|cell| mesh.materials[cell.material].textures().next().is_some());
                 textured.count() <= MOST_TEXTURED.max(mesh.materials.len()) && cells.len() <= MOST_CELLS
             },
         );
@@ -66,8 +62,7 @@ impl Cells {
         let (mut all, of_islands) = tinted.unwrap_or_else(|| sort(&islands, None));
         let shift = |Island { material, least_uv, .. }: &Island| {
             let tiles = |axis: usize| {
-                let wraps: Vec<Wrap> =
-                    textures_of(&mesh.materials[*material]).map(|texture| texture.wrap[axis]).collect();
+                let wraps: Vec<Wrap> = mesh.materials[*material].textures().map(|texture| texture.wrap[axis]).collect();
                 let period = if wraps.contains(&Wrap::Mirror) { 2.0 } else { 1.0 };
                 if wraps.contains(&Wrap::Clamp) { 0.0 } else { (least_uv[axis] / period).floor() * period }
             };

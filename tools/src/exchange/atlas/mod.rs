@@ -7,14 +7,14 @@ mod layout;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
-use ovation_engine::{Material, Mesh, NormalMap, Texture, Wrap};
+use ovation_engine::{Emission, Material, Mesh, MetallicRoughness, NormalMap, Texture, Wrap};
 use rayon::prelude::*;
 
 use self::{
-    cells::{Cell, Cells, textures_of},
+    cells::{Cell, Cells},
     layout::{GUTTER, Place},
 };
-use crate::texture_sampling::{sample, sample_color};
+use crate::texture_sampling::{sample, sample_color, sample_emission};
 
 /// Beyond so many materials, each could not have a texel and its gutter.
 const MAX_MATERIALS: usize = 1 << 16;
@@ -39,7 +39,7 @@ pub fn one_material(mesh: &Mesh, warnings: &mut Vec<String>) -> Mesh {
     }
     let used = || cells.all.iter().map(|cell| &mesh.materials[cell.material]);
     let texels = |(cell, material): (&Cell, &Material)| {
-        let sizes = textures_of(material).map(|texture| UVec2::from(texture.image.dimensions()).as_vec2());
+        let sizes = material.textures().map(|texture| UVec2::from(texture.image.dimensions()).as_vec2());
         sizes.fold(Vec2::ZERO, Vec2::max) * (cell.max - cell.min)
     };
     let (size, places) = layout::pack(&cells.all.iter().zip(used()).map(texels).collect::<Vec<Vec2>>());
@@ -58,7 +58,19 @@ pub fn one_material(mesh: &Mesh, warnings: &mut Vec<String>) -> Mesh {
         texture: paint(&|cell, uv, footprint| normal_texel(&mesh.materials[cell.material], uv, footprint)),
         strength: 1.0,
     });
-    material.alpha_cutoff = used().any(|own| own.alpha_cutoff.is_some()).then_some(CUTOFF);
+    material.metallic_roughness = used().any(|own| own.metallic_roughness.is_some()).then(|| MetallicRoughness {
+        texture: Some(paint(&|cell, uv, footprint| reflection_texel(&mesh.materials[cell.material], uv, footprint))),
+        ..MetallicRoughness::new(1.0, 1.0)
+    });
+    let brightest = used().flat_map(|own| &own.emission).map(|own| own.color.max_element()).fold(0.0, f32::max);
+    material.emission = (brightest > 0.0).then(|| Emission {
+        color: Vec3::splat(brightest),
+        texture: Some(paint(&|cell, uv, footprint| {
+            (sample_emission(&mesh.materials[cell.material], uv, footprint) / brightest).map(to_srgb).extend(1.0)
+        })),
+    });
+    material.is_blended = used().any(|own| own.is_blended);
+    material.alpha_cutoff = (!material.is_blended && used().any(|own| own.alpha_cutoff.is_some())).then_some(CUTOFF);
     material.double_sided = used().any(|own| own.double_sided);
     merged.materials = vec![material];
     merged
@@ -87,9 +99,18 @@ fn paint<'a>(
 
 fn color_texel(material: &Material, tint: Vec4, uv: Vec2, footprint: Vec2) -> Vec4 {
     let color = sample_color(material, uv, footprint) * tint;
-    let encode =
-        |linear: f32| if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
-    color.map(encode).with_w(f32::from(material.alpha_cutoff.is_none_or(|cutoff| color.w >= cutoff)))
+    let is_solid = material.alpha_cutoff.is_none_or(|cutoff| color.w >= cutoff);
+    color.map(to_srgb).with_w(if material.is_blended { color.w } else { is_solid.into() })
+}
+
+fn to_srgb(linear: f32) -> f32 {
+    if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
+}
+
+fn reflection_texel(material: &Material, uv: Vec2, footprint: Vec2) -> Vec4 {
+    let Some(own) = &material.metallic_roughness else { return Vec4::new(1.0, 1.0, 0.0, 1.0) };
+    let shares = |texture: &Texture| sample(texture, uv, footprint, |bytes| Vec4::from(bytes.map(f32::from)) / 255.0);
+    (Vec4::new(1.0, own.roughness, own.metallic, 1.0) * own.texture.as_ref().map_or(Vec4::ONE, shares)).with_w(1.0)
 }
 
 fn normal_texel(material: &Material, uv: Vec2, footprint: Vec2) -> Vec4 {

@@ -109,8 +109,9 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
     let losses = [
         (bake.clips().len() > 1, "Houdini's format has no clips, so they follow one another as one animation"),
         (
-            mesh_format == MeshFormat::Fbx && bake.mesh().materials.iter().any(|material| material.texture.is_some()),
-            "an FBX mesh has its materials' colours but not their textures; `ExportOptions::mesh` glb has both",
+            mesh_format == MeshFormat::Fbx
+                && bake.mesh().materials.iter().any(|material| material.texture.is_some() || !material.is_diffuse()),
+            "an FBX mesh has its materials' colours but not their textures or finish; `ExportOptions::mesh` glb has both",
         ),
     ];
     export.warnings.extend(losses.into_iter().filter(|(applies, _)| *applies).map(|(_, loss)| loss.to_owned()));
