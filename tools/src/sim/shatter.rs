@@ -19,6 +19,9 @@ use crate::{
 pub const MAX_BLOWS: usize = 256;
 
 const USUAL_INSIDE: Color = Color::hex(0xb09a80);
+const USUAL_ROUGHNESS: f32 = 0.35;
+/// A broken face is so many times as rough and as opaque as the outside.
+const CUT_DULLNESS: f32 = 1.8;
 /// A bonded shape of these sizes is in metres, as its recipe says.
 const SHAPE_SIZES: std::ops::RangeInclusive<f32> = 0.5..=300.0;
 
@@ -47,6 +50,15 @@ pub struct Shatter {
     pub color: Color,
     /// The shape's surface.
     pub finish: Finish,
+    /// How metallic the shape is, from 0 to 1.
+    #[serde(deserialize_with = "settings::some_number::<0, 1, _>")]
+    pub metallic: Option<f32>,
+    /// How rough the shape is, from 0 to 1. With neither this nor `metallic` it is matte.
+    #[serde(deserialize_with = "settings::some_number::<0, 1, _>")]
+    pub roughness: Option<f32>,
+    /// How much of what is behind it the shape hides, from 0 to 1.
+    #[serde(deserialize_with = "settings::some_number::<0, 1, _>")]
+    pub opacity: Option<f32>,
     /// The colour of the cut faces. With any `strength`, the default stands for one that goes with the outside.
     pub inside_color: Color,
     /// How many pieces.
@@ -199,6 +211,9 @@ impl Default for Shatter {
             size: None,
             color: Color::hex(0xc9c2b4),
             finish: Finish::Plain,
+            metallic: None,
+            roughness: None,
+            opacity: None,
             inside_color: USUAL_INSIDE,
             pieces: 128,
             pattern: Pattern::Stone,
@@ -239,7 +254,7 @@ impl Shatter {
                 Finish::Masonry => (Some(brick_texture()), 1.0),
                 Finish::Glass => (Some(glass_texture()), 4.0),
             };
-            let material = Material::plain("outside", self.color.linear()).textured(texture);
+            let material = self.finished(Material::plain("outside", self.color.linear()).textured(texture), 1.0);
             let mut mesh = shape.mesh(self.size.unwrap_or(shape.natural_size()), material);
             mesh.vertices.iter_mut().for_each(|vertex| vertex.uv /= metres_per_tile);
             return Ok((mesh, Vec::new()));
@@ -270,9 +285,24 @@ impl Shatter {
             seed: self.seed.into(),
             impact: self.impact,
             direction: self.direction,
-            inside: Material::plain("inside", if matches_outside { Vec4::ONE } else { self.inside_color.linear() }),
+            inside: self.finished(
+                Material::plain("inside", if matches_outside { Vec4::ONE } else { self.inside_color.linear() }),
+                CUT_DULLNESS,
+            ),
             is_bonded: self.is_bonded(),
             matches_outside,
+        }
+    }
+
+    /// `material`, as metallic as the shape, and `dullness` times as rough and as opaque.
+    fn finished(&self, mut material: Material, dullness: f32) -> Material {
+        if self.metallic.or(self.roughness).is_some() {
+            let roughness = self.roughness.unwrap_or(USUAL_ROUGHNESS) * dullness;
+            material = material.reflective(self.metallic.unwrap_or(0.0), roughness.min(1.0));
+        }
+        match self.opacity {
+            Some(opacity) => material.blended((opacity * dullness).min(1.0)),
+            None => material,
         }
     }
 
@@ -309,6 +339,11 @@ impl Shatter {
                 stray.obstacle
             ));
         }
+        let has_finish = self.metallic.or(self.roughness).or(self.opacity).is_some();
+        ensure!(
+            !has_finish || self.file.is_none(),
+            "`metallic`, `roughness` and `opacity` are for a shape; a `file` has its own"
+        );
         let has_another_source = self.file.is_some() || self.shape.is_some() || self.size.is_some();
         ensure!(self.mesh.is_none() || !has_another_source, "`mesh` does not go with `file`, `shape` or `size`");
         match self.file {

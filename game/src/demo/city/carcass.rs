@@ -23,6 +23,7 @@ const COLUMN: f32 = 0.5;
 const SLOPE: f32 = 0.25;
 /// About how far apart columns stand.
 const SPAN: f32 = 4.6;
+const GLASS: u32 = 0xa8dcf0;
 const PLASTER: u32 = 0xe0d8c8;
 const CONCRETE: u32 = 0xb4b0a8;
 const BOARDS: u32 = 0xa88c68;
@@ -53,6 +54,7 @@ pub fn carcass(building: &Building, block: &Mesh) -> Mesh {
         material
     });
     let shop_materials = shop_materials.collect();
+    materials.push(Material::plain("clear glass", rgb(GLASS)).reflective(0.0, 0.08).blended(0.3));
     let mut carcass = Carcass { building, sketch: Sketch::new(materials), shop_materials };
     (0..=building.storeys).for_each(|storey| carcass.add_storey(storey));
     carcass.add_roof();
@@ -113,16 +115,22 @@ impl Carcass<'_> {
         self.add_painted(moved(own, self.building.walls[side].place), is_glass.then_some(side));
     }
 
-    /// A box whose faces in the outside of the building are painted as that is. All of a pane is painted as its `glazed` wall.
+    /// A box whose faces in the outside of the building are painted as that is. A pane is in a `glazed` wall, and is
+    /// clear from every other side, so that its shards glint although it looks the same from the street.
     fn add_painted(&mut self, bounds: Bounds, glazed: Option<usize>) {
         let first = self.sketch.mesh.vertices.len();
         self.add_box(bounds, PLASTER);
+        let clear = self.sketch.mesh.materials.len() as u32 - 1;
         for face in self.sketch.mesh.vertices[first..].chunks_mut(4) {
             let is_outside = |wall: &Wall| {
                 let outwards = wall.place.transform_vector3(Vec3::Z);
                 face[0].normal.dot(outwards) > 0.9
                     && (face[0].position - Vec3::from(wall.place.translation)).dot(outwards) > -0.01
             };
+            if glazed.is_some_and(|side| !is_outside(&self.building.walls[side])) {
+                face.iter_mut().for_each(|vertex| (vertex.material, vertex.color) = (clear, [1.0; 4]));
+                continue;
+            }
             let Some(side) = glazed.or_else(|| self.building.walls.iter().position(is_outside)) else { continue };
             let (wall, height) = (&self.building.walls[side], bounds.center().y);
             let (material, color, origin, tile) = if height > wall.foot() {
