@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
-use ovation_engine::{Clip, MAX_FRAMES, Material};
+use glam::{FloatExt, Vec2, Vec3, Vec3Swizzles, Vec4};
+use ovation_engine::{Clip, Emission, MAX_FRAMES, Material};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use salva3d::{
@@ -40,6 +40,12 @@ const LIFETIME: f32 = 2.6;
 const DRAINING_SECONDS: f32 = 0.4;
 /// The share of the loop over which its end is blended into its start.
 const OVERLAP: f32 = 0.25;
+/// Clear water is drawn out along its path by so many seconds each way, and loses up to this share of its girth.
+const STREAK_SECONDS: f32 = 0.045;
+const THINNING: f32 = 0.38;
+const FOAM_OPACITY: f32 = 0.9;
+/// Light passes through water, so no side of it is dark.
+const SCATTERED_LIGHT: Vec3 = Vec3::new(0.22, 0.36, 0.52);
 
 /// The `[fountain]` table of a recipe.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
@@ -56,6 +62,9 @@ pub struct Fountain {
     pub color: Color,
     /// The colour of fast water.
     pub foam_color: Color,
+    /// How much still water hides, from 0 to 1. With this it glints, and runs in streams; without, it is matte and solid.
+    #[serde(deserialize_with = "settings::some_number::<0, 1, _>")]
+    pub opacity: Option<f32>,
     /// The length of its loop.
     #[serde(deserialize_with = "settings::positive::<60, _>")]
     pub seconds: f32,
@@ -71,6 +80,7 @@ impl Default for Fountain {
             resolution: 30,
             color: Color::hex(0x2f7fc4),
             foam_color: Color::hex(0xe4f3fb),
+            opacity: None,
             seconds: 2.0,
             seed: 0,
         }
@@ -88,7 +98,13 @@ impl Simulate for Fountain {
 
         let surface_of = |frames: &[Vec<Droplet>], clip: Clip| {
             let surfaces: Vec<FluidFrame> = frames.par_iter().map(|droplets| wrap(droplets, spacing * scale)).collect();
-            Recording::of_fluid(&surfaces, Material::plain("water", Vec4::ONE), vec![clip])
+            let matte = Material::plain("water", Vec4::ONE);
+            let clear = self.opacity.map(|_| {
+                let mut clear = matte.clone().reflective(0.0, 0.1).blended(FOAM_OPACITY).shadowless();
+                clear.emission = Some(Emission { color: SCATTERED_LIGHT, texture: None });
+                clear
+            });
+            Recording::of_fluid(&surfaces, clear.unwrap_or(matte), vec![clip])
         };
 
         let (mut water, mut frames) = (Water::new(spacing, self.seed), Vec::<Vec<Droplet>>::new());
@@ -227,7 +243,11 @@ impl Water {
             fluid.positions.iter().zip(&fluid.velocities).zip(&self.births).map(|((&at, &velocity), birth)| {
                 let (at, velocity) = (from_salva(at), from_salva(velocity));
                 let froth = (velocity.length() / 3.0).max(at.y / RIM_HEIGHT - 0.7).clamp(0.0, 1.0);
+                let streak = look.opacity.map_or(Vec3::ZERO, |_| velocity * STREAK_SECONDS);
                 Droplet {
+                    streak: streak * scale,
+                    girth: 1.0 - THINNING * (streak.length() / self.spacing).min(1.0),
+                    alpha: look.opacity.map_or(1.0, |still| (still / FOAM_OPACITY).min(1.0).lerp(0.42, froth)),
                     position: (at + velocity * (now - self.seconds())) * scale,
                     color: still.lerp(foam, 0.85 * froth * froth),
                     weight: ((LIFETIME + birth - now) / DRAINING_SECONDS).clamp(0.0, 1.0),

@@ -15,7 +15,12 @@ const LEVEL: f32 = 0.55;
 #[derive(Clone, Copy)]
 pub struct Droplet {
     pub position: Vec3,
+    /// How far it is drawn out, each way.
+    pub streak: Vec3,
+    /// Its width, as a share of the usual.
+    pub girth: f32,
     pub color: Vec3,
+    pub alpha: f32,
     /// How much of it there is, from 0 to 1.
     pub weight: f32,
 }
@@ -23,7 +28,7 @@ pub struct Droplet {
 /// The surface of `droplets` that lie about `spacing` apart, with triangles a little smaller than that.
 pub fn wrap(droplets: &[Droplet], spacing: f32) -> FluidFrame {
     let (cell, reach) = (0.8 * spacing, REACH * spacing);
-    let bounds = Bounds::around(droplets.iter().map(|droplet| droplet.position));
+    let bounds = Bounds::around(droplets.iter().flat_map(|own| [own.position - own.streak, own.position + own.streak]));
     // Every frame uses the same lattice, or still water would shimmer.
     let origin = ((bounds.min - reach) / cell - 1.0).floor() * cell;
     let size = ((bounds.max + reach - origin) / cell).ceil().as_uvec3() + 2;
@@ -31,10 +36,16 @@ pub fn wrap(droplets: &[Droplet], spacing: f32) -> FluidFrame {
 
     // Colour times density, and density.
     let mut sums = vec![Vec4::ZERO; size.element_product() as usize];
+    // Clearness times density.
+    let mut clearness = vec![0.0_f32; sums.len()];
     for droplet in droplets {
-        let [low, high] = [-reach, reach].map(|side| (droplet.position + side - origin) / cell);
+        let (half, radius) = (droplet.streak.abs() + reach, reach * droplet.girth);
+        let [low, high] = [-half, half].map(|side| (droplet.position + side - origin) / cell);
         for at in lattice(low.ceil().as_uvec3(), high.as_uvec3()) {
-            let nearness = 1.0 - (origin + at.as_vec3() * cell).distance_squared(droplet.position) / (reach * reach);
+            let offset = origin + at.as_vec3() * cell - droplet.position;
+            let along = offset.dot(droplet.streak) / droplet.streak.length_squared().max(f32::MIN_POSITIVE);
+            let nearness = 1.0 - offset.distance_squared(droplet.streak * along.clamp(-1.0, 1.0)) / (radius * radius);
+            clearness[index(at)] += (1.0 - droplet.alpha) * nearness.max(0.0).powi(3) * droplet.weight;
             sums[index(at)] += droplet.color.extend(1.0) * nearness.max(0.0).powi(3) * droplet.weight;
         }
     }
@@ -48,8 +59,9 @@ pub fn wrap(droplets: &[Droplet], spacing: f32) -> FluidFrame {
         normal: Vec3::from(slope).normalize_or(Vec3::Y),
     });
     let colors = nets.surface_points.iter().map(|&corner| {
-        let sum: Vec4 = lattice(corner.into(), UVec3::from(corner) + 1).map(|at| sums[index(at)]).sum();
-        sum / sum.w
+        let around = || lattice(corner.into(), UVec3::from(corner) + 1).map(index);
+        let (sum, clear): (Vec4, f32) = (around().map(|at| sums[at]).sum(), around().map(|at| clearness[at]).sum());
+        (sum / sum.w).with_w(1.0 - clear / sum.w)
     });
     FluidFrame { points: points.collect(), colors: colors.collect(), triangles: nets.indices.as_chunks().0.to_vec() }
 }

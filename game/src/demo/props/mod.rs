@@ -68,9 +68,9 @@ impl Props {
             (&mut bronze.simulation, &mut fountain.simulation)
         {
             (statue.color, jet.height, jet.resolution) =
-                (Color::hex(0xd8a060), plaza::FOUNTAIN_HEIGHT, FOUNTAIN_RESOLUTION);
-            (statue.metallic, statue.roughness) = (Some(1.0), Some(0.32));
-            (jet.color, jet.foam_color) = (Color::hex(0x3c94d8), Color::hex(0xa8dcf8));
+                (Color::hex(0xc08448), plaza::FOUNTAIN_HEIGHT, FOUNTAIN_RESOLUTION);
+            (statue.metallic, statue.roughness) = (Some(1.0), Some(0.26));
+            (jet.color, jet.foam_color) = (Color::hex(0x3c94d8), Color::hex(0xe0f0fc));
         }
         let plan = [
             ("wall", built_in("wall"), at(0.0, 0.0)),
