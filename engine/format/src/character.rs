@@ -67,6 +67,11 @@ impl BakedCharacter {
             "the impostor and the bake have different frames"
         );
         require!(rig.joints.len() <= MAX_JOINTS, "the rig has {} joints; the limit is {MAX_JOINTS}", rig.joints.len());
+        require!(
+            rig.pose_size() <= MAX_JOINTS,
+            "the rig has too many morph targets beside its {} joints",
+            rig.joints.len()
+        );
         require!(rig.skin.len() == bake.mesh().vertices.len(), "the rig and the bake are for different meshes");
         require!(rig.animations.len() == bake.clips().len(), "the rig and the bake have different clips");
         require!(

@@ -58,6 +58,7 @@ pub use self::{
     out_of_range::OutOfRange,
     playback::{EventKind, Listener, Playback, PlaybackState, Sample, Track, Transition},
     rig::{
-        Animation, Channel, Curve, Interpolation, Joint, Keyable, MAX_WEIGHTS, Node, Pose, Rig, SkinVertex, Transform,
+        Animation, Channel, Curve, FacialFeature, Interpolation, Joint, Keyable, MAX_WEIGHTS, MorphDelta, MorphTarget,
+        Node, Pose, Rig, SkinVertex, Transform,
     },
 };

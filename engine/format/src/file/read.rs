@@ -10,10 +10,10 @@ use serde_json::Value;
 
 use super::{
     BakeFile, FORMAT_VERSION, checksum,
-    keys::read_channel,
+    keys::{read_channel, read_weights},
     schema::{
         AnimationEntry, BindingViews, CharacterViews, EXTENSION, Extension, ImpostorViews, JointEntry,
-        MaterialExtension, NodeEntry, TexelsView,
+        MaterialExtension, MorphEntry, NodeEntry, TexelsView,
     },
 };
 use crate::{
@@ -25,7 +25,7 @@ use crate::{
     invalid::{InvalidData, require},
     material::{Emission, Material, MetallicRoughness, NormalMap, Texture, Wrap},
     mesh::{Lod, MAX_LODS, Mesh},
-    rig::{Animation, Joint, Node, Rig, Transform},
+    rig::{Animation, Joint, MorphTarget, Node, Rig, Transform},
 };
 
 pub fn claims_to_be_a_bake(file: &[u8]) -> bool {
@@ -124,6 +124,18 @@ impl<'a> Document<'a> {
             let channels = channels.iter().map(|entry| Ok((entry.node, read_channel(entry, &mut unread)?)));
             Ok(Animation { name, duration, channels: channels.collect::<Result<_, InvalidData>>()? })
         });
+        let animations: Vec<Animation> = animations.collect::<Result<_, InvalidData>>()?;
+        // Views may overlap, so a small file could otherwise ask for any amount of memory.
+        let mut room = self.glb.bin.as_deref().map_or(0, <[u8]>::len);
+        let morph_targets =
+            views.morph_targets.into_iter().map(|MorphEntry { name, deltas, rest_weight, curves, feature }| {
+                let deltas = deltas.map_or(Ok(Vec::new()), |view| self.items(view))?;
+                room = room
+                    .checked_sub(size_of_val(&deltas[..]))
+                    .ok_or_else(|| InvalidData::new("the morph targets are larger than the file"))?;
+                let curves = curves.iter().map(|entry| read_weights(entry, &mut unread)).collect::<Result<_, _>>()?;
+                Ok(MorphTarget { name, deltas, rest_weight, curves, feature })
+            });
         let nodes = views.nodes.into_iter().map(|NodeEntry { name, parent, translation, rotation, scale }| Node {
             name,
             parent,
@@ -137,7 +149,8 @@ impl<'a> Document<'a> {
                 .map(|JointEntry { node, node_from_bind }| Joint { node, node_from_bind })
                 .collect(),
             skin: self.items(views.skin)?,
-            animations: animations.collect::<Result<_, InvalidData>>()?,
+            animations,
+            morph_targets: morph_targets.collect::<Result<_, InvalidData>>()?,
             gaze_nodes: views.gaze,
         };
         let impostor = views.impostor.map(|ImpostorViews { cell, cards, poses, crops, texels }| {

@@ -9,6 +9,7 @@ use crate::{
     clip::Clip,
     impostor::{Card, Impostor},
     material::{Dissolve, Glow},
+    rig::FacialFeature,
 };
 
 pub const EXTENSION: &str = "OVATION_vat";
@@ -86,8 +87,27 @@ pub struct CharacterViews {
     /// Every channel's keys, one channel after another.
     pub keys: usize,
     pub gaze: Vec<(usize, f32)>,
+    #[serde(default)]
+    pub morph_targets: Vec<MorphEntry>,
     pub impostor: Option<ImpostorViews>,
     pub traits: Traits,
+}
+
+/// Its keys follow those of the animations.
+#[derive(Serialize, Deserialize)]
+pub struct MorphEntry {
+    pub name: String,
+    pub deltas: Option<usize>,
+    pub rest_weight: f32,
+    pub curves: Vec<WeightEntry>,
+    pub feature: Option<FacialFeature>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct WeightEntry {
+    pub animation: u32,
+    pub interpolation: InterpolationKind,
+    pub key_count: u32,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -4,10 +4,10 @@ use serde_json::json;
 
 use super::{
     checksum,
-    keys::write_channel,
+    keys::{write_channel, write_weights},
     schema::{
         AnimationEntry, BindingViews, CharacterViews, EXTENSION, Extension, FIRST_VERSION, ImpostorViews, JointEntry,
-        Level, MaterialExtension, NodeEntry, SECOND_VERSION, TexelsView,
+        Level, MaterialExtension, MorphEntry, NodeEntry, SECOND_VERSION, TexelsView,
     },
 };
 use crate::{
@@ -102,6 +102,18 @@ impl Document<'_> {
                 .collect(),
         });
         let animations: Vec<AnimationEntry> = animations.collect();
+        let morph_targets = rig.morph_targets.iter().map(|target| MorphEntry {
+            name: target.name.clone(),
+            deltas: (!target.deltas.is_empty()).then(|| self.add_view(&target.deltas)),
+            rest_weight: target.rest_weight,
+            curves: target
+                .curves
+                .iter()
+                .map(|(animation, curve)| write_weights(*animation, curve, &mut floats))
+                .collect(),
+            feature: target.feature,
+        });
+        let morph_targets: Vec<MorphEntry> = morph_targets.collect();
         // glTF forbids an empty view.
         floats.resize(floats.len().max(1), 0.0);
         let nodes = rig.nodes.iter().map(|node| {
@@ -118,6 +130,7 @@ impl Document<'_> {
             skin: self.add_view(&rig.skin),
             animations,
             keys: self.add_view(&floats),
+            morph_targets,
             gaze: rig.gaze_nodes.clone(),
             impostor: character.impostor().map(|impostor| ImpostorViews {
                 cell: impostor.cell(),

@@ -2,6 +2,7 @@
 
 mod animation;
 mod curve;
+mod morph;
 mod skin;
 
 use glam::{Affine3A, Mat3A, Quat};
@@ -10,6 +11,7 @@ pub(crate) use self::skin::validate_skin;
 pub use self::{
     animation::{Animation, Channel, Transform},
     curve::{Curve, Interpolation, Keyable},
+    morph::{FacialFeature, MorphDelta, MorphTarget},
     skin::{MAX_WEIGHTS, SkinVertex},
 };
 use crate::invalid::{InvalidData, require};
@@ -48,6 +50,8 @@ pub struct Rig {
     pub animations: Vec<Animation>,
     /// The nodes that a character's gaze turns, such as the neck and the head, each with its share of the turn.
     pub gaze_nodes: Vec<(usize, f32)>,
+    /// Shapes that a character shows near the eye. They are not in its bake.
+    pub morph_targets: Vec<MorphTarget>,
 }
 
 /// A rig's nodes at one moment. Reuse one, and posing allocates nothing.
@@ -102,7 +106,12 @@ impl Pose {
 impl Rig {
     /// A rig that has no gaze.
     pub fn new(nodes: Vec<Node>, joints: Vec<Joint>, skin: Vec<SkinVertex>, animations: Vec<Animation>) -> Self {
-        Self { nodes, joints, skin, animations, gaze_nodes: Vec::new() }
+        Self { nodes, joints, skin, animations, ..Self::default() }
+    }
+
+    /// The room that a pose takes, in matrices of twelve numbers: one for each joint, and then the morph targets' weights.
+    pub fn pose_size(&self) -> usize {
+        self.joints.len() + self.morph_targets.len().div_ceil(12)
     }
 
     /// From the space that a node's transform is given in to the model's, at rest.
@@ -137,6 +146,7 @@ impl Rig {
                 "animation {name:?} drives a missing node"
             );
         }
+        self.morph_targets.iter().try_for_each(|target| target.validate(self.skin.len(), self.animations.len()))?;
         validate_skin(&self.skin, self.joints.len())
     }
 }
