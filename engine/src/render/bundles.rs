@@ -103,6 +103,7 @@ impl<'a> Bindings<'a> {
     pub fn bind_mesh(self, pass: &mut impl RenderEncoder<'a>, bucket: &Bucket) {
         let deform = self.asset.deform_data(bucket.tier);
         pass.set_bind_group(1, Some(deform.texels.as_ref().unwrap_or(&self.globals.joint_bindings)), &[]);
+        deform.morphs.iter().for_each(|morphs| pass.set_bind_group(3, Some(morphs), &[]));
         pass.set_index_buffer(self.asset.indices.slice(..), wgpu::IndexFormat::Uint32);
         pass.set_vertex_buffer(0, Some(deform.stream.slice(..)));
         pass.set_vertex_buffer(1, Some(self.asset.surface.slice(..)));

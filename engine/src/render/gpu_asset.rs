@@ -72,7 +72,7 @@ impl GpuAsset {
             Asset::Baked(bake) => vec![Deformer { tier: Tier::Prop, data: DeformData::baked(context, layouts, bake)? }],
             Asset::Character { bake, rig, .. } => vec![
                 Deformer { tier: Tier::Vat, data: DeformData::baked(context, layouts, bake)? },
-                Deformer { tier: Tier::Skinned, data: DeformData::skinned(context, &rig.skin, bake.normals()) },
+                Deformer { tier: Tier::Skinned, data: DeformData::skinned(context, layouts, rig, bake.normals())? },
             ],
         };
         let carded = asset.bake().filter(|_| asset.impostor().is_some());

@@ -10,7 +10,7 @@ use super::context::Context;
 pub struct Layouts {
     pub camera: BindGroupLayout,
     pub shadow: BindGroupLayout,
-    /// Group 1 of a mesh is one of these two, and group 2 its material.
+    /// Group 1 of a mesh is one of these two, and group 2 its material. Morph targets are group 3, laid out as the joints are.
     pub vat: BindGroupLayout,
     pub joints: BindGroupLayout,
     pub material: BindGroupLayout,

@@ -8,6 +8,7 @@
 mod asset;
 mod audit;
 mod events;
+mod face;
 mod followers;
 mod grid;
 mod handoff;
@@ -27,6 +28,7 @@ pub use self::{
     asset::{Asset, AssetId},
     audit::Misuse,
     events::{PlaybackEvent, collect_events},
+    face::Face,
     followers::{FollowError, Follower},
     handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
     placement::{Placement, Stride},

@@ -5,16 +5,16 @@
 //! reproduces the VAT exactly. Poses ease from the first kind to the second on the way out to the
 //! handoff, and so nothing changes at the switch, even in mid-crossfade.
 
-use glam::{Affine3A, Mat4, Quat, Vec4};
+use glam::{Affine3A, FloatExt, Mat4, Quat, Vec4};
 use hecs::World;
 use ovation_format::{Clip, Playback, Pose, Rig, Sample, Tick};
 
-use super::{Stage, asset::AssetId, find_asset, followers::Follower, handoff::Skinned};
+use super::{Stage, asset::AssetId, face::Face, find_asset, followers::Follower, handoff::Skinned};
 
 /// This frame's skinning matrices, laid out as the joint texture is.
 #[derive(Default)]
 pub(crate) struct Poses {
-    /// A run of `joints_per_row` matrices for each joint row, each as its three rows.
+    /// A run of `joints_per_row` matrices for each joint row, each as its three rows. Morph targets' weights follow the joints.
     pub rows: Vec<[Vec4; 3]>,
     pub joints_per_row: usize,
     poser: Poser,
@@ -31,22 +31,29 @@ pub fn update_poses(world: &mut World, stage: &mut Stage, now: Tick) {
     crate::zone!("poses");
     let Poses { rows, joints_per_row, poser } = &mut stage.poses;
     let rigs = stage.assets.iter().flatten().filter_map(|staged| staged.asset.rig());
-    *joints_per_row = rigs.map(|rig| rig.joints.len()).max().unwrap_or(0);
+    *joints_per_row = rigs.map(|rig| rig.pose_size()).max().unwrap_or(0);
     let joint_rows = world.query_mut::<&Skinned>().into_iter().map(|skinned| skinned.joint_row + 1).max();
     rows.resize(joint_rows.unwrap_or(0) as usize * *joints_per_row, [Vec4::ZERO; 3]);
 
-    let gazes = world.view::<&Gaze>();
+    let (gazes, faces) = (world.view::<&Gaze>(), world.view::<&Face>());
     for (entity, skinned, &asset, playback, follower) in
         &mut world.query::<(hecs::Entity, &Skinned, &AssetId, &Playback, Option<&Follower>)>()
     {
-        let gaze = gazes.get(follower.map_or(entity, |follower| follower.leader));
+        let leader = follower.map_or(entity, |follower| follower.leader);
+        let gaze = gazes.get(leader);
         poser.gaze = gaze.map_or(Quat::IDENTITY, |gaze| Quat::IDENTITY.lerp(gaze.0, skinned.detail()));
         let asset = find_asset(&stage.assets, asset);
         let Some(rig) = asset.rig() else { continue };
         let matrices = poser.pose(rig, asset.clips(), playback, skinned.detail(), now);
-        for (joint, matrix) in rows[skinned.joint_row as usize * *joints_per_row..].iter_mut().zip(matrices) {
+        let (joints, weights) = rows[skinned.joint_row as usize * *joints_per_row..].split_at_mut(matrices.len());
+        for (joint, matrix) in joints.iter_mut().zip(matrices) {
             let transposed = Mat4::from(*matrix).transpose();
             *joint = [transposed.x_axis, transposed.y_axis, transposed.z_axis];
+        }
+        let (face, (shown, incoming)) = (faces.get(leader).copied().unwrap_or_default(), playback.blend(now));
+        for (weight, target) in bytemuck::cast_slice_mut::<_, f32>(weights).iter_mut().zip(&rig.morph_targets) {
+            let of = |sample: Sample| face.weight(target, sample.clip, seconds_into(asset.clips(), sample));
+            *weight = skinned.detail() * incoming.map_or(of(shown), |(next, share)| of(shown).lerp(of(next), share));
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
-use ovation_format::{Bake, Binding, Encoding, Mesh, Normals, STILL, SkinVertex};
+use ovation_format::{Bake, Binding, Encoding, Mesh, Normals, Rig, STILL, SkinVertex};
 use wgpu::{BufferUsages, vertex_attr_array};
 
-use super::vat_textures;
+use super::{morphs, vat_textures};
 use crate::render::{RenderError, context::Context, layouts::Layouts};
 
 /// Which `deform_*.wgsl` a draw uses.
@@ -39,11 +39,17 @@ pub struct Decoding {
     pub normals: Normals,
     pub has_colors: bool,
     pub has_channels: bool,
+    pub has_morphs: bool,
 }
 
 impl Decoding {
-    const PLAIN: Self =
-        Self { encoding: Encoding::U16, normals: Normals::Packed, has_colors: false, has_channels: false };
+    const PLAIN: Self = Self {
+        encoding: Encoding::U16,
+        normals: Normals::Packed,
+        has_colors: false,
+        has_channels: false,
+        has_morphs: false,
+    };
 }
 
 impl Deform {
@@ -78,6 +84,8 @@ pub struct DeformData {
     pub stream: wgpu::Buffer,
     /// Its bake's texels. Those without any bind the frame's joint texture instead.
     pub texels: Option<wgpu::BindGroup>,
+    /// Group 3 of the skinned tier.
+    pub morphs: Option<wgpu::BindGroup>,
 }
 
 impl DeformData {
@@ -87,16 +95,18 @@ impl DeformData {
             decoding: Decoding::PLAIN,
             stream: column_stream(context, mesh, |_| (Vec3::ZERO, [0; 2])),
             texels: None,
+            morphs: None,
         }
     }
 
-    pub fn skinned(context: &Context, skin: &[SkinVertex], normals: Normals) -> Self {
-        Self {
+    pub fn skinned(context: &Context, layouts: &Layouts, rig: &Rig, normals: Normals) -> Result<Self, RenderError> {
+        Ok(Self {
             deform: Deform::Skinned,
-            decoding: Decoding { normals, ..Decoding::PLAIN },
-            stream: context.buffer_of("skin", skin, BufferUsages::VERTEX),
+            decoding: Decoding { normals, has_morphs: !rig.morph_targets.is_empty(), ..Decoding::PLAIN },
+            stream: context.buffer_of("skin", &rig.skin, BufferUsages::VERTEX),
             texels: None,
-        }
+            morphs: Some(morphs::upload(context, layouts, rig)?),
+        })
     }
 
     pub fn baked(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<Self, RenderError> {
@@ -131,8 +141,9 @@ impl DeformData {
             normals: bake.normals(),
             has_colors: bake.color_texels().is_some(),
             has_channels: bake.channel_texels().is_some(),
+            has_morphs: false,
         };
-        Ok(Self { deform, decoding, stream, texels: Some(vat_textures::upload(context, layouts, bake)?) })
+        Ok(Self { deform, decoding, stream, texels: Some(vat_textures::upload(context, layouts, bake)?), morphs: None })
     }
 }
 

@@ -5,6 +5,7 @@
 #import mesh/vat.wgsl
 
 struct Source {
+    @builtin(vertex_index) index: u32,
     @location(0) position: vec3f,
     // Of its triangle, in the lookup table.
     @location(2) texel: vec2u,

@@ -3,6 +3,7 @@
 #import mesh/vat.wgsl
 
 struct Source {
+    @builtin(vertex_index) index: u32,
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
     @location(2) texel: vec2u,

@@ -6,6 +6,7 @@
 const PLANES: u32 = 1u;
 
 struct Source {
+    @builtin(vertex_index) index: u32,
     // A corner of a card of size 1.
     @location(0) position: vec3f,
     @location(1) normal: vec3f,

@@ -2,6 +2,7 @@
 #import shaders/instance.wgsl
 
 struct Source {
+    @builtin(vertex_index) index: u32,
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
 }

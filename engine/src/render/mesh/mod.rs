@@ -3,6 +3,7 @@
 pub mod deform;
 pub mod lod_inflation;
 pub mod material;
+pub mod morphs;
 pub mod pipelines;
 pub mod shading;
 mod vat_textures;

@@ -82,6 +82,7 @@ fn build(
         ("IS_BLENDED", is_blended),
         ("HAS_COLORS", decoding.has_colors),
         ("HAS_CHANNELS", decoding.has_channels),
+        ("HAS_MORPHS", decoding.has_morphs),
         ("IS_FLUID", deform == Deform::Fluid),
         ("IS_SPRITE", deform == Deform::Sprite),
     ];
@@ -109,7 +110,8 @@ fn build(
     let view_layout = if matches!(pass, Pass::Shadow(_)) { &layouts.shadow } else { &layouts.camera };
     let deform_layout = if matches!(deform, Deform::Still | Deform::Skinned) { &layouts.joints } else { &layouts.vat };
     PipelineSpec {
-        groups: &[view_layout, deform_layout, &layouts.material],
+        groups: &[view_layout, deform_layout, &layouts.material, &layouts.joints]
+            [..3 + usize::from(deform == Deform::Skinned)],
         vertex,
         fragment,
         constants: &constants,

@@ -5,6 +5,7 @@ override ENCODING: u32 = 2u;
 override NORMALS: u32 = 1u;
 override HAS_COLORS: bool = false;
 override HAS_CHANNELS: bool = false;
+override HAS_MORPHS: bool = false;
 override IS_FLUID: bool = false;
 override IS_SPRITE: bool = false;
 

@@ -22,8 +22,8 @@ struct ProbeTargets {
 }
 
 @vertex
-fn probe_vertex(@builtin(vertex_index) index: u32, source: Source, instance: Instance) -> ProbeVaryings {
-    let pixel: vec2f = vec2f(vec2u(index, index / PROBE_SIDE) % PROBE_SIDE) + 0.5;
+fn probe_vertex(source: Source, instance: Instance) -> ProbeVaryings {
+    let pixel: vec2f = vec2f(vec2u(source.index, source.index / PROBE_SIDE) % PROBE_SIDE) + 0.5;
     let corner: vec4f = vec4f((pixel / f32(PROBE_SIDE) * 2.0 - 1.0) * vec2f(1.0, -1.0), 0.5, 1.0);
     let placed: Posed = place_vertex(deform(source, instance), Surface(), instance);
     if PROBED_PAIR == 0u {

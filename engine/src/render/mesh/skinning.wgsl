@@ -5,6 +5,7 @@
 #expects joint_rows
 
 struct Source {
+    @builtin(vertex_index) index: u32,
     @location(0) position: vec3f,
     @location(1) normal: vec3f,
     @location(2) joints: vec4u,
