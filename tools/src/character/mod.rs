@@ -3,6 +3,7 @@
 mod borrowing;
 mod casting;
 mod clothing;
+mod face;
 mod facing;
 mod fitting;
 mod impostor;
@@ -193,15 +194,13 @@ impl Character {
             model.rig.joints.len()
         );
         let mut warnings = std::mem::take(&mut model.warnings);
-        if model.morphs_in(&parts.iter().filter_map(|part| part.source).collect::<Vec<usize>>()) {
-            warnings.push("its morph targets hold still, because the skinned tier plays joints only".to_owned());
-        }
         if !std::mem::take(&mut model.wide_skin).is_empty() {
             warnings.push(format!(
                 "some vertices follow more than {MAX_WEIGHTS} joints; the crowd plays only their strongest"
             ));
         }
-        model.morphs.clear();
+        let sources: Vec<Option<usize>> = parts.iter().map(|part| part.source).collect();
+        let morph_targets = face::morph_targets(&std::mem::take(&mut model.morphs), &sources);
         let (turn, facing) = facing::find(&model, anatomy.as_ref(), walk.and_then(|walk| parts[walk].source), options);
         let mut report = describe(&model, anatomy.as_ref(), parts);
         (report.yaw, report.facing) = (turn.to_euler(glam::EulerRot::YXZ).0, facing);
@@ -249,6 +248,7 @@ impl Character {
         }
         let bake = encode(&recording, &EncodeOptions::default())?;
         let impostor = Some(impostor::bake(&recording, bake.mesh())?);
+        model.rig.morph_targets = morph_targets;
         Ok(Self { asset: Asset::character(bake, model.rig, impostor), traits, warnings, report })
     }
 }

@@ -76,6 +76,12 @@ fn reorder(bake: Bake, rig: &mut Rig, cast: &[Option<usize>]) -> Result<Bake> {
         (clip, animation)
     });
     (parts.clips, rig.animations) = by_role.unzip();
+    for target in &mut rig.morph_targets {
+        let curve_of = |source: usize| Some(target.curves.iter().find(|(driver, _)| *driver == source)?.1.clone());
+        let curves =
+            (0..cast.len()).filter_map(|clip| Some((clip, curve_of(cast[clip].or(cast[Role::Idle.clip()])?)?)));
+        target.curves = curves.collect();
+    }
     parts.default_clip = Role::Idle.clip();
     Ok(Bake::new(parts)?)
 }

@@ -20,7 +20,7 @@ use std::{
 };
 
 use glam::{Affine3A, Vec2, Vec3};
-use ovation_engine::{Curve, MAX_WEIGHTS, Mesh, Pose, PosedVertex, Rig, SkinVertex};
+use ovation_engine::{Curve, MAX_WEIGHTS, Mesh, MorphDelta, MorphTarget, Pose, PosedVertex, Rig, SkinVertex};
 
 pub use self::{attachment::Attachment, record::ModelRecordOptions};
 use crate::{
@@ -84,6 +84,7 @@ pub struct LoadOptions {
 /// One morph target of one run of vertices. The skin already includes it at its rest weight.
 #[derive(Clone, Debug)]
 pub(crate) struct Morph {
+    name: String,
     first_vertex: usize,
     /// The change in position and in normal, at weight 1.
     deltas: Vec<[Vec3; 2]>,
@@ -93,6 +94,24 @@ pub(crate) struct Morph {
 }
 
 impl Morph {
+    /// One that nothing drives, of the vertices from the first on.
+    pub(crate) fn new(name: &str, deltas: Vec<[Vec3; 2]>) -> Self {
+        Self { name: name.to_owned(), first_vertex: 0, deltas, rest_weight: 0.0, curves: Vec::new() }
+    }
+
+    /// As the skinned tier has it, with the animations that `sources` lists in place of the model's.
+    pub(crate) fn to_target(&self, sources: &[Option<usize>]) -> MorphTarget {
+        let moved = (self.first_vertex as u32..).zip(&self.deltas).filter(|(_, [position, _])| *position != Vec3::ZERO);
+        let deltas = moved.map(|(vertex, &[position, normal])| MorphDelta { vertex, position, normal });
+        let mut target = MorphTarget::new(&self.name, deltas.collect());
+        let moving = || self.curves.iter().filter(|(_, curve)| !curve.is_always(self.rest_weight));
+        let curve_of = |source: Option<usize>| Some(moving().find(|(driver, _)| Some(*driver) == source)?.1.clone());
+        target.curves =
+            sources.iter().enumerate().filter_map(|(clip, &source)| Some((clip, curve_of(source)?))).collect();
+        target.rest_weight = self.rest_weight;
+        target
+    }
+
     fn apply(&self, weight: f32, skin: &mut [SkinVertex]) {
         for (vertex, [position, normal]) in skin[self.first_vertex..].iter_mut().zip(&self.deltas) {
             vertex.position += *position * weight;

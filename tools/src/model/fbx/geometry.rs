@@ -139,7 +139,8 @@ impl<'a> Builder<'a> {
                 .map(|list| list.get(nth).map_or(Vec3::ZERO, |&offset| vector(offset) * share))
         };
         let (deltas, rest_weight) = (corners.iter().map(delta).collect(), *effective_weight as f32);
-        let morph = Morph { first_vertex, deltas, rest_weight, curves: Vec::new() };
+        let morph =
+            Morph { name: channel.element.name.to_string(), first_vertex, deltas, rest_weight, curves: Vec::new() };
         morph.apply(rest_weight, &mut self.model.rig.skin);
         self.model.morphs.push(morph);
         self.shapes.push(Shape { channel: channel.element.typed_id as usize, nth });

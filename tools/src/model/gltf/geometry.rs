@@ -201,7 +201,9 @@ impl Geometry {
             let deltas: Vec<[Vec3; 2]> =
                 read(accessors.positions)?.into_iter().zip(read(accessors.normals)?).map(Into::into).collect();
             let rest_weight = weights.and_then(|weights| weights.get(target)).copied().unwrap_or(0.0);
-            let morph = Morph { first_vertex, deltas, rest_weight, curves: Vec::new() };
+            let names = node.mesh.and_then(|mesh| source.document.target_names.get(mesh.value()));
+            let name = names.and_then(|names| names.get(target)).cloned().unwrap_or_default();
+            let morph = Morph { name, first_vertex, deltas, rest_weight, curves: Vec::new() };
             morph.apply(rest_weight, &mut self.model.rig.skin);
             self.morphs.push(NodeMorph { node: index, target, morph });
         }

@@ -35,6 +35,8 @@ struct Document {
     copied: Allowance,
     warnings: Vec<String>,
     human_bones: Vec<(String, u32)>,
+    /// Of each mesh's morph targets.
+    target_names: Vec<Vec<String>>,
 }
 
 impl Document {
@@ -84,8 +86,16 @@ fn open(path: &Path) -> Result<Document> {
     meshopt::decompress(&mut json, &mut resources)?;
     draco::decompress(&mut json, &mut resources)?;
     let human_bones = vrm::human_bones(&json);
+    let target_names = items(&json["meshes"]).iter().map(target_names).collect();
     let root: Root = serde_json::from_value(json).map_err(|error| unsuitable!("not valid glTF 2.0: {error}"))?;
-    Ok(Document { root, resources, copied: Allowance::default(), warnings, human_bones })
+    Ok(Document { root, resources, copied: Allowance::default(), warnings, human_bones, target_names })
+}
+
+/// By custom they are among a mesh's extras. VRM 0 has them among its primitives'.
+fn target_names(mesh: &json::Value) -> Vec<String> {
+    let lists = [mesh, &mesh["primitives"][0]].map(|owner| items(&owner["extras"]["targetNames"]));
+    let names = lists.into_iter().find(|list| !list.is_empty()).unwrap_or_default();
+    names.iter().map(|name| name.as_str().unwrap_or_default().to_owned()).collect()
 }
 
 /// The items of a JSON list; none if it is anything else.
