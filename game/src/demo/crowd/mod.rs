@@ -2,6 +2,7 @@
 
 mod cast;
 mod director;
+mod faces;
 mod gaze;
 mod layout;
 mod person;
@@ -132,9 +133,10 @@ impl Crowd {
         sight.seconds
     }
 
-    /// System: turns the heads of those who are skinned. `seconds` is what [`update`](Self::update) returned.
+    /// System: turns the heads and moves the faces of those who are skinned. `seconds` is what [`update`](Self::update) returned.
     pub fn turn_heads(&self, scene: &mut Scene, eye: Vec3, now: Tick, seconds: Option<f32>) {
         gaze::update(&mut scene.world, self.seed, self.director.waves.last_bang(now), Sight { eye, now, seconds });
+        faces::update(&mut scene.world, now);
     }
 
     /// Where everyone who stands within `radius` of `center` is, and some who are further.

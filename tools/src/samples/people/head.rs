@@ -21,6 +21,9 @@ const SKULL: [[f32; 4]; 8] = [
     [1.513, 0.0, 0.0, 0.048],
 ];
 const EYE: Vec2 = Vec2::new(0.033, 1.634);
+/// The height at which the eyelids meet, and how far the lower lip can drop.
+const LID: f32 = 1.631;
+const JAW_DROP: f32 = 0.016;
 
 fn on_head(_: Vec3) -> Vec<(usize, f32)> {
     vec![(HEAD, 1.0)]
@@ -39,20 +42,45 @@ pub fn sculpt(sculptor: &mut Sculptor, figure: &Figure) {
 
 fn face(sculptor: &mut Sculptor, figure: &Figure) {
     for sign in SIDES {
-        let mut mark = |outline: Vec<Vec2>, paint: Paint| {
+        // Gives the first of its vertices.
+        let mark = |sculptor: &mut Sculptor, outline: Vec<Vec2>, paint: Paint| {
             let outline: Vec<Vec2> = outline.into_iter().map(|point| point * Vec2::new(sign, 1.0)).collect();
+            let first = sculptor.skin.len();
             sculptor.decal(&outline, paint, &on_head);
+            first
         };
         let points = |points: &[[f32; 2]]| points.iter().copied().map(Vec2::from).collect();
         if figure.glasses {
-            mark(oval(EYE, Vec2::new(0.024, 0.019), 8), Paint::Dark);
-            mark(oval(EYE, Vec2::new(0.020, 0.015), 8), Paint::Skin);
-            mark(points(&[[0.0, 1.643], [0.012, 1.642], [0.012, 1.638], [0.0, 1.639]]), Paint::Dark);
+            mark(sculptor, oval(EYE, Vec2::new(0.024, 0.019), 8), Paint::Dark);
+            mark(sculptor, oval(EYE, Vec2::new(0.020, 0.015), 8), Paint::Skin);
+            mark(sculptor, points(&[[0.0, 1.643], [0.012, 1.642], [0.012, 1.638], [0.0, 1.639]]), Paint::Dark);
         }
-        mark(oval(EYE, Vec2::new(0.0155, 0.0095), 6), Paint::White);
-        mark(oval(EYE + Vec2::new(-0.001, 0.001), Vec2::new(0.0085, 0.0095), 6), Paint::Dark);
-        mark(points(&[[0.015, 1.657], [0.016, 1.663], [0.036, 1.667], [0.053, 1.659], [0.036, 1.661]]), Paint::Hair);
-        mark(points(&[[0.0, 1.568], [0.014, 1.569], [0.028, 1.575], [0.015, 1.562], [0.0, 1.559]]), Paint::Lips);
+        let white = mark(sculptor, oval(EYE, Vec2::new(0.0155, 0.0095), 6), Paint::White);
+        let pupil = mark(sculptor, oval(EYE + Vec2::new(-0.001, 0.001), Vec2::new(0.0085, 0.0095), 6), Paint::Dark);
+        // The white goes, and the pupil is left as the line of the lashes.
+        let lashes =
+            sculptor.slide(pupil, |point| LID + 0.18 * (point.y - EYE.y)).zip(&sculptor.mesh.vertices[pupil..]);
+        let lashes = lashes.map(|(slide, vertex)| slide + Vec3::X * 0.6 * (vertex.position.x - sign * EYE.x));
+        let shut: Vec<Vec3> = sculptor.slide(white, |_| LID).take(pupil - white).chain(lashes).collect();
+        sculptor.blink.resize(white, Vec3::ZERO);
+        sculptor.blink.extend(shut);
+        mark(
+            sculptor,
+            points(&[[0.015, 1.657], [0.016, 1.663], [0.036, 1.667], [0.053, 1.659], [0.036, 1.661]]),
+            Paint::Hair,
+        );
+
+        let lips = mark(
+            sculptor,
+            points(&[[0.0, 1.568], [0.014, 1.569], [0.028, 1.575], [0.015, 1.562], [0.0, 1.559]]),
+            Paint::Lips,
+        );
+        mark(sculptor, points(&[[0.0, 1.5652], [0.022, 1.5705], [0.012, 1.5645], [0.0, 1.5638]]), Paint::Dark);
+        let is_lower_lip = |point: Vec3| point.y < 1.5648;
+        let open: Vec<Vec3> =
+            sculptor.slide(lips, |point| point.y + if is_lower_lip(point) { -JAW_DROP } else { 0.004 }).collect();
+        sculptor.mouth.resize(lips, Vec3::ZERO);
+        sculptor.mouth.extend(open);
     }
     sculptor.blob(6, ellipsoid([0.0, 1.609, 0.099], [0.015, 0.026, 0.017], -0.4), Paint::Skin, HEAD);
     for sign in SIDES {

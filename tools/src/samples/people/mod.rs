@@ -10,6 +10,7 @@ mod settings;
 mod skeleton;
 mod trunk;
 
+use glam::Vec3;
 use ovation_engine::{Bounds, Mode, Rig};
 
 pub use self::{
@@ -20,7 +21,7 @@ use self::{sculptor::Sculptor, skeleton::Skeleton};
 use crate::{
     character::{Character, CharacterOptions, Role},
     error::Result,
-    model::Model,
+    model::{Model, Morph},
 };
 
 impl Figure {
@@ -43,7 +44,11 @@ impl Figure {
         head::sculpt(&mut sculptor, self);
         limbs::sculpt(&mut sculptor, self, &skeleton);
         let animations = motions::animations(&skeleton);
-        Model::new(sculptor.mesh, Rig::new(skeleton.nodes(), skeleton.joints(), sculptor.skin, animations))
+        let morphs = [("blink", sculptor.blink), ("mouthOpen", sculptor.mouth)]
+            .map(|(name, moves)| Morph::new(name, moves.into_iter().map(|step| [step, Vec3::ZERO]).collect()));
+        let model =
+            Model::new(sculptor.mesh, Rig::new(skeleton.nodes(), skeleton.joints(), sculptor.skin, animations))?;
+        Ok(Model { morphs: morphs.into(), ..model })
     }
 
     /// This figure at the size that it is modelled, baked for the crowd in `mode` or else as suits its size.

@@ -56,11 +56,20 @@ pub struct Sculptor {
     pub skin: Vec<SkinVertex>,
     /// Decals are open surfaces, which a solid to be broken cannot have.
     pub skips_decals: bool,
+    /// How far each vertex moves as the eyes shut, and as the mouth opens. Those beyond the ends stay still.
+    pub blink: Vec<Vec3>,
+    pub mouth: Vec<Vec3>,
 }
 
 impl Sculptor {
     pub fn new(shoes: Color) -> Self {
-        Self { mesh: Mesh { materials: materials(shoes), ..Mesh::default() }, skin: Vec::new(), skips_decals: false }
+        Self {
+            mesh: Mesh { materials: materials(shoes), ..Mesh::default() },
+            skin: Vec::new(),
+            skips_decals: false,
+            blink: Vec::new(),
+            mouth: Vec::new(),
+        }
     }
 
     /// A surface through `rings` rings, from the top down, whose first and last are single points. `point` takes a
@@ -121,6 +130,13 @@ impl Sculptor {
             let [first, second] = if is_anticlockwise { [from, to] } else { [to, from] };
             self.mesh.triangles.push([indices[outline.len()], indices[first], indices[second]]);
         }
+    }
+
+    /// Each vertex's move along the surface, for those from `first` on, to the height that `height` gives for it.
+    pub fn slide(&self, first: usize, height: impl Fn(Vec3) -> f32) -> impl Iterator<Item = Vec3> {
+        self.mesh.vertices[first..].iter().map(move |Vertex { position, normal, .. }| {
+            Vec3::new(0.0, 1.0, -normal.y / normal.z.max(0.5)) * (height(*position) - position.y)
+        })
     }
 
     /// The foremost point of the surface at an (x, y), and its normal.
