@@ -19,6 +19,8 @@ mod schedule;
 mod slots;
 mod unique;
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use glam::Vec3;
 use hecs::{DynamicBundle, Entity, EntityBuilder, NoSuchEntity, World};
@@ -108,6 +110,8 @@ pub struct Stage {
     /// Solid boxes that stand on the ground, such as buildings. What they hide from an eye below their
     /// tops is not drawn. Each costs a little whenever the eye moves, so list the nearest few hundred.
     pub occluders: Vec<Bounds>,
+    /// The height of the ground under a point, for skinned characters to set their feet on. It should have no sudden steps.
+    pub ground: Option<Arc<dyn Fn(Vec3) -> f32 + Send + Sync>>,
     pub(crate) assets: Vec<Option<StagedAsset>>,
     pub(crate) slots: Slots,
     pub(crate) poses: Poses,
@@ -125,6 +129,7 @@ impl Default for Stage {
         Self {
             palette: [[u8::MAX; 3]; 256],
             occluders: Vec::new(),
+            ground: None,
             assets: Vec::new(),
             slots: Slots::default(),
             poses: Poses::default(),

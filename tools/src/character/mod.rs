@@ -28,7 +28,7 @@ use crate::{
     encode::{EncodeOptions, encode},
     error::{Result, ensure},
     model::{Model, ModelRecordOptions, find_clip},
-    retarget::{Anatomy, Bone},
+    retarget::{Anatomy, Bone, LEG, Side},
 };
 
 /// How closely the bake follows the rig between frames, so that the two tiers look the same.
@@ -212,6 +212,8 @@ impl Character {
         let mut model = fitting::stand_on_origin(model, turn, options.height, options.scale)?;
         // The node that fits it has moved every other along by one.
         let joint = |bone: Bone| Some(anatomy.as_ref()?.joints.get(&bone)? + 1);
+        let leg = |side: Side| Some([joint(side.of(LEG[0]))?, joint(side.of(LEG[1]))?, joint(side.of(LEG[2]))?]);
+        model.rig.legs = leg(Side::Left).zip(leg(Side::Right)).map(Into::into);
         model.rig.gaze_nodes = fitting::gaze_nodes(&model.rig);
         if model.rig.gaze_nodes.is_empty() {
             model.rig.gaze_nodes.extend(joint(Bone::Head).map(|head| (head, 1.0)));

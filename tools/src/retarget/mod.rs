@@ -26,7 +26,10 @@ mod tree;
 use glam::Quat;
 use ovation_engine::{Animation, Rig};
 
-pub use self::{bone::Bone, joint_map::JointMap};
+pub use self::{
+    bone::{ARM, Bone, LEG, Side},
+    joint_map::JointMap,
+};
 use self::{
     by_name::Namesakes, ground::Ground, humanoid::Humanoid, physique::Physique, transfer::Transfer, tree::Tree,
 };

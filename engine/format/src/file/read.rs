@@ -151,6 +151,7 @@ impl<'a> Document<'a> {
             skin: self.items(views.skin)?,
             animations,
             morph_targets: morph_targets.collect::<Result<_, InvalidData>>()?,
+            legs: views.legs,
             gaze_nodes: views.gaze,
         };
         let impostor = views.impostor.map(|ImpostorViews { cell, cards, poses, crops, texels }| {

@@ -88,6 +88,8 @@ pub struct CharacterViews {
     pub keys: usize,
     pub gaze: Vec<(usize, f32)>,
     #[serde(default)]
+    pub legs: Option<[[usize; 3]; 2]>,
+    #[serde(default)]
     pub morph_targets: Vec<MorphEntry>,
     pub impostor: Option<ImpostorViews>,
     pub traits: Traits,

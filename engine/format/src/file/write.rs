@@ -131,6 +131,7 @@ impl Document<'_> {
             animations,
             keys: self.add_view(&floats),
             morph_targets,
+            legs: rig.legs,
             gaze: rig.gaze_nodes.clone(),
             impostor: character.impostor().map(|impostor| ImpostorViews {
                 cell: impostor.cell(),

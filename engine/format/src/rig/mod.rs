@@ -2,10 +2,11 @@
 
 mod animation;
 mod curve;
+mod legs;
 mod morph;
 mod skin;
 
-use glam::{Affine3A, Mat3A, Quat};
+use glam::{Affine3A, Mat3A, Quat, Vec3};
 
 pub(crate) use self::skin::validate_skin;
 pub use self::{
@@ -50,6 +51,8 @@ pub struct Rig {
     pub animations: Vec<Animation>,
     /// The nodes that a character's gaze turns, such as the neck and the head, each with its share of the turn.
     pub gaze_nodes: Vec<(usize, f32)>,
+    /// The nodes at each leg's hip, knee and ankle, if it stands on two.
+    pub legs: Option<[[usize; 3]; 2]>,
     /// Shapes that a character shows near the eye. They are not in its bake.
     pub morph_targets: Vec<MorphTarget>,
 }
@@ -87,6 +90,19 @@ impl Pose {
 
     /// As [`skinning_matrices`](Self::skinning_matrices), with the rig's [gaze nodes](Rig::gaze_nodes) turned by `gaze` between them.
     pub fn matrices_with_gaze(&mut self, rig: &Rig, gaze: Quat) -> &[Affine3A] {
+        self.place_nodes(rig, gaze);
+        self.matrices_of_nodes(rig)
+    }
+
+    /// The same, with the rig's [legs](Rig::legs) on ground whose height under each point is `rise`. Also gives how far that lifts the body.
+    pub fn matrices_on_ground(&mut self, rig: &Rig, gaze: Quat, rise: impl Fn(Vec3) -> f32) -> (&[Affine3A], f32) {
+        self.place_nodes(rig, gaze);
+        let plant = |legs| legs::plant(legs, |node| rig.nodes[node].parent, &mut self.model_from_node, rise);
+        let lift = rig.legs.map_or(0.0, plant);
+        (self.matrices_of_nodes(rig), lift)
+    }
+
+    fn place_nodes(&mut self, rig: &Rig, gaze: Quat) {
         self.model_from_node.clear();
         let gaze_nodes = if gaze == Quat::IDENTITY { &[] } else { &rig.gaze_nodes[..] };
         for (index, (node, transform)) in rig.nodes.iter().zip(&self.local).enumerate() {
@@ -97,6 +113,9 @@ impl Pose {
             }
             self.model_from_node.push(matrix);
         }
+    }
+
+    fn matrices_of_nodes(&mut self, rig: &Rig) -> &[Affine3A] {
         self.matrices.clear();
         self.matrices.extend(rig.joints.iter().map(|joint| self.model_from_node[joint.node] * joint.node_from_bind));
         &self.matrices
@@ -139,6 +158,10 @@ impl Rig {
             require!(node.parent.is_none_or(|parent| parent < index), "node {:?} comes before its parent", node.name);
         }
         require!(self.joints.iter().all(|joint| joint.node < self.nodes.len()), "a joint names a missing node");
+        require!(
+            self.legs.iter().flatten().flatten().all(|&node| node < self.nodes.len()),
+            "a leg names a missing node"
+        );
         for Animation { name, duration, channels } in &self.animations {
             require!(duration.is_finite() && *duration >= 0.0, "animation {name:?} lasts {duration} s");
             require!(

@@ -14,7 +14,7 @@ mod streets;
 mod surroundings;
 mod textures;
 
-use std::{collections::HashMap, f32::consts::FRAC_PI_2};
+use std::{collections::HashMap, f32::consts::FRAC_PI_2, sync::Arc};
 
 use anyhow::Result;
 use glam::{Affine3A, IVec2, Mat3, Vec3};
@@ -24,7 +24,10 @@ use ovation_tools::ObstacleShape;
 use rand::RngExt;
 
 use self::block::Block;
-pub use self::sites::{Lot, Site};
+pub use self::{
+    sites::{Lot, Site},
+    streets::ground_height,
+};
 use super::random::{Purpose, random_for};
 use crate::scene::Scene;
 
@@ -61,6 +64,7 @@ impl City {
         });
         let kinds = kinds.collect::<Result<_>>()?;
 
+        scene.stage.ground = Some(Arc::new(ground_height));
         let random = &mut random_for(seed, Purpose::Plaza, 0);
         let plaza = plaza::build(random);
         for mesh in [plaza.mesh, surroundings::countryside(), surroundings::clouds(random)] {

@@ -1,12 +1,15 @@
 //! The ground of a block or of the plaza: paving, kerbs, half of each road, and what stands along them.
 
-use glam::{Affine3A, Vec2, Vec3};
+use glam::{Affine3A, Vec2, Vec3, Vec3Swizzles};
 use ovation_tools::Sketch;
 use rand::RngExt;
 
 use super::{
     furniture,
-    layout::{BLOCK_PITCH, FURNITURE_LINE, KERB, KERB_HEIGHT, WALKING_SLACK, quarters},
+    layout::{
+        BLOCK_PITCH, FURNITURE_LINE, KERB, KERB_HEIGHT, PLAZA_KERB, WALKING_LINE, WALKING_SLACK, quarters, square_at,
+        square_center,
+    },
     lod_mesh_builder::{ALWAYS, FAR, LodMeshBuilder, NOT_FAR, turned},
     textures::{GROUND, PAVING, PAVING_TILE, rgb},
 };
@@ -16,10 +19,23 @@ const KERB_WIDTH: f32 = 0.3;
 const HALF_ROAD: f32 = BLOCK_PITCH / 2.0 - KERB;
 const HALF_CROSSING: f32 = WALKING_SLACK + 0.4;
 const RAMP: f32 = 0.9;
+/// How far below the pavement a crossing is.
+const CROSSING_DROP: f32 = 0.06;
+/// A foot comes down from a kerb over so many metres beyond it.
+const KERB_EASE: f32 = 0.25;
 /// Markings float this far above the road, which the depth buffer can still tell apart from the air.
 const PAINT_LIFT: f32 = 0.01;
 const ASPHALT: u32 = 0x66676c;
 const PAINT: u32 = 0xe8e6dc;
+
+/// The height of the pavement, road or crossing under `point`, as a foot meets it.
+pub fn ground_height(point: Vec3) -> f32 {
+    let own = (point.xz() - square_center(square_at(point))).abs();
+    let beyond_kerb = (own.max_element() - KERB).min(point.xz().abs().max_element() - PLAZA_KERB);
+    let off_crossing = ((own.min_element() - WALKING_LINE).abs() - HALF_CROSSING) / RAMP;
+    let depth = CROSSING_DROP + (KERB_HEIGHT - CROSSING_DROP) * off_crossing.clamp(0.0, 1.0);
+    -depth * (beyond_kerb / KERB_EASE).clamp(0.0, 1.0)
+}
 
 /// A paved square that reaches `kerb` metres each way, and the roads around it, with `crossings` along each side.
 pub fn island(builder: &mut LodMeshBuilder, kerb: f32, crossings: &[f32], paving: u32) {
@@ -51,14 +67,19 @@ pub fn island(builder: &mut LodMeshBuilder, kerb: f32, crossings: &[f32], paving
     }
 }
 
-/// It is raised to the pavement's height, so walkers stay level.
+/// It is raised most of the way to the pavement, so that far walkers, who stay level, are not seen to float.
 fn crossing(sketch: &mut Sketch, x: f32) {
-    flat(sketch, 0x74747a, [x - HALF_CROSSING, -PAINT_LIFT, 0.0], [2.0 * HALF_CROSSING, HALF_ROAD]);
-    let (along, rise) = (Vec3::Z * HALF_ROAD, KERB_HEIGHT - PAINT_LIFT);
+    flat(sketch, 0x74747a, [x - HALF_CROSSING, -PAINT_LIFT - CROSSING_DROP, 0.0], [2.0 * HALF_CROSSING, HALF_ROAD]);
+    let (along, rise) = (Vec3::Z * HALF_ROAD, KERB_HEIGHT - PAINT_LIFT - CROSSING_DROP);
     sketch.quad(Vec3::new(x - HALF_CROSSING - RAMP, -KERB_HEIGHT, 0.0), along, Vec3::new(RAMP, rise, 0.0), Vec2::ZERO);
-    sketch.quad(Vec3::new(x + HALF_CROSSING, -PAINT_LIFT, 0.0), along, Vec3::new(RAMP, -rise, 0.0), Vec2::ZERO);
+    sketch.quad(
+        Vec3::new(x + HALF_CROSSING, -PAINT_LIFT - CROSSING_DROP, 0.0),
+        along,
+        Vec3::new(RAMP, -rise, 0.0),
+        Vec2::ZERO,
+    );
     for stripe in 0..HALF_ROAD as u8 {
-        flat(sketch, PAINT, [x - WALKING_SLACK, 0.0, 0.25 + f32::from(stripe)], [2.0 * WALKING_SLACK, 0.5]);
+        flat(sketch, PAINT, [x - WALKING_SLACK, -CROSSING_DROP, 0.25 + f32::from(stripe)], [2.0 * WALKING_SLACK, 0.5]);
     }
 }
 
