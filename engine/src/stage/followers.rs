@@ -45,7 +45,7 @@ impl Stage {
         leader: Entity,
         offset: f32,
     ) -> Result<(), FollowError> {
-        let (Some(_), Some(model)) = (Instance::of(world, follower), Instance::of(world, leader)) else {
+        let (Some(part), Some(model)) = (Instance::of(world, follower), Instance::of(world, leader)) else {
             return Err(FollowError::NotOnStage);
         };
         let mut superiors =
@@ -53,6 +53,10 @@ impl Stage {
         if superiors.any(|superior| superior == follower) {
             return Err(FollowError::Cycle);
         }
+        let bearer = self.asset(model.asset);
+        let stature = bearer.impostor().and(bearer.clips().first()).map_or(0.0, |clip| clip.bounds.size().y);
+        let staged = self.staged_mut(part.asset);
+        staged.bearer_stature = if staged.bearer_stature > 0.0 { staged.bearer_stature } else { stature };
         self.unfollow(world, follower);
         world.insert_one(follower, Follower { leader, offset }).expect("found just now");
         self.followers.entry(leader).or_default().push(follower);

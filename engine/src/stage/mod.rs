@@ -101,6 +101,8 @@ pub(crate) struct StagedAsset {
     pub revision: u64,
     pub asset: Asset,
     pub instances: u32,
+    /// The height of the first character with an impostor that one of its instances followed, or else 0.
+    pub bearer_stature: f32,
 }
 
 /// What there is to draw. It holds nothing of the GPU's, and outlives any [`Renderer`](crate::Renderer).
@@ -154,7 +156,8 @@ impl Stage {
         }
         self.assets_added += 1;
         let id = AssetId { index: index as u16, serial: self.assets_added };
-        self.assets[index] = Some(StagedAsset { id, revision: unique_number(), asset, instances: 0 });
+        self.assets[index] =
+            Some(StagedAsset { id, revision: unique_number(), asset, instances: 0, bearer_stature: 0.0 });
         Ok(id)
     }
 

@@ -295,6 +295,9 @@ impl App for Demo {
         }
         let events = self.props.update(&mut self.scene, now);
         self.react(events, now);
+        self.tuning.apply_to(shot);
+        let pixels_per_radian = stats.height as f32 / (2.0 * (shot.camera.vertical_fov / 2.0).tan());
+        self.crowd.set_acuity(pixels_per_radian / shot.lod_pixel_error.unwrap_or(1.0).max(0.1));
         self.resize_crowd(now);
         let seconds = self.crowd.update(&mut self.scene, eye, now);
         let skinning = Instant::now();
@@ -309,7 +312,6 @@ impl App for Demo {
         self.scores.update(|number| self.crowd.wave(number).copied());
 
         stats.states = self.crowd.state_counts();
-        self.tuning.apply_to(shot);
         // In steps, because a shadow map that changes size makes its shadows crawl.
         shot.shadow_scale = (eye.y / 20.0).max(1.0).log2().round().exp2();
         shot.lighting.haze_distance += 9.0 * eye.y.max(0.0);

@@ -49,7 +49,7 @@ pub struct AssetEntry {
     is_in_world_space: u32,
     stature: f32,
     card_bucket: u32,
-    padding: u32,
+    bearer_stature: f32,
     looks: [LookEntry; 2],
 }
 
@@ -180,7 +180,7 @@ impl Plan {
     }
 
     pub fn has_room_for(&self, staged: &StagedAsset) -> bool {
-        staged.instances <= self.room
+        staged.instances <= self.room && self.assets[0].bearer_stature == staged.bearer_stature
     }
 
     /// One asset's range of the visible-instance buffer.
@@ -218,6 +218,7 @@ impl Plan {
             radius: uploaded.bounds.size().length() / 2.0,
             lod_errors,
             lod_inflation: uploaded.lod_inflation.distances,
+            bearer_stature: staged.bearer_stature,
             lod_count: lod_count as u32,
             tier_count: uploaded.deformers.len() as u32,
             is_in_world_space: staged.asset.bake().is_some_and(|bake| bake.space() == Space::World).into(),
@@ -344,6 +345,7 @@ mod tests {
                 is_in_world_space,
                 stature,
                 card_bucket,
+                bearer_stature,
                 looks
             ]
         );

@@ -6,10 +6,12 @@
 #import cull/locate.wgsl
 #import cull/playback.wgsl
 #import cull/record.wgsl
+#import impostor/stand_off.wgsl
 #import shaders/quaternion.wgsl
 #import shaders/uniforms.wgsl
 
-// A character with no impostor, such as a hat, is not drawn below this size.
+// A character with no impostor is not drawn below this size. The camera sees what is worn, such as a hat, for longer: until
+// all that it sweeps through is smaller than a level of detail may stray.
 const LEAST_CHARACTER_PIXELS: f32 = 6.0;
 
 // Read back as `Instance` in `instance.wgsl`, which explains the fields.
@@ -56,6 +58,14 @@ fn needed_view(view: u32, view_count: u32, is_card: bool) -> u32 {
     return select(view, max(view, frame.view_count), is_card || view >= view_count);
 }
 
+// What is worn comes as much nearer the eye as its wearer's card does, which would hide it. It shrinks, and so looks the same.
+fn beside_card(place: Place, asset: u32) -> vec4f {
+    let stature: f32 = select(assets[asset].bearer_stature * place.scale, 0.0, assets[asset].stature > 0.0);
+    let away: f32 = distance(place.position, frame.eye);
+    let nearer: f32 = select(0.0, STAND_OFF * stature / away, pixels_tall(stature, away) < (1.0 - CARD_SCATTER) * frame.card_pixels);
+    return vec4f(place.position + (frame.eye - place.position) * nearer, place.scale * (1.0 - nearer));
+}
+
 fn describe(record: Record, place: Place) -> Visible {
     let playing: Mix = resolve_playback(record, assets[asset_of(record)].first_clip, frame.now);
     return Visible(
@@ -94,7 +104,8 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
     for (var view: u32 = needed_view(u32(!is_seen), view_count, is_card); view < frame.all_view_count; view = needed_view(view + 1u, view_count, is_card)) {
         let nearest: f32 = max(distance(center, views[view].eye) - radius, 1e-6);
         let pixels_per_metre: f32 = views[view].pixels_per_metre / mix(1.0, nearest, views[view].perspective);
-        let least_pixels: f32 = select(views[view].min_pixels, LEAST_CHARACTER_PIXELS, tier_count > 1u && assets[asset].stature == 0.0);
+        let least_character: f32 = select(LEAST_CHARACTER_PIXELS, views[0].lod_pixel_error, view == 0u && assets[asset].bearer_stature > 0.0);
+        let least_pixels: f32 = select(views[view].min_pixels, least_character, tier_count > 1u && assets[asset].stature == 0.0);
         if 2.0 * radius * pixels_per_metre < least_pixels || !is_within_sides(view, center, vec3f(0.0), radius) {
             continue;
         }
@@ -105,6 +116,7 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
         // Both tiers choose alike, so the handoff never changes the mesh.
         let finest: u32 = assets[asset].first_bucket + (view * tier_count + u32(skinned)) * lod_count;
         var lod: u32 = choose_lod(view, asset, pixels_per_metre * place.scale);
+        instance.position_scale = select(vec4f(place.position, place.scale), beside_card(place, asset), view == 0u && !skinned);
         for (; lod < lod_count; lod++) {
             instance.tints_tier.y = select(0u, select(2u + lod, 1u, skinned), tier_count > 1u);
             instance.blends.y = insertBits(instance.blends.y, pack2x16unorm(vec2f(assets[asset].lod_inflation[lod])), 16u, 16u);
@@ -115,6 +127,7 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
         is_card |= view == 0u && lod == lod_count && assets[asset].stature > 0.0;
     }
     if is_card && is_seen && !is_splat {
+        instance.position_scale = vec4f(place.position, place.scale);
         add_to_bucket(assets[asset].card_bucket, instance);
     }
 }

@@ -31,7 +31,9 @@ struct AssetEntry {
     is_in_world_space: u32,
     // How tall it stands if it has an impostor, and otherwise 0.
     stature: f32,
-    @size(8) card_bucket: u32,
+    card_bucket: u32,
+    // How tall those stand who wear it and have impostors, or else 0.
+    bearer_stature: f32,
     // From its lowest and its highest elevation.
     looks: array<MeanLook, 2>,
 }

@@ -1,5 +1,6 @@
 // A character as one picture that faces the eye, and its shadow as the picture that faces the sun.
 
+#import impostor/stand_off.wgsl
 #import shaders/instance.wgsl
 #import shaders/lighting.wgsl
 #import shaders/quaternion.wgsl
@@ -11,8 +12,6 @@ const LEVELS: u32 = 3u;
 const ROW: u32 = 2048u;
 const AZIMUTHS: f32 = 12.0;
 const ELEVATIONS: vec3f = radians(vec3f(5.0, 35.0, 65.0));
-// A card stands this share of its height nearer the eye, so that the ground does not cut off its feet.
-const STAND_OFF: f32 = 0.25;
 const SHADOW_LIFT: f32 = 0.015;
 
 override MULTISAMPLED: bool = false;

@@ -27,6 +27,7 @@ const FILES: &[(&str, &str)] = embed!(
     "cull/record.wgsl",
     "cull/scatter.wgsl",
     "impostor/card.wgsl",
+    "impostor/stand_off.wgsl",
     "mesh/deform_bone.wgsl",
     "mesh/deform_fluid.wgsl",
     "mesh/deform_rigid.wgsl",

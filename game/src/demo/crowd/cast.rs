@@ -36,6 +36,8 @@ pub struct Cast {
     pub walkers: Vec<usize>,
     /// How a person's scale may differ from their member's. The generated people differ in height already.
     pub statures: Range<f32>,
+    /// The diameter of all that the largest accessory sweeps through.
+    pub accessory_size: f32,
     /// Each tint slot's part of the stage's palette.
     palettes: [Range<u8>; TINT_SLOTS],
 }
@@ -72,6 +74,8 @@ impl BakedCast {
 
 impl Cast {
     pub fn new(stage: &mut Stage, baked_cast: BakedCast) -> Result<Self> {
+        let accessory_size =
+            baked_cast.accessories.iter().map(|asset| asset.bounds().size().length()).fold(0.0, f32::max);
         let accessories: Vec<AssetId> =
             baked_cast.accessories.into_iter().map(|asset| stage.add_asset(asset)).collect::<Result<_, _>>()?;
         let members = baked_cast.characters.into_iter().map(|(Character { asset, traits, .. }, scale, suitable)| {
@@ -92,7 +96,7 @@ impl Cast {
             entries
         });
         let walkers = (0..members.len()).filter(|&member| members[member].traits.walking_speed.is_some()).collect();
-        Ok(Self { statures: baked_cast.statures, members, walkers, palettes })
+        Ok(Self { statures: baked_cast.statures, members, walkers, accessory_size, palettes })
     }
 
     /// How many colours a top can have. Looks that differ by less than this have different ones.

@@ -114,6 +114,11 @@ impl Crowd {
         self.wardrobe.reconsider();
     }
 
+    /// Has hats and bags worn wherever they are drawn. `acuity` is how far off a metre is as small as may be left out.
+    pub fn set_acuity(&mut self, acuity: f32) {
+        self.wardrobe.set_range(self.cast.accessory_size * acuity);
+    }
+
     /// Has a bang or applause spread outwards, and returns a number to [ask](Self::wave) about it by.
     pub fn send(&mut self, wave: Wave) -> u32 {
         self.director.send(wave, self.districts.len())

@@ -246,6 +246,7 @@ fn no_two_neighbours_look_alike_and_heights_and_figures_vary() {
 #[test]
 fn accessories_are_worn_around_the_eye_only_and_keep_to_their_wearers() {
     let (mut scene, mut crowd) = crowd_of(100_000);
+    crowd.set_acuity(100.0);
     let mut worn_from = |eye: Vec3, now: Tick| {
         crowd.update(&mut scene, eye, now);
         for (follower, place) in &mut scene.world.query::<(&Follower, &Placement)>() {
@@ -255,6 +256,10 @@ fn accessories_are_worn_around_the_eye_only_and_keep_to_their_wearers() {
     };
     let counts = [worn_from(IN_THE_STREET, at(0.0)), worn_from(IN_THE_STREET, at(0.5)), worn_from(FAR_AWAY, at(1.0))];
     assert!((2000..6000).contains(&counts[0]) && counts[1..] == [counts[0], 0], "{counts:?}");
+    // In a larger picture they can be seen from further off.
+    crowd.set_acuity(1000.0);
+    crowd.update(&mut scene, FAR_AWAY.with_y(600.0), at(2.0));
+    assert!(scene.world.len() - 100_000 > counts[0]);
 }
 
 #[test]

@@ -1,7 +1,6 @@
 //! Hats and bags, as followers of those who wear them.
 //!
-//! They are too small to see from far off, so only the districts around the eye have theirs on. A
-//! million people then cost no more entities for them than ten thousand do.
+//! Only the districts that are near enough for them to be drawn have theirs on, which depends on the picture's size.
 
 use std::collections::BTreeMap;
 
@@ -10,15 +9,17 @@ use hecs::Entity;
 use ovation_engine::{Instance, zone};
 use rand::RngExt;
 
-use super::{Sight, cast::Cast, layout::CrowdLayout, person::Person};
+use super::{Sight, cast::Cast, layout::CrowdLayout, person::Person, route::Route};
 use crate::{
     demo::random::{Purpose, pick, random_for},
     scene::Scene,
 };
 
 const WEARERS: f64 = 0.3;
-/// A district puts them on within the first distance of the eye, and takes them off beyond the second.
-const REACH: [f32; 2] = [280.0, 340.0];
+/// A district keeps them on until it is this many metres further off than where it put them on.
+const HYSTERESIS: f32 = 60.0;
+/// Even if every pixel counts, they are not worn beyond this.
+const FURTHEST: f32 = 1000.0;
 /// The eye moves this far before the districts are looked over again.
 const RECONSIDER_METRES: f32 = 16.0;
 
@@ -30,11 +31,21 @@ pub struct Wardrobe {
     /// The districts to dress, with the nearest last.
     waiting: Vec<usize>,
     considered_from: Option<Vec3>,
+    /// From the eye to the middle of the furthest district that wears them.
+    reach: f32,
 }
 
 impl Wardrobe {
     pub fn new(layout: CrowdLayout, seed: u64) -> Self {
-        Self { layout, seed, dressed: BTreeMap::new(), waiting: Vec::new(), considered_from: None }
+        Self { layout, seed, dressed: BTreeMap::new(), waiting: Vec::new(), considered_from: None, reach: 0.0 }
+    }
+
+    /// Has them worn as far off as `metres`.
+    pub fn set_range(&mut self, metres: f32) {
+        let reach = metres.min(FURTHEST) + Route::furthest_from_home(&self.layout) / 2.0 + RECONSIDER_METRES;
+        if (reach - self.reach).abs() > RECONSIDER_METRES {
+            (self.reach, self.considered_from) = (reach, None);
+        }
     }
 
     pub fn reconsider(&mut self) {
@@ -43,18 +54,19 @@ impl Wardrobe {
 
     pub fn update(&mut self, scene: &mut Scene, cast: &Cast, districts: &[Vec<Entity>], sight: Sight) {
         zone!("wardrobe");
-        let layout = self.layout;
+        let (layout, reach) = (self.layout, self.reach);
         let away = |district: usize| layout.district_center(district).distance(sight.eye);
         if self.considered_from.is_none_or(|from| from.distance(sight.eye) > RECONSIDER_METRES) {
             self.considered_from = Some(sight.eye);
             let is_stale = |&district: &usize, (count, _): &mut (usize, Vec<Entity>)| {
-                away(district) > REACH[1] || districts.get(district).is_none_or(|people| people.len() != *count)
+                away(district) > reach + HYSTERESIS
+                    || districts.get(district).is_none_or(|people| people.len() != *count)
             };
             for accessory in self.dressed.extract_if(.., is_stale).flat_map(|(_, (_, accessories))| accessories) {
                 _ = scene.stage.despawn(&mut scene.world, accessory);
             }
             self.waiting = (0..districts.len())
-                .filter(|&district| away(district) < REACH[0] && !self.dressed.contains_key(&district))
+                .filter(|&district| away(district) < reach && !self.dressed.contains_key(&district))
                 .collect();
             self.waiting.sort_by(|&a, &b| away(b).total_cmp(&away(a)));
         }
