@@ -29,6 +29,9 @@ const SHADOW_COARSEST_CAPACITY: u32 = 32_768;
 /// The least that an asset gets of any of those, however many instances the others have.
 const LEAST_SHARE: f32 = 1.0 / 8.0;
 
+/// A clip that reaches above the first by this share of its height has its arms up.
+const RAISED_SHARE: f32 = 0.05;
+
 /// Cards come after whatever moves and every level of the scenery, and before the ground.
 const CARD_ORDER: usize = 1 + MAX_LODS;
 /// Cards' shadows darken all that is opaque. What is blended comes from here on, in a pass of its own: surfaces, then sprites.
@@ -51,6 +54,8 @@ pub struct AssetEntry {
     card_bucket: u32,
     bearer_stature: f32,
     looks: [LookEntry; 2],
+    raised_clips: u32,
+    padding: [u32; 3],
 }
 
 /// Twin of `MeanLook` in `locate.wgsl`.
@@ -251,7 +256,7 @@ impl Plan {
             }
         }
         if let Some(impostor) = impostor {
-            self.describe_impostor(impostor, staged.asset.clips()[0].bounds.size().y);
+            self.describe_impostor(impostor, staged.asset.clips());
             self.add_bucket(staged, 0, Tier::Impostor, shared(CARD_CAPACITY));
             for subject in [Subject::Card, Subject::CardShadow].into_iter().take(views) {
                 self.add_draw(
@@ -263,8 +268,10 @@ impl Plan {
         }
     }
 
-    fn describe_impostor(&mut self, impostor: &Impostor, stature: f32) {
-        let entry = self.assets.last_mut().expect("added just now");
+    fn describe_impostor(&mut self, impostor: &Impostor, clips: &[Clip]) {
+        let (entry, stature) = (self.assets.last_mut().expect("added just now"), clips[0].bounds.size().y);
+        let is_raised = |clip: &Clip| clip.bounds.max.y > clips[0].bounds.max.y + RAISED_SHARE * stature;
+        entry.raised_clips = (0..u32::BITS).zip(clips).map(|(bit, clip)| u32::from(is_raised(clip)) << bit).sum();
         (entry.stature, entry.card_bucket) = (stature, self.buckets.len() as u32);
         let looks = [0, Impostor::ELEVATIONS.len() - 1].map(|elevation| impostor.mean_look(elevation));
         entry.looks = looks.map(|look| LookEntry { untinted: look.untinted, area: look.area, tints: look.tints });
@@ -346,7 +353,8 @@ mod tests {
                 stature,
                 card_bucket,
                 bearer_stature,
-                looks
+                looks,
+                raised_clips
             ]
         );
         assert_twins!(LookEntry, "cull/locate.wgsl", "MeanLook", [untinted, area, tints]);

@@ -36,6 +36,8 @@ struct AssetEntry {
     bearer_stature: f32,
     // From its lowest and its highest elevation.
     looks: array<MeanLook, 2>,
+    // A bit for each of its first clips, set if its arms are up.
+    raised_clips: u32,
 }
 
 struct Place {

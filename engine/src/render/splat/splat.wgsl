@@ -11,6 +11,9 @@
 
 override IS_DEPTH_REVERSED: bool = true;
 
+// Raised arms stand clear of a crowd and catch the sun. This overstates that, so that an ovation can be seen from far off.
+const RAISED_ARMS_SUN: f32 = 1.8;
+
 struct Summary {
     count: atomic<u32>,
     // The box around the splats: how far it reaches from the far corner, then from the near one.
@@ -28,6 +31,12 @@ fn project(position: vec3f) -> vec3f {
     return vec3f((clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * vec2f(frame.size) / f32(frame.splat_step), clip.z / clip.w);
 }
 
+fn has_arms_up(record: Record) -> bool {
+    let has_moved_on: bool = (record.flags & STATE_BITS) == CHAINED && bitcast<i32>(frame.now - record.anchor) >= 0;
+    let clip: u32 = (record.flags >> select(0u, SECOND_TRACK_SHIFT, has_moved_on)) & CLIP_BITS;
+    return clip < 32u && ((assets[asset_of(record)].raised_clips >> clip) & 1u) != 0u;
+}
+
 // Its light times its area, and its area, in square metres. Its shadow counts as more of it, in black.
 fn appearance(record: Record, middle: vec3f, to_eye: vec3f) -> vec4f {
     let steepness: f32 = saturate(to_eye.y / 0.9);
@@ -43,7 +52,8 @@ fn appearance(record: Record, middle: vec3f, to_eye: vec3f) -> vec4f {
     let sunlit: f32 = sunlit_share(middle, frame.to_sun);
     let haze: f32 = haze_at(middle);
     // The mean light on a ball, as its phase changes.
-    let sun: f32 = 0.66 * pow(saturate(0.5 + 0.5 * dot(to_eye, frame.to_sun)), 1.7) * sunlit;
+    let phase: f32 = 0.66 * pow(saturate(0.5 + 0.5 * dot(to_eye, frame.to_sun)), 1.7);
+    let sun: f32 = (phase + select(0.0, RAISED_ARMS_SUN, has_arms_up(record))) * sunlit;
     let area: f32 = mix(low.area, high.area, steepness * steepness);
     let on_ground: f32 = mix(low.area, high.area, frame.to_sun.y * frame.to_sun.y) / max(frame.to_sun.y, 0.2);
     let shadow: f32 = select(0.0, on_ground * saturate(to_eye.y) * sunlit * frame.ground_shadows * (1.0 - shadow_factor(haze).g), HAS_SHADOWS);
