@@ -45,7 +45,9 @@ pub use ovation_engine::Traits;
 
 pub use self::{
     cache::{CacheOptions, is_cache, record_cache},
-    character::{Character, CharacterClip, CharacterOptions, CharacterReport, ClipSource, Facing, Role, Tinting},
+    character::{
+        CLAP_EVENT, Character, CharacterClip, CharacterOptions, CharacterReport, ClipSource, Facing, Role, Tinting,
+    },
     encode::{EncodeOptions, encode},
     error::{Error, Result},
     exchange::{

@@ -86,7 +86,7 @@ pub fn wandering(rig: &Rig, clip: usize, hips: usize) -> f32 {
     (1..SAMPLES).map(|sample| at(sample).distance(at(0))).fold(0.0, f32::max)
 }
 
-fn place_of(rig: &Rig, clip: usize, time: f32, node: usize) -> Vec3 {
+pub fn place_of(rig: &Rig, clip: usize, time: f32, node: usize) -> Vec3 {
     let mut pose: Vec<Transform> = rig.nodes.iter().map(|node| node.rest).collect();
     rig.animations[clip].apply(time, &mut pose);
     let lineage = std::iter::successors(Some(node), |&node| rig.nodes[node].parent);

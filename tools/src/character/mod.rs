@@ -2,6 +2,7 @@
 
 mod borrowing;
 mod casting;
+mod claps;
 mod clothing;
 mod face;
 mod facing;
@@ -20,6 +21,7 @@ use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode, Repeat, Tr
 
 use self::casting::{Repertoire, cast_roles};
 pub use self::{
+    claps::CLAP_EVENT,
     clothing::Tinting,
     report::{CharacterReport, ClipSource, Facing},
     roles::Role,
@@ -28,7 +30,7 @@ use crate::{
     encode::{EncodeOptions, encode},
     error::{Result, ensure},
     model::{Model, ModelRecordOptions, find_clip},
-    retarget::{Anatomy, Bone, LEG, Side},
+    retarget::{ARM, Anatomy, Bone, LEG, Side},
 };
 
 /// How closely the bake follows the rig between frames, so that the two tiers look the same.
@@ -244,7 +246,11 @@ impl Character {
             tolerance: Some(BAKE_TOLERANCE_METRES),
             ..Default::default()
         })?;
-        for (clip, part) in recording.clips.iter_mut().zip(parts) {
+        let hands = joint(Side::Left.of(ARM[2])).zip(joint(Side::Right.of(ARM[2])));
+        for (index, (clip, part)) in recording.clips.iter_mut().zip(parts).enumerate() {
+            if let Some(hands) = hands.filter(|_| Role::Clap.find(&[&part.name]).is_some()) {
+                clip.events = claps::events(&model.rig, index, hands.into(), height);
+            }
             clip.name.clone_from(&part.name);
             clip.repeat = part.repeat;
         }
