@@ -52,7 +52,7 @@ fn it_stands_on_the_ground_at_its_height_and_view_info_and_pose_take_it() {
     let folder = Folder::new();
     assert_mentions(
         &folder.run("bake character person2 --height 1.5 --mode bone -o a.vat.glb").out,
-        &["10 clips", "impostor"],
+        &["11 clips", "impostor"],
     );
     let info = folder.info("a.vat.glb");
     let names: Vec<&Value> = info["clips"].as_array().unwrap().iter().map(|clip| &clip["name"]).collect();

@@ -18,6 +18,9 @@ pub const MAX_JOINTS: usize = 2048 / 3;
 pub struct Traits {
     /// Metres a second at which its walk does not slide; `None` if it has no walk.
     pub walking_speed: Option<f32>,
+    /// The same for its run, if it has a clip for that.
+    #[serde(default)]
+    pub running_speed: Option<f32>,
     /// How wide it stands, in metres.
     pub width: f32,
     /// For each clip, the seconds of crossfade to and from the first: 0 where they share a pose.
@@ -25,9 +28,9 @@ pub struct Traits {
 }
 
 impl Traits {
-    /// From its three fields, in order.
+    /// With no run.
     pub fn new(walking_speed: Option<f32>, width: f32, fades: Vec<f32>) -> Self {
-        Self { walking_speed, width, fades }
+        Self { walking_speed, running_speed: None, width, fades }
     }
 }
 
@@ -46,7 +49,7 @@ impl BakedCharacter {
     pub fn new(bake: Bake, rig: Rig, impostor: Option<Impostor>, traits: Traits) -> Result<Self, InvalidData> {
         Self::check(&bake, &rig, impostor.as_ref())?;
         require!(rig.is_finite(), "the rig holds a value that is not a finite number");
-        let Traits { walking_speed, width, fades } = &traits;
+        let Traits { walking_speed, running_speed, width, fades } = &traits;
         require!(
             fades.len() == bake.clips().len(),
             "there are {} clips, but crossfades for {}",
@@ -54,7 +57,12 @@ impl BakedCharacter {
             fades.len()
         );
         require!(
-            walking_speed.iter().chain(fades).chain([width]).all(|amount| amount.is_finite() && *amount >= 0.0),
+            walking_speed
+                .iter()
+                .chain(running_speed)
+                .chain(fades)
+                .chain([width])
+                .all(|amount| amount.is_finite() && *amount >= 0.0),
             "the character's walking speed, width or a crossfade is negative or not finite"
         );
         Ok(Self { bake, rig, impostor, traits })

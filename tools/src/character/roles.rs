@@ -29,6 +29,8 @@ pub enum Role {
     Talk,
     /// Stepping on the spot, while being turned round.
     Turn,
+    /// Running on the spot, towards +Z.
+    Run,
 }
 
 impl Role {
@@ -44,11 +46,12 @@ impl Role {
         Self::Flinch,
         Self::Talk,
         Self::Turn,
+        Self::Run,
     ];
 
     /// Its name in settings.
     pub fn name(self) -> &'static str {
-        ["idle", "walk", "clap", "cheer", "idle2", "clap2", "wave", "flinch", "talk", "turn"][self.clip()]
+        ["idle", "walk", "clap", "cheer", "idle2", "clap2", "wave", "flinch", "talk", "turn", "run"][self.clip()]
     }
 
     /// The role whose clip it shares in a character that has none for it. Few have one, so that is no fault.
@@ -58,6 +61,7 @@ impl Role {
             Self::Idle2 | Self::Flinch | Self::Talk | Self::Turn => Some(Self::Idle),
             Self::Clap2 => Some(Self::Clap),
             Self::Wave => Some(Self::Cheer),
+            Self::Run => Some(Self::Walk),
         }
     }
 
@@ -81,6 +85,7 @@ impl Role {
             Self::Wave => &["wave", "waving"],
             Self::Flinch => &["flinch", "startl", "hit"],
             Self::Talk => &["talk"],
+            Self::Run => &["run", "sprint", "jog"],
             // An artist's turn carries its own rotation.
             Self::Idle2 | Self::Clap2 | Self::Turn => &[],
         }

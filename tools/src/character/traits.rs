@@ -2,7 +2,7 @@
 
 use ovation_engine::Traits;
 
-use super::fitting::standing_bounds;
+use super::{fitting::standing_bounds, roles::Role};
 use crate::model::Model;
 
 /// Clips whose first poses are within this many metres follow one another with no crossfade.
@@ -21,11 +21,15 @@ pub fn measure(model: &Model, walk: Option<usize>, travel: f32, height: f32) -> 
         let mut vertices = standing.iter().zip(model.pose(Some(animation), 0.0));
         if vertices.all(|(a, b)| a.position.distance(b.position) < SAME_POSE_METRES) { 0.0 } else { CROSSFADE_SECONDS }
     });
-    Traits::new(
+    let mut traits = Traits::new(
         speed.map(|speed| if speed < SLOWEST_WALK { USUAL_WALK * height } else { speed }),
         standing_bounds(model).size().x,
         fades.collect(),
-    )
+    );
+    let run = model.rig.animations.iter().position(|animation| animation.name == Role::Run.name());
+    // One that travelled no longer shows its speed by how far it goes, but its feet still do.
+    traits.running_speed = run.map(|run| speed_of_feet(model, run)).filter(|speed| *speed >= SLOWEST_WALK);
+    traits
 }
 
 /// How fast the ground must pass for the feet not to slide: the usual backward speed of the lowest vertex.

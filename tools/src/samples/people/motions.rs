@@ -16,7 +16,7 @@ const KEYS_PER_SECOND: f32 = 30.0;
 type Motion = fn(&mut Posture, f32);
 
 pub fn animations(skeleton: &Skeleton) -> Vec<Animation> {
-    let motions: [(&str, f32, Motion); 10] = [
+    let motions: [(&str, f32, Motion); 11] = [
         ("Idle", 3.6, idle),
         ("Walk", 1.0, walk),
         ("Clap", 3.4, clap),
@@ -27,6 +27,7 @@ pub fn animations(skeleton: &Skeleton) -> Vec<Animation> {
         ("Flinch", 1.4, flinch),
         ("Talk", 4.0, talk),
         ("Turn", 1.0, shuffle),
+        ("Run", 0.6, run),
     ];
     motions.into_iter().map(|(name, duration, motion)| keyframe(skeleton, name, duration, motion)).collect()
 }
@@ -175,6 +176,37 @@ fn step(phase: f32) -> Foot {
     let drift = -0.6 * STRIDE * (1.0 - STANCE) * (progress - ease(progress));
     let shift = from.shift.lerp(to.shift, ease(progress)) + Vec3::new(0.0, 0.035 * (progress * PI).sin(), drift);
     Foot { shift, pitch: from.pitch + (to.pitch - from.pitch) * ease(progress) }
+}
+
+/// Two bounds, leaning forward with the elbows bent.
+fn run(posture: &mut Posture, phase: f32) {
+    let swing = ((phase + 0.08) * TAU).cos();
+    posture.pelvis_shift = Vec3::new(0.0, -0.095 + 0.06 * pulses(phase - 0.14, 2.0), 0.03);
+    posture.pelvis = Vec3::new(0.16, -0.12 * swing, 0.0);
+    posture.chest = Vec3::new(0.1, 0.3 * swing, 0.0);
+    posture.head = Vec3::new(-0.2, -0.18 * swing, 0.0);
+    for (side, sign) in SIDES.into_iter().enumerate() {
+        posture.feet[side] = bound((phase + 0.5 * side as f32).fract());
+        let forward = -swing * sign;
+        posture.arms[side].wrist = Vec3::new(0.22 - 0.04 * forward, 1.14 + 0.1 * forward, 0.13 + 0.19 * forward);
+    }
+}
+
+/// One foot's cycle in a run: it pushes back briefly, kicks up behind, and reaches forward.
+fn bound(phase: f32) -> Foot {
+    const STRIDE: f32 = 2.5;
+    const STANCE: f32 = 0.27;
+    let planted = |phase: f32| {
+        let (pitch, toe) = (0.8 * (phase / STANCE).powi(3), Vec3::new(0.0, -0.08, 0.17));
+        Foot { shift: Vec3::Z * (0.28 - STRIDE * phase) + toe - Quat::from_rotation_x(pitch) * toe, pitch }
+    };
+    if phase < STANCE {
+        return planted(phase);
+    }
+    let (from, to, progress) = (planted(STANCE), planted(0.0), (phase - STANCE) / (1.0 - STANCE));
+    let lift = (progress.powf(0.75) * PI).sin().max(0.0);
+    let swing = Vec3::new(0.0, 0.3 * lift, -0.17 * (progress * TAU).sin());
+    Foot { shift: from.shift.lerp(to.shift, ease(progress)) + swing, pitch: from.pitch * (1.0 - progress) + 0.4 * lift }
 }
 
 /// The hands come up, meet about seven times, and go down.
