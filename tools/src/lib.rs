@@ -19,6 +19,7 @@
 
 mod cache;
 mod character;
+mod dust;
 mod encode;
 mod error;
 mod exchange;
@@ -48,6 +49,7 @@ pub use self::{
     character::{
         CLAP_EVENT, Character, CharacterClip, CharacterOptions, CharacterReport, ClipSource, Facing, Role, Tinting,
     },
+    dust::dust_of,
     encode::{EncodeOptions, encode},
     error::{Error, Result},
     exchange::{
