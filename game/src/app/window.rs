@@ -192,6 +192,7 @@ impl<'a> Running<'a> {
             KeyCode::Digit1 => go_to(Viewpoint::Street),
             KeyCode::Digit2 => go_to(Viewpoint::Plaza),
             KeyCode::Digit3 => go_to(Viewpoint::Aerial),
+            KeyCode::Digit4 => go_to(Viewpoint::Park),
             KeyCode::KeyH => self.shows_panels = !self.shows_panels,
             KeyCode::KeyG => self.controls.toggle_walking(),
             KeyCode::KeyP => self.clock.is_paused = !self.clock.is_paused,

@@ -68,6 +68,9 @@ const CROWD_LAYOUT: CrowdLayout = CrowdLayout {
     plaza_floor: layout::PLAZA_FLOOR,
     clearing: layout::CLEARING,
     block_center: layout::block_center,
+    lawn_square: layout::lawn_square,
+    is_park: layout::is_park,
+    path_clearance: city::path_clearance,
 };
 
 const KEYS: &[(&str, &str)] = &[
@@ -81,7 +84,7 @@ const KEYS: &[(&str, &str)] = &[
     ("E, O", "applause here; everywhere"),
     ("P, M", "pause; slow motion"),
     ("T", "tint by tier"),
-    ("1 2 3", "street, plaza, aerial"),
+    ("1 2 3 4", "street, plaza, aerial, park"),
     ("H, Esc", "hide panels; quit"),
 ];
 
@@ -124,7 +127,7 @@ impl Demo {
             (Props::new(&mut scene, seed as u32)?, Flock::new(&mut scene, seed)?, Rings::new(&mut scene)?);
         let mut city = City::new(&mut scene, seed)?;
         crowd.resize(&mut scene, config.crowd.people, start);
-        city.fit(&mut scene, crowd.inhabited_blocks(), None);
+        city.fit(&mut scene, crowd.inhabited(), None);
         let charges = Charges::new(&mut scene)?;
         Ok(Self {
             tuning: Tuning::new(config),
@@ -233,7 +236,7 @@ impl Demo {
                 wanted.clamp(size.saturating_sub(ARRIVALS_PER_FRAME), size + ARRIVALS_PER_FRAME),
                 now,
             );
-            self.city.fit(&mut self.scene, self.crowd.inhabited_blocks(), self.ruins.outermost_block());
+            self.city.fit(&mut self.scene, self.crowd.inhabited(), self.ruins.outermost_block());
         }
     }
 
@@ -258,6 +261,7 @@ impl App for Demo {
             Viewpoint::Street => [Vec3::new(44.0, 1.7, -72.4), Vec3::new(0.0, 3.6, -69.0)],
             Viewpoint::Plaza => [Vec3::new(1.2, 2.45, 22.0), Vec3::new(0.0, 3.0, 0.0)],
             Viewpoint::Aerial => [Vec3::new(64.0, 98.0, 112.0), Vec3::new(0.0, 0.0, 8.0)],
+            Viewpoint::Park => [Vec3::new(0.0, 56.0, 4.0), Vec3::new(0.0, 0.0, 184.0)],
             Viewpoint::At { eye, target } => [eye, target],
         }
     }

@@ -17,6 +17,8 @@ pub enum Purpose {
     Accessory,
     Curiosity,
     Bird,
+    Lawn,
+    Flight,
 }
 
 pub fn random_for(seed: u64, purpose: Purpose, index: u32) -> Random {

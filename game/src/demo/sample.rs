@@ -15,7 +15,7 @@ use crate::scene::Scene;
 pub fn building_recipe(seed: u64) -> Result<Recipe> {
     let mut scene = Scene::default();
     let mut city = City::new(&mut scene, seed)?;
-    city.fit(&mut scene, 0, None);
+    city.fit(&mut scene, [0; 2], None);
     let lot = Ruins::new(0).next_on_show(&city).context("the city has buildings")?;
     let site = city.site(lot);
     let mut recipe = recipe_for(&site, seed as u32);

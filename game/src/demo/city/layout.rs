@@ -1,4 +1,4 @@
-//! The street plan, in metres: a plaza at the origin, and square rings of blocks around it.
+//! The street plan, in metres: a plaza at the origin, square rings of blocks around it, and a park that fans out from it along +Z.
 
 use std::f32::consts::FRAC_PI_2;
 
@@ -26,22 +26,41 @@ pub const CLEARING: f32 = 16.0;
 
 /// How many blocks the first `rings` rings hold.
 pub fn blocks_within(rings: u32) -> u32 {
-    4 * (rings + 1).pow(2) - 4
+    rings * (3 * rings + 7)
 }
 
 /// The ring, counted from 1, that holds the block numbered `block`.
 pub fn ring_of(block: u32) -> u32 {
-    (block / 4 + 1).isqrt()
+    ((12 * block + 49).isqrt() - 1) / 6
 }
 
-/// Blocks are numbered from the plaza outwards, each ring a quarter turn at a time so that it fills evenly.
-pub fn block_center(block: u32) -> Vec3 {
+/// A block's number among all of the rings' squares, the park's too. Each ring is numbered a quarter turn at a time.
+pub fn plot_of(block: u32) -> u32 {
     let ring = ring_of(block);
     let place = block - blocks_within(ring - 1);
+    // The park has every fourth square, up to the ring's corners.
+    4 * ring * ring - 4 + place + (place / 3 + 1).min(2 * ring)
+}
+
+/// Blocks are numbered from the plaza outwards, so that each ring fills evenly.
+pub fn block_center(block: u32) -> Vec3 {
+    let ring = ring_of(block);
+    let place = plot_of(block) + 4 - 4 * ring * ring;
     // Twice the position, in blocks, so that it is whole.
     let on_first_side = IVec2::new(2 * (place / 4) as i32 + 1 - 2 * ring as i32, 2 * ring as i32 + 1);
     let doubled = (0..place % 4).fold(on_first_side, |doubled, _| doubled.perp()).as_vec2();
     Vec3::new(doubled.x, 0.0, doubled.y) * BLOCK_PITCH / 2.0
+}
+
+pub fn is_park(square: IVec2) -> bool {
+    (-square.y..square.y).contains(&square.x)
+}
+
+/// The park's squares are its lawns. They are numbered ring by ring, and from the middle of each.
+pub fn lawn_square(lawn: u32) -> IVec2 {
+    let ring = (4 * lawn + 1).isqrt().div_ceil(2);
+    let place = (lawn - ring * (ring - 1)) as i32;
+    IVec2::new(if place % 2 == 0 { place / 2 } else { -1 - place / 2 }, ring as i32)
 }
 
 /// The square of the street plan that holds `point`. The plaza is the four with -1 or 0 each way.
@@ -84,10 +103,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn rings_cover_the_grid_once_and_leave_the_plaza_free() {
+    fn rings_cover_the_grid_once_and_leave_the_plaza_and_the_park_free() {
         let cells: HashSet<_> =
             (0..blocks_within(3)).map(|block| (block_center(block) / BLOCK_PITCH).floor().as_ivec3()).collect();
-        assert_eq!(cells.len(), 8 * 8 - 4);
+        let lawns: HashSet<IVec2> = (0..12).map(lawn_square).collect();
+        assert_eq!((cells.len(), lawns.len()), (8 * 8 - 4 - 12, 12));
+        assert!(lawns.iter().all(|&lawn| is_park(lawn) && lawn.y <= 3) && !cells.iter().any(|cell| is_park(cell.xz())));
         assert!((0..blocks_within(3)).all(|block| ring_at(square_at(block_center(block))) == ring_of(block)));
         assert!(cells.iter().all(|cell| cell.min_element() >= -4 && cell.max_element() < 4));
         assert!(cells.iter().all(|cell| !(-1..1).contains(&cell.x) || !(-1..1).contains(&cell.z)));

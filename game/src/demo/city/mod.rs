@@ -6,6 +6,7 @@ mod carcass;
 mod furniture;
 pub mod layout;
 mod lod_mesh_builder;
+mod park;
 pub mod plaza;
 mod shop_picture;
 mod shopfront;
@@ -23,8 +24,9 @@ use ovation_engine::{Asset, AssetId, Bounds, Instance, Placement, zone};
 use ovation_tools::ObstacleShape;
 use rand::RngExt;
 
-use self::block::Block;
+use self::{block::Block, park::Park};
 pub use self::{
+    park::path_clearance,
     sites::{Lot, Site},
     streets::ground_height,
 };
@@ -46,6 +48,7 @@ pub struct City {
     kinds: Vec<(AssetId, Block)>,
     plaza_footprints: Vec<Bounds>,
     plaza_obstacles: Vec<(ObstacleShape, Bounds)>,
+    park: Park,
     blocks: Vec<Entity>,
     /// The lots whose buildings are not drawn, and for each block that has any, the asset of what is left.
     vacant: Vec<Lot>,
@@ -76,6 +79,7 @@ impl City {
             kinds,
             plaza_footprints: plaza.footprints,
             plaza_obstacles: plaza.obstacles,
+            park: Park::new(scene, random)?,
             blocks: Vec::new(),
             vacant: Vec::new(),
             remnants: HashMap::new(),
@@ -84,10 +88,12 @@ impl City {
         })
     }
 
-    /// Grows or shrinks to whole rings, with two to spare around the `inhabited` blocks. The block that is `kept` stays.
-    pub fn fit(&mut self, scene: &mut Scene, inhabited: u32, kept: Option<u32>) {
-        let fewest = FEWEST_RINGS.max(kept.map_or(0, layout::ring_of));
+    /// Grows or shrinks to whole rings, with two to spare around the `inhabited` blocks. It takes in the inhabited `lawns`
+    /// too, and the block that is `kept`.
+    pub fn fit(&mut self, scene: &mut Scene, [inhabited, lawns]: [u32; 2], kept: Option<u32>) {
+        let fewest = FEWEST_RINGS.max(kept.map_or(0, layout::ring_of)).max(layout::lawn_square(lawns).y as u32);
         (self.rings, self.surveyed) = ((layout::ring_of(inhabited) + 2).max(fewest), None);
+        self.park.fit(scene, self.rings);
         let wanted = layout::blocks_within(self.rings);
         for block in self.blocks.drain(self.blocks.len().min(wanted as usize)..) {
             _ = scene.stage.despawn(&mut scene.world, block);
@@ -103,7 +109,7 @@ impl City {
         if layout::block_center(block) == LANDMARK_BLOCK {
             return (LANDMARK_KIND, Placement::at(LANDMARK_BLOCK, 0.0));
         }
-        let mut random = random_for(self.seed, Purpose::Block, block);
+        let mut random = random_for(self.seed, Purpose::Block, layout::plot_of(block));
         let kind = random.random_range(0..if layout::ring_of(block) == 1 { 3 } else { LANDMARK_KIND });
         (kind, Placement::at(layout::block_center(block), f32::from(random.random_range(0..4_u8)) * FRAC_PI_2))
     }
@@ -158,6 +164,9 @@ impl City {
         let (center, half) =
             (layout::on_ground(layout::square_center(square)), Vec3::new(layout::WALL, 0.0, layout::WALL));
         let whole = Bounds { min: center - half, max: (center + half).with_y(building::LEAST_HEIGHT) };
-        (1..=self.rings).contains(&layout::ring_at(square)).then_some(whole).into_iter().collect()
+        ((1..=self.rings).contains(&layout::ring_at(square)) && !layout::is_park(square))
+            .then_some(whole)
+            .into_iter()
+            .collect()
     }
 }

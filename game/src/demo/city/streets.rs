@@ -7,8 +7,8 @@ use rand::RngExt;
 use super::{
     furniture,
     layout::{
-        BLOCK_PITCH, FURNITURE_LINE, KERB, KERB_HEIGHT, PLAZA_KERB, WALKING_LINE, WALKING_SLACK, quarters, square_at,
-        square_center,
+        BLOCK_PITCH, FURNITURE_LINE, KERB, KERB_HEIGHT, PLAZA_KERB, WALKING_LINE, WALKING_SLACK, is_park, quarters,
+        square_at, square_center,
     },
     lod_mesh_builder::{ALWAYS, FAR, LodMeshBuilder, NOT_FAR, turned},
     textures::{GROUND, PAVING, PAVING_TILE, rgb},
@@ -30,6 +30,9 @@ const PAINT: u32 = 0xe8e6dc;
 
 /// The height of the pavement, road or crossing under `point`, as a foot meets it.
 pub fn ground_height(point: Vec3) -> f32 {
+    if is_park(square_at(point)) {
+        return 0.0;
+    }
     let own = (point.xz() - square_center(square_at(point))).abs();
     let beyond_kerb = (own.max_element() - KERB).min(point.xz().abs().max_element() - PLAZA_KERB);
     let off_crossing = ((own.min_element() - WALKING_LINE).abs() - HALF_CROSSING) / RAMP;

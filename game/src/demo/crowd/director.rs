@@ -81,9 +81,9 @@ impl Director {
         Self { waves: Waves::default(), playing: vec![0; Role::ALL.len()], layout, seed, schedule: Schedule::default() }
     }
 
-    pub fn send(&mut self, wave: Wave, districts: usize) -> u32 {
+    pub fn send(&mut self, wave: Wave, districts: &[Vec<Entity>]) -> u32 {
         let number = self.waves.add(wave);
-        for district in 0..districts {
+        for district in (0..districts.len()).filter(|&district| !districts[district].is_empty()) {
             let nearest =
                 self.layout.district_center(district).distance(wave.source) - Route::furthest_from_home(&self.layout);
             if nearest < wave.reach {

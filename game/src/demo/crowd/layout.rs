@@ -18,15 +18,50 @@ pub struct CrowdLayout {
     pub clearing: f32,
     /// The middle of each block, in the order that they are to be filled.
     pub block_center: fn(u32) -> Vec3,
+    /// The park's squares, in the order that they are to be filled.
+    pub lawn_square: fn(u32) -> IVec2,
+    pub is_park: fn(IVec2) -> bool,
+    /// How far a point of the park is from its paths, on which no one stands.
+    pub path_clearance: fn(Vec2) -> f32,
+}
+
+/// The people who live in one place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum District {
+    Plaza,
+    Block(u32),
+    Lawn(u32),
+}
+
+impl District {
+    /// Blocks and lawns are numbered by turns, since there may be any number of each.
+    pub fn numbered(number: usize) -> Self {
+        match number as u32 {
+            0 => Self::Plaza,
+            number if number % 2 == 1 => Self::Block(number / 2),
+            number => Self::Lawn(number / 2 - 1),
+        }
+    }
+
+    pub fn number(self) -> usize {
+        match self {
+            Self::Plaza => 0,
+            Self::Block(block) => 2 * block as usize + 1,
+            Self::Lawn(lawn) => 2 * lawn as usize + 2,
+        }
+    }
 }
 
 impl CrowdLayout {
     /// The lowest and the highest of the plaza's squares.
     pub const PLAZA: (IVec2, IVec2) = (IVec2::NEG_ONE, IVec2::ZERO);
 
-    /// District 0 is the plaza, and each block is one more.
     pub fn district_center(&self, district: usize) -> Vec3 {
-        district.checked_sub(1).map_or(Vec3::ZERO, |block| (self.block_center)(block as u32))
+        match District::numbered(district) {
+            District::Plaza => Vec3::ZERO,
+            District::Block(block) => (self.block_center)(block),
+            District::Lawn(lawn) => on_ground(self.square_center((self.lawn_square)(lawn))),
+        }
     }
 
     pub fn square_at(&self, point: Vec3) -> IVec2 {

@@ -4,6 +4,7 @@ mod cast;
 mod director;
 mod faces;
 mod gaze;
+mod lawns;
 mod layout;
 mod person;
 mod route;
@@ -29,6 +30,7 @@ pub use self::{cast::BakedCast, layout::CrowdLayout, waves::Wave};
 use self::{
     cast::Cast,
     director::Director,
+    layout::District,
     person::Person,
     seat::{Seat, Spot},
     seating::Seating,
@@ -45,7 +47,7 @@ pub struct Crowd {
     seed: u64,
     cast: Cast,
     seating: Seating,
-    /// The people of the plaza, and then of each block.
+    /// The people of each [`District`], by its number.
     districts: Vec<Vec<Entity>>,
     size: u32,
     director: Director,
@@ -84,8 +86,13 @@ impl Crowd {
         self.size
     }
 
-    pub fn inhabited_blocks(&self) -> u32 {
-        self.districts.len().saturating_sub(1) as u32
+    /// How many blocks have people, and how many lawns.
+    pub fn inhabited(&self) -> [u32; 2] {
+        [District::Block, District::Lawn].map(|district| {
+            (0..)
+                .take_while(|&nth| self.districts.get(district(nth).number()).is_some_and(|people| !people.is_empty()))
+                .count() as u32
+        })
     }
 
     /// How many are doing each thing. Two ways of doing one count together.
@@ -100,7 +107,8 @@ impl Crowd {
     pub fn resize(&mut self, scene: &mut Scene, size: u32, now: Tick) {
         zone!("resize the crowd");
         for index in (size..self.size).rev() {
-            let entity = self.districts[self.seating.address(index).0].pop().expect("they were spawned into it");
+            let entity =
+                self.districts[self.seating.address(index).0.number()].pop().expect("they were spawned into it");
             self.director.playing[scene.world.query_one_mut::<&Person>(entity).expect("in the crowd").role.clip()] -= 1;
             _ = scene.stage.despawn(&mut scene.world, entity);
         }
@@ -121,7 +129,7 @@ impl Crowd {
 
     /// Has a bang or applause spread outwards, and returns a number to [ask](Self::wave) about it by.
     pub fn send(&mut self, wave: Wave) -> u32 {
-        self.director.send(wave, self.districts.len())
+        self.director.send(wave, &self.districts)
     }
 
     pub fn wave(&self, number: u32) -> Option<&Wave> {
@@ -185,7 +193,7 @@ impl Crowd {
         };
         self.director.await_leg(entity, &placement);
         self.director.playing[home.clip()] += 1;
-        self.districts.resize_with(self.districts.len().max(address.0 + 1), Vec::new);
-        self.districts[address.0].push(entity);
+        self.districts.resize_with(self.districts.len().max(address.0.number() + 1), Vec::new);
+        self.districts[address.0.number()].push(entity);
     }
 }

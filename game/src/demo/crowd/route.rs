@@ -46,7 +46,7 @@ struct Leg {
 }
 
 impl Route {
-    /// A circuit that takes in the block in `home`, and never cuts through the plaza.
+    /// A circuit that takes in the block in `home`, and never cuts through the plaza or the park.
     pub fn new(layout: &CrowdLayout, home: IVec2, random: &mut Random) -> Self {
         let plaza = CrowdLayout::PLAZA;
         let mut candidates = std::iter::repeat_with(|| {
@@ -56,7 +56,10 @@ impl Route {
         });
         let is_fit = |&(low, high): &(IVec2, IVec2)| {
             let misses_plaza = low.cmpgt(plaza.1).any() || high.cmplt(plaza.0).any();
-            low != high && (misses_plaza || low.cmple(plaza.0).all() && high.cmpge(plaza.1).all())
+            let mut squares = (low.x..=high.x).flat_map(|x| (low.y..=high.y).map(move |y| IVec2::new(x, y)));
+            low != high
+                && !squares.any(layout.is_park)
+                && (misses_plaza || low.cmple(plaza.0).all() && high.cmpge(plaza.1).all())
         };
         let (low, high) = candidates.find(is_fit).expect("the candidates never run out");
         let (low, high) = (layout.square_center(low), layout.square_center(high));

@@ -9,7 +9,8 @@ use rand::RngExt;
 
 use super::{
     cast::Cast,
-    layout::CrowdLayout,
+    lawns,
+    layout::{CrowdLayout, District},
     route::Route,
     seat::{Seat, Spot},
     spectators,
@@ -22,36 +23,70 @@ const GROUP_SPOTS: [f32; 5] = [-14.0, -7.0, 0.0, 7.0, 14.0];
 /// After each who stands, in a block's list, so that a block that is not full has its share of both.
 const WALKERS_EACH: usize = 3;
 
+/// A crowd larger than this has people in the park, and from twice this, half of them.
+const BEFORE_THE_PARK: usize = 10_240;
+/// People go to the park and to the streets by turns, so many at a time. The GPU culls those who are spawned together as one.
+const RUN: usize = 2048;
+
 pub struct Seating {
     layout: CrowdLayout,
     seed: u64,
     width: f32,
     spectators: Vec<Seat>,
-    /// The block that was last asked about, and its seats.
+    /// The block and the lawn that were last asked about, and their seats.
     block: Option<(u32, Vec<Seat>)>,
+    lawn: Option<(u32, Vec<Seat>)>,
+    /// How many fit on each of the lawns so far, and all before it.
+    lawn_ends: Vec<usize>,
 }
 
 impl Seating {
     pub fn new(layout: CrowdLayout, seed: u64, cast: &Cast) -> Self {
         let random = &mut random_for(seed, Purpose::District, 0);
         let spectators = spectators::seats(&layout, cast.widest(), cast.members.len() as u32, cast.tops(), random);
-        Self { layout, seed, width: cast.widest(), spectators, block: None }
+        Self { layout, seed, width: cast.widest(), spectators, block: None, lawn: None, lawn_ends: Vec::new() }
     }
 
-    /// A person's district, and their place in it. Every other one goes to the plaza, until it is full.
-    pub fn address(&self, person: u32) -> (usize, usize) {
-        let person = person as usize;
+    /// A person's district, and their place in it. Outside the park, every other one goes to the plaza until it is full.
+    pub fn address(&mut self, person: u32) -> (District, usize) {
+        let in_the_park = in_the_park_before(person as usize);
+        if in_the_park_before(person as usize + 1) > in_the_park {
+            return self.on_a_lawn(in_the_park);
+        }
+        let person = person as usize - in_the_park;
         if person % 2 == 1 && person / 2 < self.spectators.len() {
-            return (0, person / 2);
+            return (District::Plaza, person / 2);
         }
         let resident = person - (person / 2).min(self.spectators.len());
-        (1 + resident / PEOPLE_PER_BLOCK, resident % PEOPLE_PER_BLOCK)
+        (District::Block((resident / PEOPLE_PER_BLOCK) as u32), resident % PEOPLE_PER_BLOCK)
     }
 
-    pub fn seat(&mut self, (district, place): (usize, usize)) -> Seat {
-        let Some(block) = (district as u32).checked_sub(1) else { return self.spectators[place] };
-        let known = self.block.take().filter(|(known, _)| *known == block);
-        self.block.insert(known.unwrap_or_else(|| (block, self.residents(block)))).1[place]
+    pub fn seat(&mut self, (district, place): (District, usize)) -> Seat {
+        match district {
+            District::Plaza => self.spectators[place],
+            District::Lawn(lawn) => self.seats_on(lawn)[place],
+            District::Block(block) => {
+                let known = self.block.take().filter(|(known, _)| *known == block);
+                self.block.insert(known.unwrap_or_else(|| (block, self.residents(block)))).1[place]
+            }
+        }
+    }
+
+    fn on_a_lawn(&mut self, nth: usize) -> (District, usize) {
+        while let Some(filled) = Some(self.lawn_ends.last().map_or(0, |end| *end)).filter(|&filled| filled <= nth) {
+            let room = self.seats_on(self.lawn_ends.len() as u32).len();
+            self.lawn_ends.push(filled + room);
+        }
+        let lawn = self.lawn_ends.partition_point(|&end| end <= nth);
+        (District::Lawn(lawn as u32), nth - lawn.checked_sub(1).map_or(0, |before| self.lawn_ends[before]))
+    }
+
+    fn seats_on(&mut self, lawn: u32) -> &[Seat] {
+        self.lawn.take_if(|(known, _)| *known != lawn);
+        let (layout, seed, width) = (&self.layout, self.seed, self.width);
+        let seats =
+            || lawns::seats(layout, (layout.lawn_square)(lawn), width, &mut random_for(seed, Purpose::Lawn, lawn));
+        &self.lawn.get_or_insert_with(|| (lawn, seats())).1
     }
 
     fn residents(&self, block: u32) -> Vec<Seat> {
@@ -87,4 +122,10 @@ impl Seating {
         };
         (0..size).map(member).collect()
     }
+}
+
+/// How many of the first `people` are in the park.
+fn in_the_park_before(people: usize) -> usize {
+    let later = people.saturating_sub(2 * BEFORE_THE_PARK);
+    people.saturating_sub(BEFORE_THE_PARK).min(BEFORE_THE_PARK) + later / (2 * RUN) * RUN + (later % (2 * RUN)).min(RUN)
 }

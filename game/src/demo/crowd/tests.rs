@@ -293,6 +293,8 @@ fn in_another_town_everyone_keeps_to_its_own_plaza_and_pavements() {
         plaza_floor: 20.0,
         clearing: 5.0,
         block_center: in_a_row,
+        is_park: |_| false,
+        ..CROWD_LAYOUT
     };
     let mut scene = Scene::default();
     Crowd::new(&mut scene.stage, CAST.clone(), layout, 1).unwrap().resize(&mut scene, 2000, Tick(0));
@@ -306,4 +308,18 @@ fn in_another_town_everyone_keeps_to_its_own_plaza_and_pavements() {
     let from_block_middle =
         |point: &glam::Vec2| (point.rem_euclid(glam::Vec2::splat(100.0)) - 50.0).abs().max_element();
     assert!(residents.len() > 500 && residents.iter().all(|point| from_block_middle(point) > 35.0));
+}
+
+#[test]
+fn the_park_holds_half_of_a_large_crowd_in_drifts_and_off_its_paths() {
+    let (mut scene, _) = crowd_of(60_000);
+    let everyone = near(&mut scene, Vec3::ZERO, f32::MAX, at(0.0));
+    let in_the_park: Vec<Vec3> =
+        everyone.iter().map(|(_, own)| own.position).filter(|&at| is_park(square_at(at))).collect();
+    assert!(in_the_park.len().abs_diff(30_000) <= 2048, "{}", in_the_park.len());
+    assert!(in_the_park.iter().all(|at| (CROWD_LAYOUT.path_clearance)(at.xz()) > 0.25));
+    let mut patches = HashMap::<glam::IVec2, u32>::new();
+    in_the_park.iter().for_each(|at| *patches.entry((at.xz() / 8.0).floor().as_ivec2()).or_default() += 1);
+    let count = |range: std::ops::Range<u32>| patches.values().filter(|people| range.contains(people)).count();
+    assert!(count(1..25) > 20 && count(100..200) > 20, "{} {}", count(1..25), count(100..200));
 }

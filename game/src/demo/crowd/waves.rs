@@ -15,6 +15,9 @@ use crate::demo::random::{Random, pick};
 
 /// Only so many waves are remembered; an older one stops spreading.
 const MOST_WAVES: usize = 256;
+/// A fall of so many cubic metres is applauded for so many metres around, which takes in a park of half a million.
+const BUILDING_VOLUME: f32 = 150.0;
+const BUILDING_REACH: f32 = 1200.0;
 /// Someone who faces within this many radians of a fall turns only their head.
 const LEAST_TURN: f32 = 0.6;
 const REACTIONS: [Role; 10] = [
@@ -72,7 +75,7 @@ impl Wave {
         let size = volume.cbrt().min(4.0);
         Self {
             kind: Kind::Applause { seconds: 2.0 + 1.8 * size, turns: true },
-            reach: 18.0 + 44.0 * size,
+            reach: if volume < BUILDING_VOLUME { 18.0 + 44.0 * size } else { BUILDING_REACH },
             ..Self::bang(source, start)
         }
     }
