@@ -7,6 +7,7 @@ use rand::RngExt;
 
 use super::{
     cast::Cast,
+    census::Census,
     layout::CrowdLayout,
     person::{ClipSet, Person},
     route::{Route, Steered},
@@ -40,8 +41,7 @@ enum Event {
 
 pub struct Director {
     pub waves: Waves,
-    /// How many are playing each role, kept as they change so that no one has to be counted.
-    pub playing: Vec<u32>,
+    pub census: Census,
     layout: CrowdLayout,
     seed: u64,
     schedule: Schedule<Event>,
@@ -78,7 +78,7 @@ impl Actor {
 
 impl Director {
     pub fn new(layout: CrowdLayout, seed: u64) -> Self {
-        Self { waves: Waves::default(), playing: vec![0; Role::ALL.len()], layout, seed, schedule: Schedule::default() }
+        Self { waves: Waves::default(), census: Census::new(), layout, seed, schedule: Schedule::default() }
     }
 
     pub fn send(&mut self, wave: Wave, districts: &[Vec<Entity>]) -> u32 {
@@ -121,10 +121,8 @@ impl Director {
                 Event::Reaches { person, .. } | Event::Settled(person) | Event::LegEnded(person) => person,
             };
             let Some(mut actor) = Actor::fetch(&mut scene.world, entity) else { continue };
-            let (before, member) = (
-                (actor.person.role, actor.instance.playback.settles_at()),
-                &cast.members[usize::from(actor.person.member)],
-            );
+            let (before, member) =
+                ((actor.person, actor.instance.playback.settles_at()), &cast.members[usize::from(actor.person.member)]);
             let clip_set = ClipSet { clips: scene.stage.asset(member.asset).clips(), fades: &member.traits.fades };
             let has_changed = match event {
                 Event::Reaches { wave, .. } => self.react(&mut actor, &clip_set, wave, due),
@@ -132,8 +130,8 @@ impl Director {
                 _ => self.walk_on(&mut actor, due, now),
             };
             if has_changed {
-                self.playing[before.0.clip()] -= 1;
-                self.playing[actor.person.role.clip()] += 1;
+                self.census.remove(&before.0);
+                self.census.add(&mut actor.person, actor.instance.placement.position);
                 if let Some(settles) = actor.instance.playback.settles_at().filter(|&settles| Some(settles) != before.1)
                 {
                     self.schedule.push(settles, Event::Settled(entity));

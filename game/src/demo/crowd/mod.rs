@@ -1,6 +1,7 @@
 //! The people. Away from the eye, no one is touched until a scheduled change of theirs falls due.
 
 mod cast;
+mod census;
 mod director;
 mod faces;
 mod gaze;
@@ -98,7 +99,7 @@ impl Crowd {
     /// How many are doing each thing. Two ways of doing one count together.
     pub fn state_counts(&self) -> BTreeMap<&'static str, u32> {
         let mut state_counts = BTreeMap::new();
-        for (&role, count) in Role::ALL.iter().zip(&self.director.playing) {
+        for (&role, count) in Role::ALL.iter().zip(&self.director.census.playing) {
             *state_counts.entry(role.name().trim_end_matches('2')).or_default() += count;
         }
         state_counts
@@ -109,7 +110,7 @@ impl Crowd {
         for index in (size..self.size).rev() {
             let entity =
                 self.districts[self.seating.address(index).0.number()].pop().expect("they were spawned into it");
-            self.director.playing[scene.world.query_one_mut::<&Person>(entity).expect("in the crowd").role.clip()] -= 1;
+            self.director.census.remove(scene.world.query_one_mut::<&Person>(entity).expect("in the crowd"));
             _ = scene.stage.despawn(&mut scene.world, entity);
         }
         if size < self.size {
@@ -174,7 +175,7 @@ impl Crowd {
             (Spot::Walking(mut route), None) => (any_member, Role::Idle, route.set_out(now, None).evaluate(now), None),
         };
         let member = &self.cast.members[number];
-        let (person, scale) = (
+        let (mut person, scale) = (
             Person::new(number as u16, home, random.random_range(0.88..1.2)),
             member.scale * random.random_range(self.cast.statures.clone()),
         );
@@ -187,12 +188,12 @@ impl Crowd {
         let instance = Instance::new(member.asset, Placement { scale, ..placement })
             .playing(Playback::new(track))
             .tinted(self.cast.tints(look, random));
+        self.director.census.add(&mut person, placement.position);
         let entity = match route {
             Some(route) => scene.stage.spawn(&mut scene.world, instance, (person, route)),
             None => scene.stage.spawn(&mut scene.world, instance, (person,)),
         };
         self.director.await_leg(entity, &placement);
-        self.director.playing[home.clip()] += 1;
         self.districts.resize_with(self.districts.len().max(address.0.number() + 1), Vec::new);
         self.districts[address.0.number()].push(entity);
     }

@@ -31,6 +31,8 @@ pub struct Person {
     cue: Cue,
     /// Radians to the left of the way that they face at ease.
     pub turned: f32,
+    /// Where the census has them, while they applaud.
+    pub patch: [i16; 2],
 }
 
 /// What a person has still to do.
@@ -59,6 +61,7 @@ impl Person {
             home,
             cue: Cue { reaction: Role::Clap, seconds: 0.0, turn: 0.0 },
             turned: 0.0,
+            patch: [0; 2],
         }
     }
 
