@@ -1,7 +1,7 @@
 //! The Ovation demo and its command line: a city crowd that applauds what you demolish.
 //!
 //! `cli` starts the `demo` or the `viewer`, which know nothing of each other. `app` runs either, in a window or without
-//! one, and uses neither. Within the demo, `props` stand in the `city`, `ruins` swap one for the other, the `crowd` is handed
+//! one, plays its `sound`, and uses neither. Within the demo, `props` stand in the `city`, `ruins` swap one for the other, the `crowd` is handed
 //! its layout and uses none of those, and only the demo itself uses `panels`.
 
 #![warn(missing_docs)]
@@ -23,6 +23,7 @@ mod output;
 pub mod plot;
 mod process;
 mod scene;
+mod sound;
 mod stats;
 mod values;
 mod viewer;

@@ -37,7 +37,8 @@ pub fn unused_name(stem: &str, extension: &str) -> PathBuf {
 
 /// Refuses a name that promises another format than the one with the ending `wanted`, in which it would be written.
 pub fn check_ending(path: &Path, wanted: &str) -> Result<()> {
-    const FORMATS: &str = "bmp exr fbx gif glb gltf jpeg jpg obj pdf ply png stl svg tga tif tiff webp";
+    const FORMATS: &str =
+        "aiff bmp exr fbx flac gif glb gltf jpeg jpg m4a mp3 obj ogg opus pdf ply png stl svg tga tif tiff wav webp";
     let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
     let is_misleading = ending != wanted && FORMATS.split(' ').any(|format| ending == format);
     ensure!(!is_misleading, "{}: only .{wanted} can be written here", path.display());

@@ -62,6 +62,9 @@ pub struct ViewArgs {
     /// Save every frame in this folder
     #[arg(long, value_name = "DIR")]
     pub film: Option<PathBuf>,
+    /// Save what the camera hears, for as long as the frames last
+    #[arg(long, value_name = "F.wav", requires = "headless")]
+    pub sound: Option<PathBuf>,
     /// Save what each frame drew and cost
     #[arg(long, value_name = "F.json")]
     pub stats: Option<PathBuf>,
@@ -80,6 +83,7 @@ impl ViewArgs {
             frames: None,
             screenshot: None,
             film: None,
+            sound: None,
             stats: None,
             widgets: None,
         }

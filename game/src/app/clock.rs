@@ -26,8 +26,13 @@ impl GameClock {
             .last_frame
             .replace(started)
             .map_or(0.0, |last| (started - last).as_secs_f32().min(LONGEST_STEP_SECONDS));
-        self.now = self.now.after(seconds * f32::from(!self.is_paused) * if self.is_slow { SLOW_MOTION } else { 1.0 });
+        self.now = self.now.after(seconds * self.rate());
         seconds
+    }
+
+    /// The game seconds that pass in a real one.
+    pub fn rate(&self) -> f32 {
+        f32::from(!self.is_paused) * if self.is_slow { SLOW_MOTION } else { 1.0 }
     }
 
     pub fn caption(&self) -> Option<&'static str> {

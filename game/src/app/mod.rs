@@ -25,6 +25,7 @@ pub use self::{
 use crate::{
     output::{check_ending, complain, say, unused_name},
     scene::Scene,
+    sound::Soundscape,
     stats::FrameStats,
 };
 
@@ -63,6 +64,11 @@ pub trait App {
     /// Brings the world up to `shot.now`, sets the shot's light and options, and adds what it knows to `stats`.
     fn update(&mut self, shot: &mut Shot, stats: &mut FrameStats);
 
+    /// What `shot` hears from its moment `until` a little later, once it has been [updated](Self::update). `None` if the app is silent.
+    fn listen(&mut self, _shot: &Shot, _until: Tick) -> Option<Soundscape> {
+        None
+    }
+
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick);
 
     /// `shot` has the camera and the time at which it happened.
@@ -71,6 +77,7 @@ pub trait App {
 
 pub fn run(app: &mut dyn App, args: &ViewArgs) -> Result<()> {
     args.screenshot.iter().try_for_each(|path| check_ending(path, "png"))?;
+    args.sound.iter().try_for_each(|path| check_ending(path, "wav"))?;
     if args.headless {
         return headless::run(app, args, args.screenshot.as_deref());
     }

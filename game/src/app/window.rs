@@ -26,11 +26,13 @@ use super::{
     overlay::Overlay,
     screen::Screen,
 };
-use crate::{output::complain, widgets};
+use crate::{output::complain, sound::Speaker, widgets};
 
 /// A press that moves no further than this, in points, is a click.
 const CLICK_SLOP: f32 = 4.0;
 const POINTS_PER_NOTCH: f32 = 40.0;
+/// Sounds are asked for a frame and a half ahead, and so many seconds more, in case the next frame is slow.
+const SOUND_LEAD: f32 = 0.06;
 
 pub fn run(events: EventLoop<()>, app: &mut dyn App, args: &ViewArgs) -> Result<()> {
     let mut app = WindowLoop { app, args, running: None, outcome: Ok(()) };
@@ -52,6 +54,8 @@ struct Running<'a> {
     controls: Controls,
     shows_panels: bool,
     clock: GameClock,
+    /// From when the app first has something to hear.
+    speaker: Option<Speaker>,
     recovery: Recovery,
     /// Whether to lose the device in the middle of the next frame.
     simulates_loss: bool,
@@ -133,6 +137,7 @@ impl<'a> Running<'a> {
             controls: Controls::new(app.steering(), app.frame(args.picture.viewpoint())),
             shows_panels: true,
             clock: GameClock::new(args.start()),
+            speaker: None,
             recovery: Recovery::default(),
             simulates_loss: false,
             pointer: Vec2::ZERO,
@@ -172,6 +177,11 @@ impl<'a> Running<'a> {
             }
         })?;
         self.runner.draw_under(app, self.controls.camera(), now, &target, Some(&panels))?;
+        drop(panels);
+        let rate = self.clock.rate();
+        if let Some(soundscape) = app.listen(&self.shot(), now.after((1.5 * seconds + SOUND_LEAD) * rate)) {
+            self.speaker.get_or_insert_with(Speaker::start).play(soundscape, now, rate);
+        }
         self.screen.present(frame);
         self.recovery.frame_drawn();
         self.runner.end_frame(app, started, self.screen.picture())
