@@ -21,6 +21,7 @@ pub const MAX_PEOPLE: u32 = 10_000_000;
 pub struct Config {
     pub crowd: CrowdConfig,
     pub handoff: HandoffConfig,
+    pub sound: SoundConfig,
     /// Clips to use for every character that does not name its own.
     #[serde(default)]
     pub clips: BTreeMap<Role, String>,
@@ -58,6 +59,13 @@ pub struct HandoffConfig {
     pub lod_pixel_error: Option<f32>,
     #[serde(default, deserialize_with = "settings::some_positive::<10_000, _>")]
     pub budget_ms: Option<f32>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SoundConfig {
+    #[serde(deserialize_with = "settings::number::<0, 1, _>")]
+    pub volume: f32,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]

@@ -96,6 +96,9 @@ pub struct PlayArgs {
     /// Put this mesh, recipe, bake, cache or export in the plaza, as dropping it on the window does
     #[arg(long, value_name = "FILE")]
     pub load: Option<PathBuf>,
+    /// How loud the sound is, from 0 to 1 [default: 1]
+    #[arg(long, value_name = "LEVEL", value_parser = within(0.0_f32..=1.0))]
+    pub volume: Option<f32>,
     /// Colour people by tier: red if skinned, green to violet by level of detail, yellow or white as impostors
     #[arg(long)]
     pub tint_lod: bool,

@@ -88,6 +88,7 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
     let mut config = configure(city, !view.headless)?;
     config.handoff.distance = play.handoff.unwrap_or(config.handoff.distance);
     config.handoff.budget_ms = play.budget.or(config.handoff.budget_ms);
+    config.sound.volume = play.volume.unwrap_or(config.sound.volume);
     let cues = [
         (&play.applause_at, Cue::Applause),
         (&play.ovation_at, Cue::Ovation),

@@ -2,6 +2,7 @@
 
 mod city;
 mod confetti;
+mod crashes;
 mod crowd;
 #[cfg(test)]
 mod demolition_tests;
@@ -34,6 +35,7 @@ use self::{
         layout::{self, PLAZA_KERB},
     },
     confetti::Confetti,
+    crashes::Crashes,
     crowd::{BakedCast, Crowd, CrowdLayout, Wave},
     flock::Flock,
     panels::{Files, Graph},
@@ -49,6 +51,7 @@ use crate::{
     config::Config,
     output::complain,
     scene::Scene,
+    sound::Soundscape,
     stats::FrameStats,
     widgets,
 };
@@ -83,7 +86,7 @@ const KEYS: &[(&str, &str)] = &[
     ("X, R", "demolish the wall; rebuild"),
     ("E, O", "applause here; everywhere"),
     ("P, M", "pause; slow motion"),
-    ("T", "tint by tier"),
+    ("T, V", "tint by tier; mute"),
     ("1 2 3 4", "street, plaza, aerial, park"),
     ("H, Esc", "hide panels; quit"),
 ];
@@ -105,6 +108,9 @@ pub struct Demo {
     props: Props,
     ruins: Ruins,
     charges: Charges,
+    crashes: Crashes,
+    /// The crowd has been heard up to here.
+    heard: Tick,
     flock: Flock,
     confetti: Confetti,
     rings: Rings,
@@ -137,6 +143,8 @@ impl Demo {
             props,
             ruins: Ruins::new(seed as u32),
             charges,
+            crashes: Crashes::default(),
+            heard: start,
             flock,
             confetti: Confetti::new(),
             rings,
@@ -215,6 +223,7 @@ impl Demo {
         for PropEvent { prop, fall } in events {
             let (name, position) = (&self.props.all[prop].name.clone(), self.props.all[prop].position());
             let Fall::Measured { struck, volume } = fall else {
+                self.crashes.begin(name, self.props.all[prop].seconds(&self.scene.stage, now).unwrap_or(0.0));
                 self.crowd.send(Wave::bang(position, now));
                 continue;
             };
@@ -321,6 +330,14 @@ impl App for Demo {
         shot.lighting.haze_distance += 9.0 * eye.y.max(0.0);
     }
 
+    fn listen(&mut self, shot: &Shot, until: Tick) -> Option<Soundscape> {
+        let (mut sounds, from) = (Vec::new(), self.heard.max(shot.now));
+        self.heard = until.max(from);
+        let wash = self.crowd.hear(&self.scene, &shot.camera, from..self.heard, &mut sounds);
+        self.crashes.hear(&self.props, &self.scene.stage, &shot.camera, [shot.now, until], &mut sounds);
+        Some(Soundscape { sounds, wash, volume: if self.tuning.is_muted { 0.0 } else { self.tuning.volume } })
+    }
+
     fn panels(&mut self, ui: &egui::Context, latest: &FrameStats, now: Tick) {
         if self.tour.is_some() {
             // A tour is there to be seen.
@@ -344,6 +361,7 @@ impl App for Demo {
             Event::Key(KeyCode::KeyX) => self.perform(Cue::Demolition, now),
             Event::Key(KeyCode::KeyR) => self.rebuild(now),
             Event::Key(KeyCode::KeyT) => self.tuning.tints_tiers = !self.tuning.tints_tiers,
+            Event::Key(KeyCode::KeyV) => self.tuning.is_muted = !self.tuning.is_muted,
             Event::Key(KeyCode::KeyF) => self.handle(Event::Click(shot.camera.forward), shot),
             Event::Click(direction) => {
                 if let Some((victim, fired)) = self.aim(eye, direction, now) {

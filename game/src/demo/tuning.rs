@@ -25,6 +25,9 @@ pub struct Tuning {
     pub budget_ms: Option<f32>,
     pub tints_tiers: bool,
     pub shows_rings: bool,
+    /// From 0 to 1.
+    pub volume: f32,
+    pub is_muted: bool,
     /// How the last save went.
     pub message: String,
     file: Option<PathBuf>,
@@ -41,6 +44,8 @@ impl Tuning {
             budget_ms: config.handoff.budget_ms,
             tints_tiers: false,
             shows_rings: false,
+            volume: config.sound.volume,
+            is_muted: false,
             message: String::new(),
             file: config.file.clone(),
             governor: Governor::default(),
@@ -72,7 +77,7 @@ impl Tuning {
         }
     }
 
-    /// Writes the handoff into the config that was given or, failing that, the user's own. Returns its path.
+    /// Writes the handoff and the volume into the config that was given or, failing that, the user's own. Returns its path.
     pub fn save(&self) -> Result<PathBuf> {
         let path = self
             .file
@@ -89,6 +94,7 @@ impl Tuning {
             ("budget_ms", self.budget_ms.map(number)),
         ];
         config::update_table(&path, "handoff", entries)?;
+        config::update_table(&path, "sound", [("volume", Some(number(self.volume)))])?;
         Ok(path)
     }
 }

@@ -7,6 +7,7 @@ mod faces;
 mod gaze;
 mod lawns;
 mod layout;
+mod noise;
 mod person;
 mod route;
 mod seat;
@@ -18,12 +19,12 @@ mod tests;
 mod wardrobe;
 mod waves;
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, ops::Range};
 
 use anyhow::Result;
 use glam::Vec3;
 use hecs::Entity;
-use ovation_engine::{Instance, Placement, Playback, Stage, Tick, zone};
+use ovation_engine::{Camera, Instance, Placement, Playback, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
@@ -39,13 +40,17 @@ use self::{
     wardrobe::Wardrobe,
 };
 use super::random::{Purpose, random_for};
-use crate::scene::Scene;
+use crate::{
+    scene::Scene,
+    sound::{Sound, Wash},
+};
 
 /// An eye that moves further than this in a frame has cut to another shot, where nothing need ease in.
 const CUT_METRES: f32 = 25.0;
 
 pub struct Crowd {
     seed: u64,
+    layout: CrowdLayout,
     cast: Cast,
     seating: Seating,
     /// The people of each [`District`], by its number.
@@ -72,6 +77,7 @@ impl Crowd {
         let cast = Cast::new(stage, baked_cast)?;
         Ok(Self {
             seed,
+            layout,
             seating: Seating::new(layout, seed, &cast),
             districts: Vec::new(),
             size: 0,
@@ -151,6 +157,12 @@ impl Crowd {
     pub fn turn_heads(&self, scene: &mut Scene, eye: Vec3, now: Tick, seconds: Option<f32>) {
         gaze::update(&mut scene.world, self.seed, self.director.waves.last_bang(now), Sight { eye, now, seconds });
         faces::update(&mut scene.world, now);
+    }
+
+    /// Adds the single claps that `camera` hears in `span` to `sounds`, and gives the sound of everyone else.
+    pub fn hear(&self, scene: &Scene, camera: &Camera, span: Range<Tick>, sounds: &mut Vec<Sound>) -> Wash {
+        let wash = noise::hear(scene, &self.director.census, camera, span, sounds);
+        Wash { murmur: noise::murmur(&self.layout, &self.districts, camera), ..wash }
     }
 
     /// Where everyone who stands within `radius` of `center` is, and some who are further.

@@ -70,9 +70,17 @@ fn controls(ui: &mut Ui, tuning: &mut Tuning) {
         }
     });
     ui.horizontal(|ui| {
+        ui.add(slider(&mut tuning.volume, 0.0..=1.0).text("volume"));
+        ui.checkbox(&mut tuning.is_muted, "mute");
+    });
+    ui.horizontal(|ui| {
         ui.checkbox(&mut tuning.tints_tiers, "tint by tier");
         ui.checkbox(&mut tuning.shows_rings, "rings");
-        if ui.button("save").on_hover_text("Writes the handoff, the LOD error and the budget to the config").clicked() {
+        if ui
+            .button("save")
+            .on_hover_text("Writes the handoff, the LOD error, the budget and the volume to the config")
+            .clicked()
+        {
             tuning.message =
                 tuning.save().map_or_else(|error| format!("{error:#}"), |path| format!("saved {}", path.display()));
         }

@@ -6,8 +6,8 @@ use anyhow::Result;
 use glam::Vec3;
 use ovation_engine::{Asset, Bake, Mode, Placement, Repeat, Stage, Tick};
 use ovation_tools::{
-    Checkpoints, LiveRecorder, MovingTarget, Obstacle, ObstacleShape, Recipe, RecorderEvent, Shatter, Simulation,
-    Weapon,
+    Checkpoints, LiveRecorder, MovingTarget, Obstacle, ObstacleShape, Pattern, Recipe, RecorderEvent, Shatter,
+    Simulation, Weapon,
 };
 
 use super::{
@@ -139,6 +139,11 @@ impl Prop {
             Simulation::Shatter(shatter) => Some(shatter),
             _ => None,
         }
+    }
+
+    /// Whether it is a shatter of glass alone, whose shards ring when they land too.
+    pub fn is_glass(&self) -> bool {
+        matches!(self.recipe().map(|recipe| &recipe.simulation), Some(Simulation::Shatter(own)) if own.pattern == Pattern::Glass)
     }
 
     pub fn player(&self) -> Option<&BakePlayer> {
@@ -298,7 +303,7 @@ impl Prop {
         player.pace(scene, pace, horizon, now);
     }
 
-    pub(super) fn is_breakable(&self) -> bool {
+    pub fn is_breakable(&self) -> bool {
         matches!(self.kind, Kind::Breakable { .. })
     }
 
