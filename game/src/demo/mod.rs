@@ -74,6 +74,7 @@ const CROWD_LAYOUT: CrowdLayout = CrowdLayout {
     lawn_square: layout::lawn_square,
     is_park: layout::is_park,
     path_clearance: city::path_clearance,
+    ground_height: city::ground_height,
 };
 
 const KEYS: &[(&str, &str)] = &[

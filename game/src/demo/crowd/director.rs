@@ -8,8 +8,9 @@ use rand::RngExt;
 use super::{
     cast::Cast,
     census::Census,
+    hazards::Hazards,
     layout::CrowdLayout,
-    person::{ClipSet, Person},
+    person::{ClipSet, Cue, Person},
     route::{Route, Steered},
     waves::{Wave, Waves},
 };
@@ -42,6 +43,7 @@ enum Event {
 pub struct Director {
     pub waves: Waves,
     pub census: Census,
+    pub hazards: Hazards,
     layout: CrowdLayout,
     seed: u64,
     schedule: Schedule<Event>,
@@ -69,16 +71,23 @@ impl Actor {
     }
 
     /// Walks on from `now`, to the end of the leg or until `stop`.
-    fn set_out(&mut self, now: Tick, stop: Option<Tick>) {
+    fn set_out(&mut self, hazards: &Hazards, now: Tick, stop: Option<Tick>) {
         let (Some(route), placement) = (&mut self.route, &mut self.instance.placement) else { return };
         route.break_off(placement.stride, now);
-        *placement = Placement { scale: placement.scale, ..route.set_out(now, stop) };
+        *placement = Placement { scale: placement.scale, ..hazards.set_out(route, now, stop) };
     }
 }
 
 impl Director {
     pub fn new(layout: CrowdLayout, seed: u64) -> Self {
-        Self { waves: Waves::default(), census: Census::new(), layout, seed, schedule: Schedule::default() }
+        Self {
+            waves: Waves::default(),
+            census: Census::new(),
+            hazards: Hazards::default(),
+            layout,
+            seed,
+            schedule: Schedule::default(),
+        }
     }
 
     pub fn send(&mut self, wave: Wave, districts: &[Vec<Entity>]) -> u32 {
@@ -96,6 +105,34 @@ impl Director {
     /// Comes back to a walker when the stride of `placement` ends, if it has one.
     pub fn await_leg(&mut self, entity: Entity, placement: &Placement) {
         placement.stride.into_iter().for_each(|stride| self.schedule.push(stride.end(), Event::LegEnded(entity)));
+    }
+
+    /// Has a walker set out afresh from where they are, since what lies ahead has changed.
+    pub fn look_ahead(&mut self, scene: &mut Scene, entity: Entity, now: Tick) {
+        let Some(mut actor) = Actor::fetch(&mut scene.world, entity).filter(|actor| actor.route.is_some()) else {
+            return;
+        };
+        // One who is turning back looks again when they have.
+        if actor.instance.placement.stride.is_none_or(|stride| stride.length() != 0.0) {
+            actor.set_out(&self.hazards, now, None);
+            self.await_leg(entity, &actor.instance.placement);
+            put_back(scene, actor);
+        }
+    }
+
+    /// Takes back someone who has run, and has them [pull up](Person::pull_up).
+    pub fn pull_up(&mut self, scene: &mut Scene, cast: &Cast, entity: Entity, cue: Cue, now: Tick) {
+        let Some(mut actor) = Actor::fetch(&mut scene.world, entity) else { return };
+        let member = &cast.members[usize::from(actor.person.member)];
+        let clip_set = ClipSet { clips: scene.stage.asset(member.asset).clips(), fades: &member.traits.fades };
+        actor.person.pull_up(cue, &mut actor.instance.playback, &clip_set, now);
+        actor
+            .instance
+            .playback
+            .settles_at()
+            .into_iter()
+            .for_each(|due| self.schedule.push(due, Event::Settled(entity)));
+        put_back(scene, actor);
     }
 
     pub fn forget_the_departed(&mut self, world: &World) {
@@ -120,7 +157,10 @@ impl Director {
                 }
                 Event::Reaches { person, .. } | Event::Settled(person) | Event::LegEnded(person) => person,
             };
-            let Some(mut actor) = Actor::fetch(&mut scene.world, entity) else { continue };
+            let Some(mut actor) = Actor::fetch(&mut scene.world, entity).filter(|actor| !actor.person.is_on_errand)
+            else {
+                continue;
+            };
             let (before, member) =
                 ((actor.person, actor.instance.playback.settles_at()), &cast.members[usize::from(actor.person.member)]);
             let clip_set = ClipSet { clips: scene.stage.asset(member.asset).clips(), fades: &member.traits.fades };
@@ -180,7 +220,7 @@ impl Director {
         if let Some(settles) = playback.settles_at().filter(|_| is_under_way) {
             // Half-way through the crossfade, where the feet slide least.
             let fade = clip_set.fades[Role::Walk.clip()];
-            actor.set_out(now, Some(settles.after(-fade / 2.0).max(now.after(0.05))));
+            actor.set_out(&self.hazards, now, Some(settles.after(-fade / 2.0).max(now.after(0.05))));
         }
         true
     }
@@ -191,7 +231,7 @@ impl Director {
         }
         actor.person.settle(&mut actor.instance, clip_set, now);
         if actor.person.is_walking_on() && actor.route.is_some() {
-            actor.set_out(now, None);
+            actor.set_out(&self.hazards, now, None);
             self.await_leg(actor.entity, &actor.instance.placement);
         }
         true
@@ -203,7 +243,7 @@ impl Director {
         let Some(route) = actor.route.filter(|_| is_wanted) else { return false };
         let lap_seconds = f64::from(route.lap() / route.pace);
         let skipped_laps = ((now.seconds() - due.seconds() - LONGEST_CATCH_UP) / lap_seconds).ceil().max(0.0);
-        actor.set_out(due + Tick::from_seconds(skipped_laps * lap_seconds).0, None);
+        actor.set_out(&self.hazards, due + Tick::from_seconds(skipped_laps * lap_seconds).0, None);
         self.await_leg(actor.entity, &actor.instance.placement);
         true
     }

@@ -23,6 +23,7 @@ pub struct CrowdLayout {
     pub is_park: fn(IVec2) -> bool,
     /// How far a point of the park is from its paths, on which no one stands.
     pub path_clearance: fn(Vec2) -> f32,
+    pub ground_height: fn(Vec3) -> f32,
 }
 
 /// The people who live in one place.

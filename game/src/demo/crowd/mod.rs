@@ -2,9 +2,13 @@
 
 mod cast;
 mod census;
+mod debris;
 mod director;
+mod escape;
 mod faces;
+mod flight;
 mod gaze;
+mod hazards;
 mod lawns;
 mod layout;
 mod noise;
@@ -28,10 +32,11 @@ use ovation_engine::{Camera, Instance, Placement, Playback, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
-pub use self::{cast::BakedCast, layout::CrowdLayout, waves::Wave};
+pub use self::{cast::BakedCast, debris::Debris, hazards::Hazard, layout::CrowdLayout, waves::Wave};
 use self::{
     cast::Cast,
     director::Director,
+    flight::{Flight, Troupe},
     layout::District,
     person::Person,
     seat::{Seat, Spot},
@@ -57,6 +62,7 @@ pub struct Crowd {
     districts: Vec<Vec<Entity>>,
     size: u32,
     director: Director,
+    flight: Flight,
     steering: Steering,
     wardrobe: Wardrobe,
     last_seen: Option<(Vec3, Tick)>,
@@ -82,6 +88,7 @@ impl Crowd {
             districts: Vec::new(),
             size: 0,
             director: Director::new(layout, seed),
+            flight: Flight::new(layout, seed),
             steering: Steering::new(&layout, cast.widest()),
             wardrobe: Wardrobe::new(layout, seed),
             last_seen: None,
@@ -147,10 +154,31 @@ impl Crowd {
     pub fn update(&mut self, scene: &mut Scene, eye: Vec3, now: Tick) -> Option<f32> {
         let last = self.last_seen.replace((eye, now)).filter(|(last, _)| last.distance(eye) < CUT_METRES);
         let sight = Sight { eye, now, seconds: last.map(|(_, last)| now.seconds_since(last)) };
-        self.director.update(scene, &self.cast, &self.districts, now);
+        self.catch_up(scene, now);
         self.steering.update(scene, &mut self.director, sight);
         self.wardrobe.update(scene, &self.cast, &self.districts, sight);
         sight.seconds
+    }
+
+    /// Tells the crowd where a fall's debris will be, in place of what it knew of that fall.
+    pub fn warn(&mut self, scene: &mut Scene, hazard: Hazard, now: Tick) {
+        self.catch_up(scene, now);
+        self.sound_all_clear(&hazard.name);
+        self.director.hazards.0.push(hazard.clone());
+        self.flight.warn(&mut Troupe { scene, cast: &self.cast, director: &mut self.director }, &hazard, now);
+    }
+
+    /// The fall of the prop called `name` has been undone.
+    pub fn sound_all_clear(&mut self, name: &str) {
+        self.director.hazards.0.retain(|hazard| hazard.name != name);
+    }
+
+    fn catch_up(&mut self, scene: &mut Scene, now: Tick) {
+        while let Some((due, step)) = self.flight.schedule.pop_due(now) {
+            self.director.update(scene, &self.cast, &self.districts, due);
+            self.flight.take_step(&mut Troupe { scene, cast: &self.cast, director: &mut self.director }, step, due);
+        }
+        self.director.update(scene, &self.cast, &self.districts, now);
     }
 
     /// System: turns the heads and moves the faces of those who are skinned. `seconds` is what [`update`](Self::update) returned.

@@ -31,6 +31,8 @@ pub struct Person {
     cue: Cue,
     /// Radians to the left of the way that they face at ease.
     pub turned: f32,
+    /// Whether they are going somewhere, and heed nothing else.
+    pub is_on_errand: bool,
     /// Where the census has them, while they applaud.
     pub patch: [i16; 2],
 }
@@ -61,8 +63,36 @@ impl Person {
             home,
             cue: Cue { reaction: Role::Clap, seconds: 0.0, turn: 0.0 },
             turned: 0.0,
+            is_on_errand: false,
             patch: [0; 2],
         }
+    }
+
+    /// The same person, with nothing to do.
+    pub fn at_ease(&self) -> Self {
+        Self::new(self.member, self.home, self.tempo)
+    }
+
+    pub fn is_at_ease(&self) -> bool {
+        self.role == self.home && self.next.is_none()
+    }
+
+    pub fn on_errand(&self, gait: Role) -> Self {
+        Self { role: gait, is_on_errand: true, ..self.at_ease() }
+    }
+
+    /// Stops at once, turns by the cue's angle for good, applauds, and then stands there.
+    pub fn pull_up(&mut self, cue: Cue, playback: &mut Playback, clip_set: &ClipSet, now: Tick) {
+        let cue_without_turn = Cue { turn: 0.0, ..cue };
+        *self = Self {
+            home: Role::Idle,
+            next: Some(Role::Turn),
+            turned: -cue.turn,
+            cue: cue_without_turn,
+            is_on_errand: false,
+            ..*self
+        };
+        playback.chain(self.track(clip_set.clips, Role::Turn, now), FLINCH_FADE_SECONDS, now);
     }
 
     pub fn is_walking_on(&self) -> bool {

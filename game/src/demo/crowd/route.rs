@@ -95,6 +95,13 @@ impl Route {
         Placement { stride: Some(Stride::new(now, share * length, share * angle, share * length / self.pace)), ..start }
     }
 
+    /// Goes the other way from where it is, along the same line.
+    pub fn turn_back(&mut self) {
+        let first_side = 2.0 * (self.lane().y - CORNER_RADIUS);
+        self.distance = (self.lap() / 2.0 + first_side - self.distance).rem_euclid(self.lap());
+        (self.turn, self.offset) = (-self.turn, -self.offset);
+    }
+
     /// Takes back the part of `stride` that has not been walked by `now`.
     pub fn break_off(&mut self, stride: Option<Stride>, now: Tick) {
         self.distance -= stride.map_or(0.0, |stride| stride.length_after(now));

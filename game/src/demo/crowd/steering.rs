@@ -68,6 +68,7 @@ impl Steering {
         release(scene, director, sight);
         capture(scene, sight);
         self.gather(scene, sight.now);
+        self.walkers.iter_mut().for_each(|walker| director.hazards.steer(&mut walker.route, sight.now));
         let player = (sight.eye.y < PLAYER_HEIGHT).then_some(sight.eye.xz());
         let Some(seconds) = sight.seconds else {
             (0..12).for_each(|_| self.separate(player, OPENING_METRES, sight.eye, f32::INFINITY));
@@ -256,7 +257,7 @@ fn release(scene: &mut Scene, director: &mut Director, Sight { eye, now, .. }: S
         _ = scene.world.remove_one::<Steered>(entity);
         let (route, &person) = scene.world.query_one_mut::<(&mut Route, &Person)>(entity).expect("found just now");
         if person.is_walking_on() {
-            let leg = route.set_out(now, None);
+            let leg = director.hazards.set_out(route, now, None);
             director.await_leg(entity, &leg);
             _ = scene.stage.edit(&mut scene.world, entity, |walker| {
                 walker.placement = Placement { scale: walker.placement.scale, ..leg };
