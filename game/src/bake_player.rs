@@ -174,6 +174,13 @@ impl BakePlayer {
         }
     }
 
+    /// How far beyond its end it would be, if it had not stopped there.
+    pub fn overrun(&self, now: Tick) -> f32 {
+        let track = self.playback.active(now);
+        let is_running_on = track.repeat() == Repeat::Clamp && track.speed() > 0.0 && !self.playback.is_paused();
+        if is_running_on { now.seconds_since(track.next_end(track.start())).max(0.0) * track.speed() } else { 0.0 }
+    }
+
     /// How far into its clip the `nth` copy is, and the frames that it shows.
     pub fn moment(&self, stage: &Stage, nth: usize, now: Tick) -> (f32, FramePair) {
         let clips = self.bake(stage).clips();

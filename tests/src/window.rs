@@ -94,7 +94,10 @@ impl<'a> Session<'a> {
         let tasks = format!("/proc/{}/task", self.program.0.id());
         self.wait_until(|_| {
             let threads = fs::read_dir(&tasks).unwrap();
-            !threads.flatten().flat_map(|thread| fs::read(thread.path().join("comm"))).any(|name| name == b"recorder\n")
+            !threads
+                .flatten()
+                .flat_map(|thread| fs::read(thread.path().join("comm")))
+                .any(|name| name == b"recorder\n" || name == b"aftermath\n")
         });
         self.pass_frames(3);
     }

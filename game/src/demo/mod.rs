@@ -1,11 +1,13 @@
 //! The city demo: its systems, in order, and what the player can do.
 
+mod aftermath;
 mod city;
 mod confetti;
 mod crashes;
 mod crowd;
 #[cfg(test)]
 mod demolition_tests;
+mod dust;
 mod flock;
 mod governor;
 mod panels;
@@ -30,6 +32,7 @@ use ovation_engine::{Schedule, Shot, Tick, update_handoff, update_poses, zone};
 use winit::keyboard::KeyCode;
 
 use self::{
+    aftermath::Aftermath,
     city::{
         City,
         layout::{self, PLAZA_KERB},
@@ -108,6 +111,7 @@ pub struct Demo {
     crowd: Crowd,
     props: Props,
     ruins: Ruins,
+    aftermath: Aftermath,
     charges: Charges,
     crashes: Crashes,
     /// The crowd has been heard up to here.
@@ -143,6 +147,7 @@ impl Demo {
             crowd,
             props,
             ruins: Ruins::new(seed as u32),
+            aftermath: Aftermath::default(),
             charges,
             crashes: Crashes::default(),
             heard: start,
@@ -238,6 +243,10 @@ impl Demo {
         report(self.ruins.update(&mut self.scene, &mut self.city, &mut self.props, now));
     }
 
+    fn follow_up(&mut self, now: Tick, wait: bool) -> Result<()> {
+        self.aftermath.update(&mut self.scene, &self.props, &self.city, &mut self.crowd, now, wait)
+    }
+
     fn resize_crowd(&mut self, now: Tick) {
         let (size, wanted) = (self.crowd.size(), self.tuning.people);
         if size != wanted {
@@ -297,6 +306,7 @@ impl App for Demo {
             self.react(events, due);
             // One fall may have set off another.
             self.props.wait(&mut self.scene, due)?;
+            self.follow_up(due, true)?;
         }
         Ok(())
     }
@@ -309,6 +319,7 @@ impl App for Demo {
         }
         let events = self.props.update(&mut self.scene, now);
         self.react(events, now);
+        report(self.follow_up(now, false));
         self.tuning.apply_to(shot);
         let pixels_per_radian = stats.height as f32 / (2.0 * (shot.camera.vertical_fov / 2.0).tan());
         self.crowd.set_acuity(pixels_per_radian / shot.lod_pixel_error.unwrap_or(1.0).max(0.1));

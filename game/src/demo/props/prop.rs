@@ -40,6 +40,7 @@ pub struct Prop {
     pub name: String,
     /// Warnings from the latest recording, or why it failed.
     pub notes: Vec<String>,
+    revision: u32,
     pub(super) kind: Kind,
     /// Where it belongs, before any copies are stamped.
     pub(super) places: Vec<Placement>,
@@ -92,6 +93,7 @@ impl Prop {
         Self {
             name,
             notes: warnings,
+            revision: 0,
             kind,
             places,
             state: State::Empty,
@@ -105,6 +107,11 @@ impl Prop {
 
     pub fn remove(mut self, scene: &mut Scene) {
         self.state.take_player(scene).into_iter().for_each(|player| player.remove(scene));
+    }
+
+    /// How many bakes its recordings have delivered.
+    pub fn revision(&self) -> u32 {
+        self.revision
     }
 
     pub fn position(&self) -> Vec3 {
@@ -340,7 +347,7 @@ impl Prop {
         let whole = warnings.is_some().then(|| recording.recipe.clone());
         self.recording = warnings.is_none().then_some(recording);
         self.notes = warnings.unwrap_or_default();
-        self.surface = OnceCell::new();
+        (self.surface, self.revision) = (OnceCell::new(), self.revision + 1);
         self.state.receive(scene, bake, whole, &self.places, transport, now)?;
         Ok(if self.is_breakable() { falls } else { Vec::new() })
     }
