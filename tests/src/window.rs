@@ -194,7 +194,7 @@ fn it_tours_and_demolishes_until_a_key_is_pressed_then_pauses_slows_walks_and_su
     session.send("key h");
     session.pass_seconds(5);
     session.finish_recordings();
-    session.pass_seconds(4);
+    session.pass_seconds(11);
     session.send("key p");
     session.finish_recordings();
     let (paused_at, paused) = (session.frames_filmed() - 1, session.latest_picture());
@@ -216,9 +216,9 @@ fn it_tours_and_demolishes_until_a_key_is_pressed_then_pauses_slows_walks_and_su
     let frames = session.quit();
 
     let time = |frame: usize| time_of(&frames[frame]);
-    assert!(series(&frames[..paused_at], "/states/flinch").into_iter().max() > Some(10));
+    assert!(series(&frames[..paused_at], "/states/clap").into_iter().max() > Some(10));
     assert!(
-        series(&frames, "/skinned")[0] == 0 && series(&frames, "/skinned")[frame_at(&frames, 8.0)] > 0,
+        series(&frames, "/skinned")[0] == 0 && series(&frames, "/skinned")[frame_at(&frames, 14.0)] > 0,
         "the tour should come down to the crowd"
     );
     assert!(time(paused_at) == time(aerial) && series(&frames, "/skinned")[aerial] == 0);

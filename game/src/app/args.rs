@@ -15,13 +15,18 @@ pub enum Viewpoint {
     Plaza,
     Aerial,
     Park,
-    At { eye: Vec3, target: Vec3 },
+    /// It moves by itself, where there is a tour.
+    Tour,
+    At {
+        eye: Vec3,
+        target: Vec3,
+    },
 }
 
 #[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Picture")]
 pub struct PictureArgs {
-    /// street, plaza, aerial, park, or X,Y,Z:X,Y,Z for the eye and what it looks at [default: plaza; in the city's window, a tour]
+    /// street, plaza, aerial, park, tour, or X,Y,Z:X,Y,Z for the eye and what it looks at [default: plaza; in the city's window, a tour]
     #[arg(long, allow_hyphen_values = true, value_parser = parse_viewpoint)]
     pub camera: Option<Viewpoint>,
     /// The picture's size in pixels [default: 1280x720; in a window, times the display's scale]
@@ -112,7 +117,8 @@ fn parse_viewpoint(text: &str) -> Result<Viewpoint, String> {
         ("plaza", _) => Ok(Viewpoint::Plaza),
         ("aerial", _) => Ok(Viewpoint::Aerial),
         ("park", _) => Ok(Viewpoint::Park),
+        ("tour", _) => Ok(Viewpoint::Tour),
         (_, Some((eye, target))) if eye != target => Ok(Viewpoint::At { eye, target }),
-        _ => Err("expected street, plaza, aerial, park, or two different points as X,Y,Z:X,Y,Z".to_owned()),
+        _ => Err("expected street, plaza, aerial, park, tour, or two different points as X,Y,Z:X,Y,Z".to_owned()),
     }
 }

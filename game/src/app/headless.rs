@@ -18,12 +18,12 @@ pub fn run(app: &mut dyn App, args: &ViewArgs, screenshot: Option<&Path>) -> Res
 fn draw_frames(gpu: &Gpu, app: &mut dyn App, args: &ViewArgs, screenshot: Option<&Path>) -> Result<()> {
     let picture = Offscreen::new(&gpu.device, &gpu.queue, args.picture.size());
     let mut runner = FrameRunner::new(gpu, Offscreen::FORMAT, args);
-    let [eye, target] = app.frame(args.picture.viewpoint());
     let frames = args.frames.unwrap_or(1);
     let sound = args.sound.as_deref().map(|path| SoundRecording::new(path, i64::from(frames) * TICKS_PER_FRAME));
     let mut sound = sound.transpose()?;
     for frame in 0..frames {
         let now = args.start() + i64::from(frame) * TICKS_PER_FRAME;
+        let [eye, target] = app.advance_tour(now).unwrap_or_else(|| app.frame(args.picture.viewpoint()));
         app.finish_background_work(now)?;
         let started = Instant::now();
         let camera = Camera::looking(eye, target);

@@ -51,6 +51,11 @@ pub trait App {
     /// The eye, and what it looks at.
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2];
 
+    /// If the app is showing itself round: does what the tour has come to, and gives its eye and what that looks at.
+    fn advance_tour(&mut self, _now: Tick) -> Option<[Vec3; 2]> {
+        None
+    }
+
     fn steering(&self) -> Steering;
 
     /// Moves the window's camera on by `seconds` of real time.

@@ -20,7 +20,7 @@ use self::{
     sources::Subject,
 };
 use crate::{
-    app::{self, ViewArgs},
+    app::{self, ViewArgs, Viewpoint},
     config::{self, Config},
     demo::{Cue, Demo},
     output::{check_printed, complain, say},
@@ -97,10 +97,13 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
     ];
     let cues: Vec<(f64, Cue)> =
         cues.into_iter().flat_map(|(times, cue)| times.iter().map(move |&seconds| (seconds, cue))).collect();
-    let earliest = cues.iter().map(|(seconds, _)| *seconds).fold(view.time, f64::min);
+    let is_tour_asked = matches!(view.picture.camera, Some(Viewpoint::Tour));
+    let earliest = cues.iter().map(|(seconds, _)| *seconds).fold(if is_tour_asked { 0.0 } else { view.time }, f64::min);
     let mut demo = Demo::new(&config, Tick::from_seconds(earliest))?;
     demo.tuning.tints_tiers = play.tint_lod;
-    if view.picture.camera.is_none() {
+    if is_tour_asked {
+        demo.start_tour(Tick(0));
+    } else if view.picture.camera.is_none() && !view.headless {
         demo.start_tour(view.start());
     }
     play.load.iter().for_each(|path| demo.load(path.clone()));

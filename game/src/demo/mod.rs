@@ -5,6 +5,7 @@ mod city;
 mod confetti;
 mod crashes;
 mod crowd;
+mod cue;
 #[cfg(test)]
 mod demolition_tests;
 mod dust;
@@ -45,10 +46,10 @@ use self::{
     props::{Fall, PropEvent, Props, WALL},
     rings::Rings,
     ruins::{Ruins, charges_for},
-    tour::{Act, Tour},
+    tour::Tour,
     weapons::{Charges, Victim},
 };
-pub use self::{sample::building_recipe, scores::Scores, tuning::Tuning};
+pub use self::{cue::Cue, sample::building_recipe, scores::Scores, tuning::Tuning};
 use crate::{
     app::{App, Controls, Event, Steering, Viewpoint},
     config::Config,
@@ -94,15 +95,6 @@ const KEYS: &[(&str, &str)] = &[
     ("1 2 3 4", "street, plaza, aerial, park"),
     ("H, Esc", "hide panels; quit"),
 ];
-
-/// Something that the command line asks to happen at a set time.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Cue {
-    Applause,
-    Ovation,
-    Demolition,
-    BuildingDemolition,
-}
 
 pub struct Demo {
     pub tuning: Tuning,
@@ -172,24 +164,9 @@ impl Demo {
         self.cues.push(Tick::from_seconds(seconds), cue);
     }
 
-    /// Has the window's camera tour the plaza from `start`, until the user takes over.
+    /// Has the camera tour the plaza from `start`, until the user takes over.
     pub fn start_tour(&mut self, start: Tick) {
         self.tour = Some(Tour::new(start));
-    }
-
-    /// Does what the tour has come to, and returns its eye and what that looks at.
-    fn advance_tour(&mut self, now: Tick) -> Option<[Vec3; 2]> {
-        let (acts, view) = self.tour.as_mut()?.advance(now);
-        for act in acts {
-            match act {
-                Act::Demolish(name) => {
-                    self.props.find(name).into_iter().for_each(|prop| self.props.record(prop, &self.scene.stage, now))
-                }
-                Act::DemolishBuilding => self.perform(Cue::BuildingDemolition, now),
-                Act::Rebuild => self.rebuild(now),
-            }
-        }
-        Some(view)
     }
 
     /// The nearest place to `eye` that someone on foot can be.
@@ -204,6 +181,14 @@ impl Demo {
                 let Some(lot) = self.ruins.next_on_show(&self.city) else { return };
                 return self.strike(Victim::Building(lot), &charges_for(self.city.bounds_of(lot), Vec3::ZERO), now);
             }
+            Cue::Record(name) => {
+                return self
+                    .props
+                    .find(name)
+                    .into_iter()
+                    .for_each(|prop| self.props.record(prop, &self.scene.stage, now));
+            }
+            Cue::Rebuild => return self.rebuild(now),
             Cue::Applause => Wave::applause(Vec3::ZERO, now),
             Cue::Ovation => Wave::ovation(now),
         };
@@ -278,11 +263,17 @@ impl App for Demo {
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
         match viewpoint {
             Viewpoint::Street => [Vec3::new(44.0, 1.7, -72.4), Vec3::new(0.0, 3.6, -69.0)],
-            Viewpoint::Plaza => [Vec3::new(1.2, 2.45, 22.0), Vec3::new(0.0, 3.0, 0.0)],
+            Viewpoint::Plaza | Viewpoint::Tour => [Vec3::new(1.2, 2.45, 22.0), Vec3::new(0.0, 3.0, 0.0)],
             Viewpoint::Aerial => [Vec3::new(64.0, 98.0, 112.0), Vec3::new(0.0, 0.0, 8.0)],
             Viewpoint::Park => [Vec3::new(0.0, 56.0, 4.0), Vec3::new(0.0, 0.0, 184.0)],
             Viewpoint::At { eye, target } => [eye, target],
         }
+    }
+
+    fn advance_tour(&mut self, now: Tick) -> Option<[Vec3; 2]> {
+        let (cues, view) = self.tour.as_mut()?.advance(now);
+        cues.into_iter().for_each(|(due, cue)| self.cues.push(due, cue));
+        Some(view)
     }
 
     fn steering(&self) -> Steering {

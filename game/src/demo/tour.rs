@@ -3,28 +3,25 @@
 use glam::Vec3;
 use ovation_engine::Tick;
 
+use super::cue::Cue;
+
 const SECONDS_APART: f32 = 5.0;
-/// The eye and what it looks at, so many seconds apart: down from over the crowd, round to its faces, and up again.
-const KEY_VIEWS: [[[f32; 3]; 2]; 8] = [
-    [[14.0, 17.0, 50.0], [0.0, 1.0, 0.0]],
+/// The eye and what it looks at, so many seconds apart: down over the crowd as a building falls, round to their faces, up to
+/// see the park, and back to the plaza's props.
+const KEY_VIEWS: [[[f32; 3]; 2]; 9] = [
+    [[-4.0, 23.0, -10.0], [-18.0, 21.0, -35.0]],
+    [[-19.0, 16.0, -33.0], [-31.0, 14.5, -56.0]],
+    [[-15.0, 4.0, -33.0], [-27.0, 4.6, -53.0]],
+    [[-8.0, 2.3, -26.0], [10.0, 1.0, -14.0]],
+    [[0.0, 42.0, -12.0], [0.0, 32.0, 28.0]],
+    [[24.0, 34.0, 40.0], [-6.0, 14.0, 24.0]],
     [[3.0, 3.0, 23.0], [0.0, 2.6, 0.0]],
-    [[-2.0, 2.3, 13.0], [4.0, 1.4, 18.0]],
     [[-9.0, 5.0, 21.0], [5.0, 3.5, -3.0]],
-    [[-20.0, 16.0, 32.0], [0.0, 2.0, 0.0]],
-    [[-30.0, 60.0, 72.0], [0.0, 0.0, 0.0]],
-    [[10.0, 76.0, 95.0], [0.0, 0.0, 0.0]],
-    [[26.0, 44.0, 76.0], [0.0, 0.0, 0.0]],
+    [[0.0, 20.0, 24.0], [-4.0, 10.0, -8.0]],
 ];
 const LAP_SECONDS: f32 = SECONDS_APART * KEY_VIEWS.len() as f32;
-const ACTS: [(f32, Act); 4] =
-    [(4.0, Act::Demolish("wall")), (15.0, Act::Demolish("tower")), (20.0, Act::DemolishBuilding), (34.0, Act::Rebuild)];
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Act {
-    Demolish(&'static str),
-    DemolishBuilding,
-    Rebuild,
-}
+const ACTS: [(f32, Cue); 4] =
+    [(1.5, Cue::BuildingDemolition), (29.0, Cue::Record("wall")), (34.0, Cue::Record("tower")), (39.0, Cue::Rebuild)];
 
 pub struct Tour {
     start: Tick,
@@ -37,10 +34,11 @@ impl Tour {
         Self { start, reached: 0.0 }
     }
 
-    /// The acts that have fallen due, and the eye with what it looks at.
-    pub fn advance(&mut self, now: Tick) -> (Vec<Act>, [Vec3; 2]) {
+    /// The cues that have fallen due, each with its moment, and the eye with what it looks at.
+    pub fn advance(&mut self, now: Tick) -> (Vec<(Tick, Cue)>, [Vec3; 2]) {
         let seconds = now.seconds_since(self.start);
-        (acts_between(std::mem::replace(&mut self.reached, seconds), seconds).collect(), view(seconds))
+        let acts = acts_between(std::mem::replace(&mut self.reached, seconds), seconds);
+        (acts.map(|(due, cue)| (self.start.after(due).min(now), cue)).collect(), view(seconds))
     }
 }
 
@@ -59,9 +57,11 @@ fn view(seconds: f32) -> [Vec3; 2] {
     [eye.with_y(eye.y.max(2.3)), target]
 }
 
-fn acts_between(from: f32, to: f32) -> impl Iterator<Item = Act> {
+fn acts_between(from: f32, to: f32) -> impl Iterator<Item = (f32, Cue)> {
     let laps = move |seconds: f32, due: f32| ((seconds - due) / LAP_SECONDS).floor();
-    ACTS.into_iter().filter(move |&(due, _)| laps(to, due) > laps(from, due)).map(|(_, act)| act)
+    ACTS.into_iter()
+        .filter(move |&(due, _)| laps(to, due) > laps(from, due))
+        .map(move |(due, cue)| (due + LAP_SECONDS * laps(to, due), cue))
 }
 
 #[cfg(test)]
@@ -70,10 +70,10 @@ mod tests {
 
     #[test]
     fn the_camera_never_jumps_and_each_lap_breaks_and_rebuilds() {
-        let times = (0..2400_u16).map(|frame| f32::from(frame) / 30.0);
+        let times = (0..2700_u16).map(|frame| f32::from(frame) / 30.0);
         let steps: Vec<(f32, f32)> = times.clone().zip(times.skip(1)).collect();
         assert!(steps.iter().all(|&(from, to)| view(from)[0].distance(view(to)[0]) < 0.6));
-        let acts: Vec<Act> = steps.iter().flat_map(|&(from, to)| acts_between(from, to)).collect();
+        let acts: Vec<Cue> = steps.iter().flat_map(|&(from, to)| acts_between(from, to)).map(|(_, cue)| cue).collect();
         assert_eq!(acts, ACTS.map(|(_, act)| act).repeat(2));
     }
 }

@@ -219,7 +219,7 @@ impl App for Viewer {
     fn frame(&self, viewpoint: Viewpoint) -> [Vec3; 2] {
         let way = match viewpoint {
             Viewpoint::Street => Vec3::new(0.0, 0.05, 1.0),
-            Viewpoint::Plaza => Vec3::new(-0.5, 0.4, 1.0),
+            Viewpoint::Plaza | Viewpoint::Tour => Vec3::new(-0.5, 0.4, 1.0),
             Viewpoint::Aerial => Vec3::new(0.2, 1.6, 1.0),
             Viewpoint::Park => Vec3::new(0.0, 0.4, -1.0),
             Viewpoint::At { eye, target } => return [eye, target],
