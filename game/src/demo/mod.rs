@@ -19,6 +19,7 @@ mod rings;
 mod ruins;
 mod sample;
 mod scores;
+mod spray;
 #[cfg(test)]
 mod tests;
 mod tour;
@@ -44,6 +45,7 @@ use self::{
     flock::Flock,
     panels::{Files, Graph},
     props::{Fall, PropEvent, Props, WALL},
+    random::{Purpose, random_for},
     rings::Rings,
     ruins::{Ruins, charges_for},
     tour::Tour,
@@ -131,6 +133,7 @@ impl Demo {
         let mut city = City::new(&mut scene, seed)?;
         crowd.resize(&mut scene, config.crowd.people, start);
         city.fit(&mut scene, crowd.inhabited(), None);
+        spray::add(&mut scene, &mut random_for(seed, Purpose::Plaza, 1))?;
         let charges = Charges::new(&mut scene)?;
         Ok(Self {
             tuning: Tuning::new(config),
