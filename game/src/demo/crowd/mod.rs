@@ -12,6 +12,8 @@ mod hazards;
 mod lawns;
 mod layout;
 mod noise;
+#[cfg(test)]
+mod noise_tests;
 mod person;
 mod route;
 mod seat;

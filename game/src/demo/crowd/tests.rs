@@ -15,7 +15,7 @@ const FAR_AWAY: Vec3 = Vec3::new(0.0, 900.0, 0.0);
 const IN_THE_STREET: Vec3 = Vec3::new(44.0, 1.7, -73.0);
 const FRAME: i64 = 800;
 
-fn crowd_of(people: u32) -> (Scene, Crowd) {
+pub fn crowd_of(people: u32) -> (Scene, Crowd) {
     let mut scene = Scene::default();
     let mut crowd = Crowd::new(&mut scene.stage, CAST.clone(), CROWD_LAYOUT, 1).unwrap();
     crowd.resize(&mut scene, people, Tick(0));
