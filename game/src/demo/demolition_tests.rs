@@ -20,6 +20,7 @@ fn finish_recording(demo: &mut Demo, now: Tick) {
     for _ in 0..2 {
         let events = demo.props.wait(&mut demo.scene, now).unwrap();
         demo.react(events, now);
+        demo.follow_up(now, true).unwrap();
     }
 }
 
@@ -170,4 +171,73 @@ fn a_banner_that_is_shot_tears_where_it_hangs_and_is_mended_by_rebuilding() {
         && torn[a].position.distance(torn[b].position) > 0.05));
     demo.rebuild(now);
     assert_eq!(holdings(&demo), before);
+}
+
+#[test]
+fn people_run_clear_of_a_building_applaud_keep_off_its_rubble_and_go_back_once_it_is_rebuilt() {
+    use ovation_engine::{Binding, Bounds, Placement};
+
+    let (mut demo, start) = (demo_of(10_000), Tick::from_seconds(1.0));
+    let before = demo.crowd.state_counts();
+    demo.cue(1.0, Cue::BuildingDemolition);
+    demo.finish_background_work(start).unwrap();
+    let (eye, site) = (Vec3::new(-25.0, 1.7, -70.0), selected(&demo).position());
+    let (mut most_running, mut most_hidden, mut most_applauding) = (0, 0, 0);
+    for now in (0..450).map(|step| start.after(if step < 150 { 0.1 * step as f32 } else { 0.3 * step as f32 - 30.0 })) {
+        demo.update(&mut Shot::new(Camera::looking(eye, site), now), &mut FrameStats::default());
+        let counts = demo.crowd.state_counts();
+        (most_running, most_applauding) = (most_running.max(counts["run"]), most_applauding.max(counts["clap"]));
+        let (player, stage) = (selected(&demo).player().unwrap(), &demo.scene.stage);
+        let (bake, frames) = (player.bake(stage), player.moment(stage, 0, now).1);
+        let Binding::Rigid { pieces, .. } = bake.binding() else { panic!() };
+        let mut boxes = std::collections::HashMap::<u32, Bounds>::new();
+        for (&piece, point) in pieces.iter().zip(points_on_show(&demo, now)).step_by(3) {
+            let own = Bounds { min: point, max: point };
+            boxes.entry(piece).and_modify(|all| *all = all.union(own)).or_insert(own);
+        }
+        boxes.retain(|&piece, own| {
+            piece != ovation_engine::STILL
+                && own.size().length() > 1.5
+                && bake.piece_pose(frames, piece as usize).offset.length() > 0.5
+        });
+        let mut hidden = 0;
+        for place in &mut demo.scene.world.query::<hecs::With<&Placement, &crowd::Person>>() {
+            let at = place.position_at(now);
+            let is_under = |own: &Bounds| at.clamp(own.min, own.max).with_y(at.y) == at;
+            assert!(place.scale == 0.0 || at.distance(site) > 70.0 || !boxes.values().any(is_under), "{at} at {now:?}");
+            hidden += u32::from(place.scale == 0.0);
+        }
+        assert!(hidden == 0 || now < start.after(8.0));
+        most_hidden = most_hidden.max(hidden);
+    }
+    println!("at most {most_running} ran at once, and {most_hidden} were hidden");
+    assert!(most_running > 20 && most_hidden < most_running / 2 && most_applauding > 1000);
+    demo.rebuild(start.after(110.0));
+    for now in (110..200_u8).map(|second| start.after(second.into())) {
+        demo.update(&mut Shot::new(Camera::looking(eye, site), now), &mut FrameStats::default());
+    }
+    let after = demo.crowd.state_counts();
+    assert!(after["walk"].abs_diff(before["walk"]) <= 3 && after["run"] == 0, "{before:?} {after:?}");
+}
+
+#[test]
+fn dust_goes_on_settling_after_a_fall_and_is_wound_back_with_it() {
+    let mut demo = empty_city();
+    demo.cue(0.0, Cue::Demolition);
+    demo.finish_background_work(Tick(0)).unwrap();
+    let puffs_at = |demo: &mut Demo, seconds: f32| {
+        let now = Tick(0).after(seconds);
+        demo.follow_up(now, true).unwrap();
+        let mut instances = demo.scene.world.query::<(&ovation_engine::AssetId, &ovation_engine::Playback)>();
+        let clouds = instances.iter().filter_map(|(&asset, playback)| {
+            let bake = demo.scene.stage.asset(asset).bake().filter(|bake| bake.clips()[0].name == "dust")?;
+            Some(bake.sprites(playback.blend(now).0.frames(bake.clips())))
+        });
+        clouds.flatten().filter(|sprite| sprite.is_alive()).count()
+    };
+    let counts = [0.0, 1.0, 30.0].map(|seconds| puffs_at(&mut demo, seconds));
+    assert!(counts[0] == 0 && counts[1] > 10 && counts[2] == 0, "{counts:?}");
+    let end = selected(&demo).seconds(&demo.scene.stage, Tick(0).after(30.0)).unwrap();
+    demo.rebuild(Tick(0).after(30.0));
+    assert_eq!([30.0, 30.0 + (end - 1.0) / 2.0, 40.0].map(|seconds| puffs_at(&mut demo, seconds)), [0, counts[1], 0]);
 }

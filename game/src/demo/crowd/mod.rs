@@ -34,13 +34,12 @@ use ovation_engine::{Camera, Instance, Placement, Playback, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
-pub use self::{cast::BakedCast, debris::Debris, hazards::Hazard, layout::CrowdLayout, waves::Wave};
+pub use self::{cast::BakedCast, debris::Debris, hazards::Hazard, layout::CrowdLayout, person::Person, waves::Wave};
 use self::{
     cast::Cast,
     director::Director,
     flight::{Flight, Troupe},
     layout::District,
-    person::Person,
     seat::{Seat, Spot},
     seating::Seating,
     steering::Steering,

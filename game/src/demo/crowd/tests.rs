@@ -323,3 +323,14 @@ fn the_park_holds_half_of_a_large_crowd_in_drifts_and_off_its_paths() {
     let count = |range: std::ops::Range<u32>| patches.values().filter(|people| range.contains(people)).count();
     assert!(count(1..25) > 20 && count(100..200) > 20, "{} {}", count(1..25), count(100..200));
 }
+
+#[test]
+fn a_route_that_is_turned_back_retraces_itself() {
+    let random = &mut random_for(1, Purpose::Person, 0);
+    for _ in 0..50 {
+        let onwards = route::Route::new(&CROWD_LAYOUT, glam::IVec2::new(3, -2), random);
+        let mut back = onwards;
+        back.turn_back();
+        assert!([0.0, 7.0, 90.0].iter().all(|&metres| back.point(metres).0.distance(onwards.point(-metres).0) < 0.03));
+    }
+}
