@@ -1,4 +1,4 @@
-//! Normal maps, and materials that use a bake's colours and channels.
+//! Normal maps, reflection, emission, blending and occlusion, and materials that use a bake's colours and channels.
 
 use glam::{Quat, Vec2, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
@@ -111,4 +111,63 @@ fn an_ember_is_whole_and_dark_then_glows_then_is_gone() {
     assert!(glowing[0] == 0 && glowing[1] > 200, "{glowing:?}");
     let last = bake.decode_looks(FramePair::on(bake.frame_count() - 1));
     assert!(last.iter().all(|look| look.channels.abs_diff_eq(Vec4::Y, 1e-4)));
+}
+
+#[test]
+fn a_blended_surface_lets_through_its_share_of_what_is_behind() {
+    let pixel = |material: Material| picture(baked(&panel(material, Quat::IDENTITY)), 0.0)[(64, 64)].0;
+    let red = || Material::plain("", Vec4::new(0.8, 0.0, 0.0, 1.0)).shadowless();
+    let [behind, half, solid] = [0.0, 0.5, 1.0].map(|opacity| pixel(red().blended(opacity)));
+    let light = |pixel: [u8; 4]| settings::Color([pixel[0], pixel[1], pixel[2]]).linear();
+    assert!(solid == pixel(red()) && behind[1] > 100, "{solid:?} {behind:?}");
+    assert!(light(half).abs_diff_eq(light(behind).midpoint(light(solid)), 0.01), "{half:?}");
+}
+
+#[test]
+fn metal_glints_only_where_it_mirrors_the_sun_and_emission_needs_no_light() {
+    let halfway = (Lighting::default().to_sun.normalize() + Vec3::new(0.0, 2.0, 7.0).normalize()).normalize();
+    let brightness = |material: Material, facing: Vec3| {
+        picture(baked(&panel(material, Quat::from_rotation_arc(Vec3::Z, facing))), 1.0)[(64, 64)][1]
+    };
+    let [metal, matte] =
+        [grey().reflective(1.0, 0.2), grey()].map(|own| [halfway, Vec3::Z].map(|way| brightness(own.clone(), way)));
+    assert!(metal[0] > 245 && matte[0] < 220 && metal[1] + 20 < matte[1], "{metal:?} {matte:?}");
+    let mut lamp = Material::plain("", Vec4::W);
+    lamp.emission = Some(Emission { color: Vec3::Y * 3.0, texture: None });
+    assert!(brightness(lamp, Vec3::Z) > 245);
+}
+
+#[test]
+fn a_material_comes_whole_through_a_bake_and_gltf_and_a_plain_one_stays_version_1() {
+    let map = |level: u8| Some(Texture::tiling(RgbaImage::from_pixel(2, 2, Rgba([255, level, 255, 255]))));
+    let mut material = grey().blended(0.5);
+    material.metallic_roughness = Some(MetallicRoughness { metallic: 0.75, roughness: 0.3, texture: map(100) });
+    material.emission = Some(Emission { color: Vec3::new(5.0, 1.0, 0.0), texture: map(200) });
+    let (folder, bake) = (crate::program::Folder::new(), baked(&panel(material.clone(), Quat::IDENTITY)));
+    bake.save(&folder.path("a.vat.glb")).unwrap();
+    assert!(Bake::load(&folder.path("a.vat.glb")).unwrap().mesh().materials == [material.clone()]);
+    for format in ["gltf", "openvat"] {
+        folder.run(&format!("export a.vat.glb --format {format} -o {format}"));
+        assert!(
+            Model::load(&folder.path(&format!("{format}/a.glb"))).unwrap().mesh.materials[0] == material,
+            "{format}"
+        );
+    }
+    let version_1 = |bake: &Bake| bake.to_glb().unwrap().windows(12).any(|bytes| bytes == b"\"version\":1,");
+    assert!(!version_1(&bake) && version_1(&baked(&panel(grey(), Quat::IDENTITY))));
+}
+
+#[test]
+fn ambient_occlusion_darkens_the_foot_of_a_wall_and_not_open_ground() {
+    let [without, with] = [false, true].map(|is_on| {
+        let mut quality = Quality::HIGH;
+        quality.ambient_occlusion = is_on;
+        let mut studio = Studio::new(128, quality, Camera::looking(Vec3::new(0.0, 3.0, 5.0), Vec3::ZERO));
+        let wall = Sketch::new(vec![grey()]).cuboid(Vec3::new(-3.0, 0.0, -1.0), Vec3::new(3.0, 2.0, 0.0)).mesh.clone();
+        studio.add(Asset::Still(wall), Placement::default(), Playback::default());
+        studio.add_ground();
+        studio.picture(Tick(0))
+    });
+    let [foot, open] = [65, 115].map(|y| without[(64, y)][1] - with[(64, y)][1]);
+    assert!(foot > 10 && open == 0, "{foot} {open}");
 }
