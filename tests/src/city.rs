@@ -104,3 +104,9 @@ fn with_no_adapter_it_says_what_to_install() {
     command.env("VK_DRIVER_FILES", "no-driver.json").env("VK_ICD_FILENAMES", "no-driver.json");
     assert_mentions(&expect_exit(&mut command, 1).errors, &["no graphics adapter", "mesa-vulkan-drivers"]);
 }
+
+#[test]
+fn the_park_camera_counts_two_fifths_of_a_million() {
+    let frames = Folder::new().stats("--crowd 1000000 --camera park");
+    assert!(series(&frames, "/impostor")[0] >= 400_000, "{:?}", frames[0]);
+}
