@@ -9,7 +9,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Ok(character) = BakedCharacter::from_glb(&resealed(bytes)) else { return };
     let (rig, mut pose) = (character.rig(), Pose::default());
     for (index, animation) in rig.animations.iter().enumerate().take(12) {
-        let matrices = pose.sample(rig, Some(index), 0.4 * animation.duration).matrices_with_gaze(rig, Quat::from_rotation_y(0.5));
+        let matrices = pose.sample(rig, Some(index), 0.4 * animation.duration).matrices_on_ground(rig, Quat::from_rotation_y(0.5), |foot| foot.x).0;
+        rig.morph_targets.iter().for_each(|target| _ = target.weight_in(index, 0.4));
         rig.skin.iter().for_each(|vertex| _ = vertex.pose(matrices));
     }
     if let Some(impostor) = character.impostor() {
