@@ -136,7 +136,8 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
         None => clusters.par_iter().map(|cluster| flat_surface(cluster, mesh)).collect(),
     };
     let (mut whole, mut vertex_pieces) = (Surface::default(), Vec::new());
-    for (surface, piece) in surfaces.into_iter().zip(0..) {
+    for (mut surface, piece) in surfaces.into_iter().zip(0..) {
+        hide_cuts_if_clear(&mut surface, &mesh.materials);
         whole.append(surface);
         vertex_pieces.resize(whole.vertices.len(), piece);
     }
@@ -151,6 +152,17 @@ pub fn fracture(mesh: &Mesh, options: &FractureOptions) -> Result<Fracture> {
         warnings,
         bonds: contacts.map(|contacts| contacts.bonds),
     })
+}
+
+/// The cuts of a see-through piece would show as cracks before it has broken, so they are given no alpha.
+fn hide_cuts_if_clear(surface: &mut Surface, outside: &[Material]) {
+    let own =
+        || surface.vertices.iter().map(|vertex| vertex.material).filter(|&index| (index as usize) < outside.len());
+    let is_clear = |&index: &u32| outside[index as usize].is_blended && outside[index as usize].color.w < 0.9;
+    let Some(clear) = own().next().filter(|_| own().all(|index| is_clear(&index))) else { return };
+    for cut in surface.vertices.iter_mut().filter(|vertex| vertex.material as usize == outside.len()) {
+        (cut.material, cut.color[3]) = (clear, 0.0);
+    }
 }
 
 fn strike(surface: &Target, bounds: Bounds, options: &FractureOptions) -> Hit {
