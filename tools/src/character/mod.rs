@@ -17,7 +17,7 @@ mod traits;
 
 use std::collections::BTreeMap;
 
-use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode, Repeat, Traits};
+use ovation_engine::{Animation, Asset, MAX_JOINTS, MAX_WEIGHTS, Mode, Normals, Repeat, Traits};
 
 use self::casting::{Repertoire, cast_roles};
 pub use self::{
@@ -30,6 +30,7 @@ use crate::{
     encode::{EncodeOptions, encode},
     error::{Result, ensure},
     model::{Model, ModelRecordOptions, find_clip},
+    recording::Recording,
     retarget::{ARM, Anatomy, Bone, LEG, Side},
 };
 
@@ -254,11 +255,17 @@ impl Character {
             clip.name.clone_from(&part.name);
             clip.repeat = part.repeat;
         }
-        let bake = encode(&recording, &EncodeOptions::default())?;
+        let bake = encode(&recording, &EncodeOptions { normals: normals_for(&recording), ..EncodeOptions::default() })?;
         let impostor = Some(impostor::bake(&recording, bake.mesh())?);
         model.rig.morph_targets = morph_targets;
         Ok(Self { asset: Asset::character(bake, model.rig, impostor), traits, warnings, report })
     }
+}
+
+/// A highlight shows the rounding of packed normals, which would set the two tiers apart.
+fn normals_for(recording: &Recording) -> Option<Normals> {
+    let reflects = recording.mesh.materials.iter().any(|material| material.metallic_roughness.is_some());
+    (reflects && recording.mode() == Mode::Soft).then_some(Normals::Separate)
 }
 
 fn describe(model: &Model, anatomy: Option<&Anatomy>, parts: &[Part]) -> CharacterReport {
