@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{key_poses, raster};
 use crate::{error::Result, recording::Recording};
 
-const POSES: usize = 40;
+const POSES: usize = 44;
 /// About the height at which a character becomes a card on the lowest quality.
 const CELL_HEIGHT: u32 = 32;
 /// A simpler mesh is drawn if it strays by less than this share of a texel.

@@ -11,8 +11,8 @@ use crate::recording::Recording;
 
 const SAMPLED_VERTICES: usize = 96;
 const MOST_CANDIDATES: usize = 320;
-/// Most of a distant crowd is walking, and legs show a missing pose more than arms do.
-const WALK_WEIGHT: f32 = 3.0;
+/// Most of a distant crowd is walking or idle, and few ever run. Legs show a missing pose more than arms do.
+const WEIGHTS: [(Role, f32); 3] = [(Role::Walk, 3.0), (Role::Idle, 2.0), (Role::Run, 0.4)];
 
 /// At most `count` frames, and for each frame of `recording` the index of the one that is most like it.
 pub fn choose(recording: &Recording, count: usize) -> (Vec<usize>, Vec<u8>) {
@@ -22,7 +22,7 @@ pub fn choose(recording: &Recording, count: usize) -> (Vec<usize>, Vec<u8>) {
     // A clip counts the same however long it is.
     let mut weights = vec![0.0; samples.len()];
     for clip in &recording.clips {
-        let weight: f32 = if clip.name == Role::Walk.name() { WALK_WEIGHT } else { 1.0 };
+        let weight: f32 = WEIGHTS.iter().find(|(role, _)| clip.name == role.name()).map_or(1.0, |(_, weight)| *weight);
         weights[clip.first_frame as usize..][..clip.frame_count as usize].fill(weight / clip.frame_count as f32);
     }
     let unlikeness = |a: &[Vec3], b: &[Vec3]| a.iter().zip(b).map(|(a, b)| a.distance_squared(*b)).sum::<f32>().sqrt();
