@@ -14,6 +14,9 @@ use crate::output::complain;
 
 /// It plays until it is dropped. Each of `updates` has the arguments of [`Mixer::update`].
 pub fn open(updates: Receiver<(Soundscape, Tick, f32)>) -> Result<Stream> {
+    // ALSA would otherwise print eight lines of its own about a missing card.
+    #[cfg(target_os = "linux")]
+    let _alsa_messages = alsa::Output::local_error_handler();
     let device = cpal::default_host().default_output_device().context("there is no output device")?;
     let config = device.default_output_config().context("there is no output device")?;
     let stream = match config.sample_format() {
