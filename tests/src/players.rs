@@ -104,6 +104,16 @@ fn three_js_opens_our_fbx_and_its_header_gives_its_true_size() {
 }
 
 #[test]
+fn one_colour_that_is_out_of_range_does_not_cost_an_export_the_others() {
+    let mut recording = shatter();
+    recording.mesh.vertices.iter_mut().for_each(|vertex| vertex.color = [0.25, 1.000_000_1, 0.0, 1.0]);
+    let (folder, _) = saved(&recording);
+    folder.run("export a.vat.glb --format gltf -o out");
+    let mesh = Model::load(&folder.path("out/a.glb")).unwrap().mesh;
+    assert!(mesh.vertices.iter().all(|vertex| vertex.color == [0.25, 1.0, 0.0, 1.0]));
+}
+
+#[test]
 fn gltf_refuses_what_it_cannot_hold_and_replaces_only_its_own_file() {
     for recording in [fluid(5, 6), sprites(4, 5)] {
         let complaint = saved(&recording).0.fail("export a.vat.glb --format gltf -o out", 1);

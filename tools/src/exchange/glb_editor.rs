@@ -51,7 +51,11 @@ impl Element for [u16; 4] {
 impl GlbEditor {
     /// The mesh, with tangents. `more_uvs` become `TEXCOORD_1` and on.
     pub fn new(mesh: &Mesh, more_uvs: &[Vec<Vec2>]) -> Result<Self> {
-        let bytes = mesh.to_glb(more_uvs)?;
+        // glTF allows only colours from 0 to 1, and a white that has been blended may be a little more.
+        let mut clamped = mesh.clone();
+        let in_range = |level: f32| if level > 1.0 - 1e-4 { 1.0 } else { level.max(0.0) };
+        clamped.vertices.iter_mut().for_each(|vertex| vertex.color = vertex.color.map(in_range));
+        let bytes = clamped.to_glb(more_uvs)?;
         let glb = gltf::Glb::from_slice(&bytes).map_err(|error| unsuitable!("{error}"))?;
         let root: Value = serde_json::from_slice(&glb.json).map_err(|error| unsuitable!("{error}"))?;
         let mut editor = Self { root, buffer: glb.bin.unwrap_or_default().into_owned() };
