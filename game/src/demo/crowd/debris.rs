@@ -12,7 +12,7 @@ const STEP_SECONDS: f32 = 0.1;
 const MOVED: f32 = 0.15;
 const CHIP: f32 = 0.3;
 /// A piece is a danger to anyone under it if it is larger than this, and otherwise only at their own height.
-const LARGE: f32 = 0.8;
+const LARGE: f32 = 0.5;
 const HEAD_HEIGHT: f32 = 2.0;
 const BODY_RADIUS: f32 = 0.3;
 

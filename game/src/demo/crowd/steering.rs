@@ -15,6 +15,7 @@ use ovation_tools::Role;
 use super::{
     Sight,
     director::Director,
+    hazards::Hazards,
     layout::{CrowdLayout, on_ground},
     person::Person,
     route::{Route, Steered},
@@ -69,9 +70,11 @@ impl Steering {
         capture(scene, sight);
         self.gather(scene, sight.now);
         self.walkers.iter_mut().for_each(|walker| director.hazards.steer(&mut walker.route, sight.now));
+        let starts: Vec<Vec2> = self.walkers.iter().map(|walker| walker.position).collect();
         let player = (sight.eye.y < PLAYER_HEIGHT).then_some(sight.eye.xz());
         let Some(seconds) = sight.seconds else {
             (0..12).for_each(|_| self.separate(player, OPENING_METRES, sight.eye, f32::INFINITY));
+            self.keep_off(&director.hazards, &starts, sight.now);
             return self.put_back(scene, sight.now);
         };
         let steps = (seconds / LONGEST_STEP_SECONDS).ceil().min(16.0);
@@ -84,7 +87,20 @@ impl Steering {
                 .for_each(|(walker, velocity)| walker.step(velocity, seconds / steps));
             self.separate(player, PLAYER_RADIUS + 0.1, sight.eye, GENTLE_PUSH * seconds / steps);
         }
+        self.keep_off(&director.hazards, &starts, sight.now);
         self.put_back(scene, sight.now);
+    }
+
+    /// One who has strayed from their line into debris goes back to where they started the frame, and turns back.
+    fn keep_off(&mut self, hazards: &Hazards, starts: &[Vec2], now: Tick) {
+        for (walker, &start) in self.walkers.iter_mut().zip(starts) {
+            if !hazards.is_clear(walker.position, now) && hazards.is_clear(start, now) {
+                walker.position = start;
+                if walker.heading.dot(walker.route.point(0.0).1) > 0.0 {
+                    walker.route.turn_back();
+                }
+            }
+        }
     }
 
     fn gather(&mut self, scene: &mut Scene, now: Tick) {
