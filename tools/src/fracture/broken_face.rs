@@ -21,8 +21,10 @@ const GRAIN_TEXELS: u32 = 128;
 /// As shares of the object's size: a face narrower than the first stays flat, and one wider than the second gets a ring of dents.
 const LEAST_DENTED: f64 = 0.004;
 const LEAST_RINGED: f64 = 0.035;
-/// The deepest dent, as a share of the way to the lump's middle.
+/// The deepest that a dent is shaded as, as a share of the way to the lump's middle.
 const DEEPEST: f64 = 0.4;
+/// Only this share of that depth is carved, so that an object loses under 1% of its volume.
+const CARVED_SHARE: f32 = 0.045;
 /// A fresh break is paler and duller than the weathered outside: it goes this far towards this linear colour.
 const PALING: f32 = 0.3;
 const DUST: Vec3 = Vec3::new(0.52, 0.49, 0.44);
@@ -91,6 +93,14 @@ impl Breakage<'_> {
         let points: Vec<Vec3> = vertices.iter().map(|vertex| vertex.position).collect();
         for (vertex, normal) in vertices.iter_mut().zip(crate::geometry::smooth_normals(&points, &triangles)) {
             vertex.normal = normal.normalize_or(vertex.normal);
+        }
+        for vertex in &mut vertices[count as usize..] {
+            // Back along its way to the core, which ends in the face's plane.
+            let flat = core
+                + (vertex.position.as_dvec3() - core) * face.plane.height_of(core)
+                    / (face.plane.height_of(core) - face.plane.height_of(vertex.position.as_dvec3()));
+            vertex.position =
+                if flat.is_finite() { flat.as_vec3().lerp(vertex.position, CARVED_SHARE) } else { vertex.position };
         }
         Some((vertices, triangles))
     }
