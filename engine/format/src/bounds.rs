@@ -33,4 +33,10 @@ impl Bounds {
     pub fn size(self) -> Vec3 {
         self.max - self.min
     }
+
+    /// How many lengths of `direction` from `origin` a ray goes in. `None` if it misses, or starts inside.
+    pub fn ray_entry(self, origin: Vec3, direction: Vec3) -> Option<f32> {
+        let [a, b] = [self.min, self.max].map(|corner| (corner - origin) / direction);
+        Some(a.min(b).max_element()).filter(|&entry| entry >= 0.0 && entry <= a.max(b).min_element())
+    }
 }

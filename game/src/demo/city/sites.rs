@@ -58,7 +58,7 @@ impl City {
             let standing = self.lots_of(block).filter(|lot| !self.vacant.contains(lot));
             let solids = standing.flat_map(|lot| self.solids_of(lot).map(move |solid| (lot, solid)));
             solids
-                .filter_map(|(lot, solid)| Some((lot, entry(solid, origin, direction)?)))
+                .filter_map(|(lot, solid)| Some((lot, solid.ray_entry(origin, direction)?)))
                 .min_by(|a, b| a.1.total_cmp(&b.1))
         })
     }
@@ -147,10 +147,4 @@ impl City {
         let (building, place) = self.building(lot);
         building.solids().map(move |solid| moved(solid, place))
     }
-}
-
-/// How far along a ray from outside a box it goes in.
-fn entry(Bounds { min, max }: Bounds, origin: Vec3, direction: Vec3) -> Option<f32> {
-    let [a, b] = [min, max].map(|corner| (corner - origin) / direction);
-    Some(a.min(b).max_element()).filter(|&entry| entry >= 0.0 && entry <= a.max(b).min_element())
 }

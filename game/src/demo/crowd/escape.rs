@@ -2,10 +2,10 @@
 
 use std::{collections::HashSet, f32::consts::TAU};
 
-use glam::{IVec2, Vec2, Vec3Swizzles};
+use glam::{IVec2, Vec2};
 use ovation_engine::{Bounds, Tick};
 
-use super::hazards::Hazards;
+use super::{hazards::Hazards, layout::on_ground};
 
 const BEARINGS: u8 = 40;
 /// In metres: the steps in which a way is tried, the longest, and the room that each person takes.
@@ -80,9 +80,7 @@ pub fn is_open([from, to]: [Vec2; 2], hazards: &Hazards, walls: &[Bounds], now: 
 
 /// How far it is to the first wall. One that `from` is inside does not count.
 fn free_distance(from: Vec2, way: Vec2, walls: &[Bounds]) -> f32 {
-    let entries = walls.iter().filter_map(|wall| {
-        let [a, b] = [wall.min, wall.max].map(|corner| (corner.xz() - from) / way);
-        Some(a.min(b).max_element()).filter(|&entry| entry >= 0.0 && entry <= a.max(b).min_element())
-    });
+    let entry = |wall: &Bounds| wall.ray_entry(on_ground(from).with_y(wall.center().y), on_ground(way));
+    let entries = walls.iter().filter_map(entry);
     entries.fold(f32::MAX, f32::min)
 }
