@@ -206,3 +206,33 @@ fn everyone_is_drawn_exactly_once_at_every_distance_and_walls_hide_splats() {
     });
     assert!(crowded == alone);
 }
+
+#[test]
+fn cards_and_splats_shine_reflect_and_let_light_through_as_their_meshes_do() {
+    let mut lamp = Material::plain("", Vec4::W);
+    lamp.emission = Some(Emission { color: Vec3::new(0.0, 3.0, 0.0), texture: None });
+    let dark = || Material::plain("", Vec4::new(0.3, 0.15, 0.05, 1.0));
+    let figure = &ovation_tools::PeopleSettings::built_in().figures[0];
+    let pictures = [dark(), lamp, dark().reflective(1.0, 0.25), dark().blended(0.3)].map(|material| {
+        let mut model = figure.model().unwrap();
+        model.mesh.materials.fill(material.shadowless());
+        model.mesh.vertices.iter_mut().for_each(|vertex| vertex.color = [1.0; 4]);
+        let mut options = ovation_tools::CharacterOptions::default();
+        options.tinting = ovation_tools::Tinting::Materials(Vec::new());
+        let mut quality = Quality::HIGH;
+        quality.ambient_occlusion = false;
+        let (mut studio, _) = stage_one(&Character::new(model, &options).unwrap(), quality, 0.4, 0.1);
+        // A card would lay a shadow on the ground, so there is none in view.
+        studio.camera.eye.y = -0.1;
+        studio.camera.forward = (Vec3::Y * 0.8 - studio.camera.eye).normalize();
+        let [mesh, card] = [AS_MESH, AS_CARD].map(|error| drawn(&mut studio, error, Tick(0)));
+        studio.camera.eye *= Vec3::new(7.0, 1.0, 7.0);
+        studio.camera.forward = (Vec3::Y * 0.8 - studio.camera.eye).normalize();
+        [mesh, card, studio.picture(Tick(0))]
+    });
+    for (nth, [_, card, _]) in pictures.iter().enumerate() {
+        assert_eq!((0..pictures.len()).min_by_key(|&other| unlikeness(card, &pictures[other][0])), Some(nth));
+    }
+    let [lamp, ghost] = [1, 3].map(|nth| ink(&pictures[nth][2], &pictures[0][2]));
+    assert!(lamp < -0.3 && ghost < -0.3, "each should be lighter than the matte splat: {lamp} {ghost}");
+}

@@ -65,8 +65,8 @@ impl<'a> Bindings<'a> {
                 let key = PipelineKey::new(pass, self.asset.deform_data(bucket.tier), self.asset.parts[part].shading);
                 pipelines.mesh(context, key).clone()
             }
-            Subject::Card => pipelines.cards(context, format).card.clone(),
-            Subject::CardShadow => pipelines.cards(context, format).shadow.clone(),
+            Subject::Card => pipelines.cards(context, format, self.asset.has_finishes).card.clone(),
+            Subject::CardShadow => pipelines.cards(context, format, self.asset.has_finishes).shadow.clone(),
         });
         let chosen: Vec<wgpu::RenderPipeline> = chosen.collect();
 

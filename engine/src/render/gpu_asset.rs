@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ovation_format::{Bake, Bounds, Mesh, Normals, SkinVertex};
+use ovation_format::{Bake, Bounds, Material, Mesh, Normals, SkinVertex};
 
 use super::{
     RenderError,
@@ -40,6 +40,8 @@ pub struct GpuAsset {
     pub deformers: Vec<Deformer>,
     /// A character's pictures. The index buffer starts with a card.
     pub impostor: Option<wgpu::BindGroup>,
+    /// Whether any of its materials reflects, emits or blends.
+    pub has_finishes: bool,
 }
 
 /// The triangles whose materials can share a draw.
@@ -88,7 +90,8 @@ impl GpuAsset {
             surface: surface_stream(context, mesh, &carded.map_or(Vec::new(), |_| smooth_vertices(mesh))),
             parts,
             deformers,
-            impostor: asset.impostor().map(|impostor| impostor::upload(context, layouts, impostor)),
+            impostor: asset.impostor().map(|impostor| impostor::upload(context, layouts, impostor, &mesh.materials)),
+            has_finishes: !mesh.materials.iter().all(Material::is_diffuse),
         })
     }
 

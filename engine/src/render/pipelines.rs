@@ -18,7 +18,7 @@ pub struct Pipelines {
     pub layouts: Layouts,
     pub quality: Quality,
     meshes: MeshPipelines,
-    cards: HashMap<PassFormat, CardPipelines>,
+    cards: HashMap<(PassFormat, bool), CardPipelines>,
     skies: HashMap<PassFormat, Sky>,
     occlusions: HashMap<PassFormat, AmbientOcclusion>,
     splats: HashMap<(PassFormat, u32), SplatPipelines>,
@@ -41,8 +41,9 @@ impl Pipelines {
         self.meshes.get(context, &self.layouts, &self.quality, key)
     }
 
-    pub fn cards(&mut self, context: &Context, format: PassFormat) -> &CardPipelines {
-        self.cards.entry(format).or_insert_with(|| CardPipelines::new(context, &self.layouts, &self.quality, format))
+    pub fn cards(&mut self, context: &Context, format: PassFormat, has_finishes: bool) -> &CardPipelines {
+        let build = || CardPipelines::new(context, &self.layouts, &self.quality, format, has_finishes);
+        self.cards.entry((format, has_finishes)).or_insert_with(build)
     }
 
     pub fn splats(&mut self, context: &Context, format: PassFormat, target_samples: u32) -> &SplatPipelines {

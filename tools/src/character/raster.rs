@@ -3,12 +3,12 @@
 use std::ops::{Add, Mul};
 
 use glam::{Mat3, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
-use ovation_engine::{Card, ImpostorTexel, Material, Mesh, PosedVertex, Wrap};
+use ovation_engine::{Card, ImpostorTexel, Material, Mesh, PosedVertex};
 
-use crate::{settings::Color, texture_sampling::sample_emission};
+use crate::texture_sampling::{sample, sample_color, sample_emission};
 
-/// A picture cannot blend, so it shows what is at least this opaque.
-const BLENDED_CUTOFF: f32 = 0.4;
+/// About the light that falls on a figure, which a texel that shines by itself has to stand in for.
+const DAYLIGHT: f32 = 0.9;
 
 /// Texels in rows from the top, of an orthographic view that spans `card`.
 pub fn draw(
@@ -27,7 +27,8 @@ pub fn draw(
     let points: Vec<Vec3> = posed.iter().map(project).collect();
     let count = size.element_product() as usize;
     let (mut texels, mut depths) = (vec![ImpostorTexel::default(); count], vec![f32::MIN; count]);
-    for triangle in triangles {
+    let is_blended = |triangle: &&[u32; 3]| mesh.materials[mesh.material_of(triangle)].is_blended;
+    for triangle in triangles.iter().filter(|own| !is_blended(own)).chain(triangles.iter().filter(is_blended)) {
         let corners = triangle.map(|corner| corner as usize);
         let ([a, b, c], material) = (corners.map(|corner| points[corner]), &mesh.materials[mesh.material_of(triangle)]);
         // Rows run down, so a triangle that faces the eye has a negative area.
@@ -44,24 +45,19 @@ pub fn draw(
                 continue;
             }
             let vertices = corners.map(|corner| &mesh.vertices[corner]);
-            let uv = || blend(vertices.map(|vertex| vertex.uv), shares);
-            let color = blend(vertices.map(|vertex| Vec4::from(vertex.color)), shares) * material_color(material, uv);
-            if material
-                .alpha_cutoff
-                .or(material.is_blended.then_some(BLENDED_CUTOFF))
-                .is_none_or(|cutoff| color.w >= cutoff)
-            {
-                let emitted =
-                    material.emission.as_ref().map_or(Vec3::ZERO, |_| sample_emission(material, uv(), Vec2::ZERO));
-                let normal =
-                    picture_from_model * blend(corners.map(|corner| posed[corner].normal), shares) * -area.signum();
-                depths[at] = depth;
-                texels[at] = ImpostorTexel {
-                    color: (color.truncate() + emitted).min(Vec3::ONE),
-                    tint_slot: material.tint_slot,
-                    normal: normal.normalize_or_zero().xy(),
-                    coverage: 1.0,
-                };
+            let uv = blend(vertices.map(|vertex| vertex.uv), shares);
+            let color =
+                blend(vertices.map(|vertex| Vec4::from(vertex.color)), shares) * sample_color(material, uv, Vec2::ZERO);
+            if material.alpha_cutoff.is_some_and(|cutoff| color.w < cutoff) {
+                continue;
+            }
+            let normal =
+                picture_from_model * blend(corners.map(|corner| posed[corner].normal), shares) * -area.signum();
+            let texel = texel_of(material, uv, color.truncate(), normal.normalize_or_zero().xy());
+            if material.is_blended {
+                texels[at] = over(ImpostorTexel { coverage: color.w.clamp(0.0, 1.0), ..texel }, texels[at]);
+            } else {
+                (texels[at], depths[at]) = (texel, depth);
             }
         }
     }
@@ -72,17 +68,26 @@ fn blend<T: Add<Output = T> + Mul<f32, Output = T>>([a, b, c]: [T; 3], shares: V
     a * shares.x + b * shares.y + c * shares.z
 }
 
-fn material_color(material: &Material, uv: impl FnOnce() -> Vec2) -> Vec4 {
-    let Some(texture) = &material.texture else { return material.color };
-    let (uv, size) = (uv(), UVec2::from(texture.image.dimensions()));
-    let [x, y] = [0, 1].map(|axis| {
-        let share = match texture.wrap[axis] {
-            Wrap::Repeat => uv[axis].rem_euclid(1.0),
-            Wrap::Mirror => 1.0 - (uv[axis].rem_euclid(2.0) - 1.0).abs(),
-            Wrap::Clamp => uv[axis],
-        };
-        ((share * size[axis] as f32) as u32).min(size[axis] - 1)
+/// A texel is lit in one way only, so it takes the one that shows most.
+fn texel_of(material: &Material, uv: Vec2, color: Vec3, normal: Vec2) -> ImpostorTexel {
+    let emitted = sample_emission(material, uv, Vec2::ZERO);
+    let metallic = material.metallic_roughness.as_ref().map_or(0.0, |own| {
+        let blue = |[.., blue, _]: [u8; 4]| Vec4::splat(f32::from(blue) / 255.0);
+        own.metallic * own.texture.as_ref().map_or(1.0, |texture| sample(texture, uv, Vec2::ZERO, blue).x)
     });
-    let [red, green, blue, alpha] = texture.image[(x, y)].0;
-    material.color * Color([red, green, blue]).linear().with_w(f32::from(alpha) / 255.0)
+    let (color, tint_slot) = if emitted.max_element() > DAYLIGHT * color.max_element() {
+        ((emitted + DAYLIGHT * color) / ImpostorTexel::BRIGHTEST, ImpostorTexel::EMISSIVE)
+    } else {
+        (color + emitted / DAYLIGHT, material.tint_slot.or(ImpostorTexel::METAL.filter(|_| metallic > 0.5)))
+    };
+    ImpostorTexel { color: color.min(Vec3::ONE), tint_slot, normal, coverage: 1.0 }
+}
+
+/// Colours mix only between texels that are lit alike. Otherwise the one that shows more wins.
+fn over(front: ImpostorTexel, back: ImpostorTexel) -> ImpostorTexel {
+    let behind = back.coverage * (1.0 - front.coverage);
+    let (coverage, winner) = (front.coverage + behind, if behind > front.coverage { back } else { front });
+    let is_mixed = front.tint_slot == back.tint_slot && coverage > 0.0;
+    let color = if is_mixed { front.color.lerp(back.color, behind / coverage) } else { winner.color };
+    ImpostorTexel { color, coverage, ..winner }
 }

@@ -11,7 +11,10 @@ use std::{f32::consts::TAU, sync::Arc};
 use glam::{Mat3, UVec2, Vec2, Vec3, Vec4};
 
 pub use self::{crop::Crop, texel::ImpostorTexel};
-use crate::invalid::{InvalidData, require};
+use crate::{
+    invalid::{InvalidData, require},
+    material::TINT_SLOTS,
+};
 
 /// Each texel of a level is four of the one before. Twin of `LEVELS` in `card.wgsl`.
 const LEVELS: u32 = 3;
@@ -50,6 +53,8 @@ pub struct MeanLook {
     pub untinted: Vec3,
     /// How much of each tint shows.
     pub tints: Vec4,
+    /// The light that it gives off.
+    pub emitted: Vec3,
 }
 
 impl Impostor {
@@ -168,13 +173,21 @@ impl Impostor {
         for (_, texel) in self.first_pose(elevation) {
             covered += texel.coverage;
             match texel.tint_slot {
-                Some(slot) => look.tints[usize::from(slot)] += texel.coverage * texel.color.element_sum() / 3.0,
-                None => look.untinted += texel.coverage * texel.color,
+                ImpostorTexel::EMISSIVE => look.emitted += texel.coverage * texel.color * ImpostorTexel::BRIGHTEST,
+                Some(slot) if usize::from(slot) < TINT_SLOTS => {
+                    look.tints[usize::from(slot)] += texel.coverage * texel.color.element_sum() / 3.0
+                }
+                _ => look.untinted += texel.coverage * texel.color,
             }
         }
         let texels = self.cell.element_product() * Self::AZIMUTHS;
         let area = covered / texels as f32 * self.cards[elevation].size().element_product();
-        MeanLook { area, untinted: look.untinted / covered, tints: look.tints / covered }
+        MeanLook {
+            area,
+            untinted: look.untinted / covered,
+            tints: look.tints / covered,
+            emitted: look.emitted / covered,
+        }
     }
 }
 

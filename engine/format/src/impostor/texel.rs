@@ -9,7 +9,7 @@ use crate::material::TINT_SLOTS;
 pub struct ImpostorTexel {
     /// Linear, before any tint.
     pub color: Vec3,
-    /// As in [`Material`](crate::Material).
+    /// As in [`Material`](crate::Material); or else [`EMISSIVE`](Self::EMISSIVE) or [`METAL`](Self::METAL).
     pub tint_slot: Option<u8>,
     /// The normal, across the picture and up it.
     pub normal: Vec2,
@@ -18,6 +18,13 @@ pub struct ImpostorTexel {
 }
 
 impl ImpostorTexel {
+    /// In place of a tint slot: it shines with its colour times [`BRIGHTEST`](Self::BRIGHTEST), whatever light falls on it.
+    pub const EMISSIVE: Option<u8> = Some(5);
+    /// In place of a tint slot: it reflects as metal of its colour does.
+    pub const METAL: Option<u8> = Some(6);
+    /// The most light that a texel gives off. These three have twins in `card.wgsl`.
+    pub const BRIGHTEST: f32 = 4.0;
+
     /// A picture `width` texels wide, at half the size each way.
     pub fn halve(texels: &[Self], width: usize) -> Vec<Self> {
         let pairs_of_rows = texels.chunks_exact(2 * width).map(|rows| rows.split_at(width));
@@ -64,7 +71,7 @@ impl ImpostorTexel {
             bits >>= width;
             (field & most) as f32 / most as f32
         });
-        let tint_slot = Some((slot * 7.0).round() as u8).filter(|&slot| usize::from(slot) < TINT_SLOTS);
+        let tint_slot = Some((slot * 7.0).round() as u8).filter(|&slot| usize::from(slot) != TINT_SLOTS);
         Self { color: Vec3::new(red, green, blue).powf(2.0), tint_slot, normal: Vec2::new(x, y) * 2.0 - 1.0, coverage }
     }
 }

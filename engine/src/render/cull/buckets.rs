@@ -65,6 +65,7 @@ struct LookEntry {
     untinted: Vec3,
     area: f32,
     tints: Vec4,
+    emitted: Vec4,
 }
 
 /// Twin of `Bucket` in `bucket.wgsl`.
@@ -274,7 +275,12 @@ impl Plan {
         entry.raised_clips = (0..u32::BITS).zip(clips).map(|(bit, clip)| u32::from(is_raised(clip)) << bit).sum();
         (entry.stature, entry.card_bucket) = (stature, self.buckets.len() as u32);
         let looks = [0, Impostor::ELEVATIONS.len() - 1].map(|elevation| impostor.mean_look(elevation));
-        entry.looks = looks.map(|look| LookEntry { untinted: look.untinted, area: look.area, tints: look.tints });
+        entry.looks = looks.map(|look| LookEntry {
+            untinted: look.untinted,
+            area: look.area,
+            tints: look.tints,
+            emitted: look.emitted.extend(0.0),
+        });
     }
 
     fn add_clip(&mut self, clip: &Clip, is_all_cuts: bool) {
@@ -357,7 +363,7 @@ mod tests {
                 raised_clips
             ]
         );
-        assert_twins!(LookEntry, "cull/locate.wgsl", "MeanLook", [untinted, area, tints]);
+        assert_twins!(LookEntry, "cull/locate.wgsl", "MeanLook", [untinted, area, tints, emitted]);
         assert_twins!(
             ClipEntry,
             "cull/playback.wgsl",

@@ -17,6 +17,7 @@ struct MeanLook {
     untinted: vec3f,
     area: f32,
     tints: vec4f,
+    emitted: vec3f,
 }
 
 struct AssetEntry {

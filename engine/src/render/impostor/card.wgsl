@@ -1,6 +1,7 @@
 // A character as one picture that faces the eye, and its shadow as the picture that faces the sun.
 
 #import impostor/stand_off.wgsl
+#import mesh/reflection.wgsl
 #import shaders/instance.wgsl
 #import shaders/lighting.wgsl
 #import shaders/quaternion.wgsl
@@ -14,7 +15,14 @@ const AZIMUTHS: f32 = 12.0;
 const ELEVATIONS: vec3f = radians(vec3f(5.0, 35.0, 65.0));
 const SHADOW_LIFT: f32 = 0.015;
 
+// Twins of the constants in `texel.rs`.
+const EMISSIVE: u32 = 5u;
+const METAL: u32 = 6u;
+const BRIGHTEST: f32 = 4.0;
+
 override MULTISAMPLED: bool = false;
+// Whether any of its materials reflects, emits or blends.
+override HAS_FINISHES: bool = false;
 
 struct Cards {
     // For each elevation, its least x and y, then its greatest.
@@ -23,6 +31,10 @@ struct Cards {
     // From `Impostor::proportions`.
     middle: f32,
     girth: f32,
+    // Of its metal.
+    roughness: f32,
+    // 1 if some of it is see-through, and otherwise 0.
+    @size(12) is_blended: f32,
 }
 
 @group(1) @binding(0) var<uniform> cards: Cards;
@@ -142,17 +154,39 @@ fn card_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> CardVar
     );
 }
 
+// With one sample a pixel, what is see-through is drawn in that share of the pixels.
+fn least_coverage(pixel: vec2f) -> f32 {
+    let noise: f32 = fract(dot(floor(pixel), vec2f(0.7548777, 0.5698403)));
+    return select(0.5, mix(0.5, 0.01 + 0.98 * noise, cards.is_blended), HAS_FINISHES);
+}
+
+// `normal` is along the card's axes, and `sun` the share of sunlight that falls on it.
+fn metal_light(color: vec3f, pixel: vec2f, normal: vec3f, sun: f32) -> vec3f {
+    let across: vec2f = (pixel / vec2f(frame.size) - 0.5) * vec2f(2.0, -2.0);
+    let to_eye: vec3f = -normalize((frame.ray_middle + across.x * frame.ray_right + across.y * frame.ray_up).xyz);
+    let right: vec3f = normalize(vec3f(to_eye.z + 1e-6, 0.0, -to_eye.x));
+    let facing: vec3f = mat3x3f(right, cross(to_eye, right), to_eye) * normal;
+    return reflection(color, 1.0, cards.roughness, frame.eye - to_eye, facing, sun).light;
+}
+
 @fragment
 fn card_fragment(in: CardVaryings) -> @location(0) vec4f {
     let bits: u32 = load_texel(in.texel_upwards.xy, in.crop_tints.xyz);
-    if !MULTISAMPLED && coverage_of(bits) < 0.5 {
+    if !MULTISAMPLED && coverage_of(bits) < least_coverage(in.clip_position.xy) {
         discard;
     }
     let root: vec3f = vec3f((vec3u(bits) >> vec3u(0u, 5u, 11u)) & vec3u(31u, 63u, 31u)) / vec3f(31.0, 63.0, 31.0);
-    let albedo: vec3f = select(root * root * tint_of(in.crop_tints.w, (bits >> 16u) & 7u), CARD_TIER_COLOR, frame.tint_tiers != 0u);
+    let slot: u32 = (bits >> 16u) & 7u;
+    var albedo: vec3f = select(root * root * tint_of(in.crop_tints.w, slot), CARD_TIER_COLOR, frame.tint_tiers != 0u);
     let slope: vec2f = vec2f((vec2u(bits) >> vec2u(19u, 24u)) & vec2u(31u)) / 15.5 - 1.0;
     let normal: vec3f = vec3f(slope, sqrt(saturate(1.0 - dot(slope, slope))));
-    let color: vec3f = light(albedo, vec3f(0.0), saturate(dot(normal, in.sun_haze.xyz)), dot(normal.yz, in.texel_upwards.zw), in.sun_haze.w);
+    let sun: f32 = saturate(dot(normal, in.sun_haze.xyz));
+    var glow: vec3f = vec3f(0.0);
+    if HAS_FINISHES && slot >= EMISSIVE {
+        glow = select(albedo * BRIGHTEST, metal_light(albedo, in.clip_position.xy, normal, sun), slot == METAL);
+        albedo = vec3f(0.0);
+    }
+    let color: vec3f = light(albedo, glow, sun, dot(normal.yz, in.texel_upwards.zw), in.sun_haze.w);
     return vec4f(color, select(1.0, coverage_of(bits), MULTISAMPLED));
 }
 

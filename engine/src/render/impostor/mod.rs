@@ -4,7 +4,7 @@ pub mod pipelines;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec4};
-use ovation_format::Impostor;
+use ovation_format::{Impostor, Material};
 use wgpu::{BindingResource, BufferUsages, TextureFormat};
 
 use super::{
@@ -25,14 +25,23 @@ struct CardsUniform {
     cell: Vec2,
     middle: f32,
     girth: f32,
+    roughness: f32,
+    is_blended: f32,
+    padding: [f32; 2],
 }
 
-pub fn upload(context: &Context, layouts: &Layouts, impostor: &Impostor) -> wgpu::BindGroup {
+pub fn upload(context: &Context, layouts: &Layouts, impostor: &Impostor, materials: &[Material]) -> wgpu::BindGroup {
+    let metals = materials.iter().flat_map(|material| &material.metallic_roughness).filter(|own| own.metallic > 0.5);
+    // A texture only ever smooths it.
+    let roughness = metals.map(|own| own.roughness * if own.texture.is_some() { 0.5 } else { 1.0 }).fold(1.0, f32::min);
     let uniform = CardsUniform {
         spans: impostor.cards().map(|card| Vec4::from((card.min, card.max))),
         cell: impostor.cell().as_vec2(),
         middle: impostor.proportions().x,
         girth: impostor.proportions().y,
+        roughness,
+        is_blended: materials.iter().any(|material| material.is_blended).into(),
+        padding: [0.0; 2],
     };
     let uniform = context.buffer_of("cards", &[uniform], BufferUsages::UNIFORM);
     let tables = [
@@ -61,6 +70,6 @@ mod tests {
 
     #[test]
     fn layouts_match_the_shaders() {
-        assert_twins!(CardsUniform, "impostor/card.wgsl", "Cards", [spans, cell, middle, girth]);
+        assert_twins!(CardsUniform, "impostor/card.wgsl", "Cards", [spans, cell, middle, girth, roughness, is_blended]);
     }
 }

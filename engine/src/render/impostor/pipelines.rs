@@ -13,10 +13,20 @@ pub struct CardPipelines {
 }
 
 impl CardPipelines {
-    pub fn new(context: &Context, layouts: &Layouts, quality: &Quality, format: PassFormat) -> Self {
+    pub fn new(
+        context: &Context,
+        layouts: &Layouts,
+        quality: &Quality,
+        format: PassFormat,
+        has_finishes: bool,
+    ) -> Self {
         let module = context.shader("card", &["impostor/card.wgsl"]);
         let is_multisampled = format.samples > 1;
-        let constants = [&quality.lighting_constants()[..], &[("MULTISAMPLED", is_multisampled.into())]].concat();
+        let constants = [
+            &quality.lighting_constants()[..],
+            &[("MULTISAMPLED", is_multisampled.into()), ("HAS_FINISHES", has_finishes.into())],
+        ]
+        .concat();
         let (groups, streams) = ([&layouts.camera, &layouts.impostor], [Some(INSTANCE_STREAM)]);
         let shared =
             || PipelineSpec { groups: &groups, constants: &constants, streams: &streams, ..Default::default() };

@@ -57,7 +57,7 @@ fn appearance(record: Record, middle: vec3f, to_eye: vec3f) -> vec4f {
     let area: f32 = mix(low.area, high.area, steepness * steepness);
     let on_ground: f32 = mix(low.area, high.area, frame.to_sun.y * frame.to_sun.y) / max(frame.to_sun.y, 0.2);
     let shadow: f32 = select(0.0, on_ground * saturate(to_eye.y) * sunlit * frame.ground_shadows * (1.0 - shadow_factor(haze).g), HAS_SHADOWS);
-    return vec4f(light(albedo, vec3f(0.0), sun, 0.6 * to_eye.y, haze) * area, area + shadow);
+    return vec4f(light(albedo, mix(low.emitted, high.emitted, steepness), sun, 0.6 * to_eye.y, haze) * area, area + shadow);
 }
 
 fn widen_summary(first: vec2u, end: vec2u) {
