@@ -153,6 +153,9 @@ fn a_material_comes_whole_through_a_bake_and_gltf_and_a_plain_one_stays_version_
             "{format}"
         );
     }
+    folder.run("export a.vat.glb --format houdini --mesh-format fbx -o fbx");
+    let emission = Model::load(&folder.path("fbx/a_mesh.fbx")).unwrap().mesh.materials[0].emission.clone().unwrap();
+    assert!(emission.color.x == 5.0 && emission.texture.unwrap().image[(0, 0)].0 == [255, 200, 255, 255]);
     let version_1 = |bake: &Bake| bake.to_glb().unwrap().windows(12).any(|bytes| bytes == b"\"version\":1,");
     assert!(!version_1(&bake) && version_1(&baked(&panel(grey(), Quat::IDENTITY))));
 }

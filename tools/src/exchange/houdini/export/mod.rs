@@ -3,7 +3,7 @@
 mod elements;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
-use ovation_engine::{Bake, Bounds, Mode};
+use ovation_engine::{Bake, Bounds, Material, Mesh, Mode};
 use serde_json::{Value, json};
 
 use self::elements::{Element, Elements};
@@ -85,8 +85,9 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
             pivots().map(|pivot| Vec2::new(pivot.y, pivot.z)).collect(),
         ]);
     }
+    let has_finish = |mesh: &Mesh| !mesh.materials.iter().all(Material::is_diffuse);
     // A fluid has one material already, and a sprite's UVs are the corners of its card.
-    if mesh_format == MeshFormat::Glb
+    if (mesh_format == MeshFormat::Glb || has_finish(&elements.mesh))
         && matches!(elements.mode, Mode::Soft | Mode::Rigid)
         && !options.separate_materials
     {
@@ -110,7 +111,8 @@ pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Resu
         (bake.clips().len() > 1, "Houdini's format has no clips, so they follow one another as one animation"),
         (
             mesh_format == MeshFormat::Fbx
-                && bake.mesh().materials.iter().any(|material| material.texture.is_some() || !material.is_diffuse()),
+                && !(elements.mesh.materials.len() == 1 && has_finish(&elements.mesh))
+                && elements.mesh.materials.iter().any(|material| material.texture.is_some() || !material.is_diffuse()),
             "an FBX mesh has its materials' colours but not their textures or finish; `ExportOptions::mesh` glb has both",
         ),
     ];

@@ -97,3 +97,20 @@ pub fn file_of(records: &[Record]) -> Result<Vec<u8>> {
     file.extend(VERSION.to_le_bytes().into_iter().chain([0; 120]).chain(FOOTER_MAGIC));
     Ok(file)
 }
+
+pub fn number(name: &'static str, value: i32) -> Record {
+    Record::new(name).int(value)
+}
+
+pub fn word(name: &'static str, text: &str) -> Record {
+    Record::new(name).text(text)
+}
+
+/// An entry of `Properties70`, which its values follow.
+pub fn property(name: &str, kind: &str, label: &str) -> Record {
+    Record::new("P").text(name).text(kind).text(label).text("")
+}
+
+pub fn link(child: i64, parent: i64) -> Record {
+    Record::new("C").text("OO").id(child).id(parent)
+}

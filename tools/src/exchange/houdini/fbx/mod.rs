@@ -1,11 +1,12 @@
 //! Writes one mesh as FBX, with its numbers as they are, as Houdini does, and a header that gives their unit.
 
 mod binary;
+mod material;
 
 use glam::{Vec2, Vec4};
 use ovation_engine::Mesh;
 
-use self::binary::{CREATION_TIME, FILE_ID, Record, VERSION};
+use self::binary::{CREATION_TIME, FILE_ID, Record, VERSION, link, number, property, word};
 use crate::error::Result;
 
 const SCENE: i64 = 0;
@@ -16,15 +17,16 @@ const DOCUMENT: i64 = 1003;
 const AXES: [(&str, i32); 6] =
     [("UpAxis", 1), ("UpAxisSign", 1), ("FrontAxis", 2), ("FrontAxisSign", 1), ("CoordAxis", 0), ("CoordAxisSign", 1)];
 
-/// `more_uvs` follow the mesh's own, and so many of its `units` make a metre. Materials become vertex colours.
+/// `more_uvs` follow the mesh's own, and so many of its `units` make a metre. Materials' colours become vertex colours.
+/// A mesh whose one material reflects, emits or blends has the rest of that too.
 pub fn write(mesh: &Mesh, more_uvs: &[Vec<Vec2>], units: f32) -> Result<Vec<u8>> {
-    let setting = |name: &str, kind: &str, label: &str| Record::new("P").text(name).text(kind).text(label).text("");
-    let axes = AXES.map(|(name, value)| setting(name, "int", "Integer").int(value));
-    let centimetres = setting("UnitScaleFactor", "double", "Number").double(100.0 / f64::from(units));
+    let finish = Some(&mesh.materials[0]).filter(|only| mesh.materials.len() == 1 && !only.is_diffuse());
+    let [objects, links] = finish.map(|own| material::records(own, MODEL)).transpose()?.unwrap_or_default();
+    let axes = AXES.map(|(name, value)| property(name, "int", "Integer").int(value));
+    let centimetres = property("UnitScaleFactor", "double", "Number").double(100.0 / f64::from(units));
     let kinds = ["GlobalSettings", "Geometry", "Model"]
         .map(|kind| Record::new("ObjectType").text(kind).with([number("Count", 1)]));
     let model = Record::new("Model").id(MODEL).text("mesh\0\x01Model").text("Mesh");
-    let link = |child: i64, parent: i64| Record::new("C").text("OO").id(child).id(parent);
     let document =
         Record::new("Document").id(DOCUMENT).text("Scene").text("Scene").with([Record::new("RootNode").id(SCENE)]);
     binary::file_of(&[
@@ -42,12 +44,16 @@ pub fn write(mesh: &Mesh, more_uvs: &[Vec<Vec2>], units: f32) -> Result<Vec<u8>>
         Record::new("References"),
         Record::new("Definitions").with([number("Version", 100), number("Count", kinds.len() as i32)]).with(kinds),
         Record::new("Objects")
-            .with([geometry(mesh, more_uvs), model.with([number("Version", 232), Record::new("Properties70")])]),
-        Record::new("Connections").with([link(MODEL, SCENE), link(GEOMETRY, MODEL)]),
+            .with([
+                geometry(mesh, more_uvs, finish.is_some()),
+                model.with([number("Version", 232), Record::new("Properties70")]),
+            ])
+            .with(objects),
+        Record::new("Connections").with([link(MODEL, SCENE), link(GEOMETRY, MODEL)]).with(links),
     ])
 }
 
-fn geometry(mesh: &Mesh, more_uvs: &[Vec<Vec2>]) -> Record {
+fn geometry(mesh: &Mesh, more_uvs: &[Vec<Vec2>], has_material: bool) -> Record {
     let corners = || mesh.triangles.as_flattened().iter().map(|&corner| corner as i32);
     // A polygon's last corner is marked by its complement.
     let polygons = mesh.triangles.iter().flat_map(|&[a, b, c]| [a as i32, b as i32, !(c as i32)]);
@@ -63,11 +69,9 @@ fn geometry(mesh: &Mesh, more_uvs: &[Vec<Vec2>]) -> Record {
         element("LayerElementUV", set, &format!("uv{}", set + 1), "IndexToDirect").with(arrays)
     });
     let layers = (0..=more_uvs.len() as i32).map(|set| {
-        let kinds = ["LayerElementUV", "LayerElementNormal", "LayerElementColor"].into_iter().take(if set == 0 {
-            3
-        } else {
-            1
-        });
+        let kinds = ["LayerElementUV", "LayerElementNormal", "LayerElementColor", "LayerElementMaterial"]
+            .into_iter()
+            .take(if set == 0 { 3 + usize::from(has_material) } else { 1 });
         let members =
             kinds.map(|kind| Record::new("LayerElement").with([word("Type", kind), number("TypedIndex", set)]));
         number("Layer", set).with([number("Version", 100)]).with(members)
@@ -80,7 +84,13 @@ fn geometry(mesh: &Mesh, more_uvs: &[Vec<Vec2>]) -> Record {
         element("LayerElementColor", 0, "Cd", "IndexToDirect")
             .with([Record::new("Colors").doubles(colors), Record::new("ColorIndex").ints(corners())]),
     ]);
-    geometry.with(uv_sets).with(layers)
+    let material = number("LayerElementMaterial", 0).with([
+        number("Version", 101),
+        word("MappingInformationType", "AllSame"),
+        word("ReferenceInformationType", "IndexToDirect"),
+        Record::new("Materials").ints([0].into_iter()),
+    ]);
+    geometry.with(has_material.then_some(material)).with(uv_sets).with(layers)
 }
 
 fn element(kind: &'static str, index: i32, name: &str, reference: &str) -> Record {
@@ -90,12 +100,4 @@ fn element(kind: &'static str, index: i32, name: &str, reference: &str) -> Recor
         word("MappingInformationType", "ByPolygonVertex"),
         word("ReferenceInformationType", reference),
     ])
-}
-
-fn number(name: &'static str, value: i32) -> Record {
-    Record::new(name).int(value)
-}
-
-fn word(name: &'static str, text: &str) -> Record {
-    Record::new(name).text(text)
 }
