@@ -98,7 +98,10 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
     let cues: Vec<(f64, Cue)> =
         cues.into_iter().flat_map(|(times, cue)| times.iter().map(move |&seconds| (seconds, cue))).collect();
     let is_tour_asked = matches!(view.picture.camera, Some(Viewpoint::Tour));
-    let earliest = cues.iter().map(|(seconds, _)| *seconds).fold(if is_tour_asked { 0.0 } else { view.time }, f64::min);
+    let earliest = cues
+        .iter()
+        .map(|(seconds, cue)| seconds - cue.notice())
+        .fold(if is_tour_asked { 0.0 } else { view.time }, f64::min);
     let mut demo = Demo::new(&config, Tick::from_seconds(earliest))?;
     demo.tuning.tints_tiers = play.tint_lod;
     if is_tour_asked {

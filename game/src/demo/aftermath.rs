@@ -9,15 +9,20 @@ use std::{
 use anyhow::{Result, anyhow};
 use glam::{IVec2, Vec3};
 use ovation_engine::{Bake, Bounds, Tick, zone};
-use ovation_tools::{EncodeOptions, dust_of, encode};
+use ovation_tools::{EncodeOptions, Obstacle, dust_of, encode};
 
 use super::{
     city::{City, layout},
-    crowd::{Crowd, Debris, Hazard},
+    crowd::{Crowd, Debris, Hazard, Spell},
+    cue::NOTICE,
     dust::Dust,
     props::{Prop, Props},
 };
 use crate::scene::Scene;
+
+/// How far the charges in a building throw its walls before anyone could get out of the way, and how long that takes.
+const BLAST_METRES: f32 = 9.0;
+const BLAST_SECONDS: f32 = 1.5;
 
 /// For each prop that has been broken, by name.
 #[derive(Default)]
@@ -111,18 +116,32 @@ impl Fallout {
             let (source, began) = (prop.position(), now.after(-seconds));
             crowd.warn(
                 scene,
-                Hazard { name: prop.name.clone(), source, debris, began, walls: walls_around(city, prop) },
+                Hazard {
+                    name: prop.name.clone(),
+                    source,
+                    debris,
+                    began,
+                    walls: walls_around(city, source, prop.obstacle()),
+                },
                 now,
             );
         }
     }
 }
 
-/// The buildings, the street furniture, the plaza's clearing, and the prop's own place.
-fn walls_around(city: &City, prop: &Prop) -> Vec<Bounds> {
-    let squares = (-1..=1).flat_map(|x| (-1..=1).map(move |z| layout::square_at(prop.position()) + IVec2::new(x, z)));
+/// Where the charges in the building that fills `bounds` will throw its walls. The rest is known only once that is recorded.
+pub fn blast_area(city: &City, bounds: Bounds, now: Tick) -> Hazard {
+    let (source, area) =
+        (bounds.center().with_y(0.0), Bounds { min: bounds.min - BLAST_METRES, max: bounds.max + BLAST_METRES });
+    let debris = Arc::new(Debris::over(area, Spell { from: NOTICE, until: NOTICE + BLAST_SECONDS }));
+    Hazard { name: "blast".to_owned(), source, debris, began: now, walls: walls_around(city, source, None) }
+}
+
+/// The buildings, the street furniture, the plaza's clearing, and the `own` place of what is at `source`.
+fn walls_around(city: &City, source: Vec3, own: Option<Obstacle>) -> Vec<Bounds> {
+    let squares = (-1..=1).flat_map(|x| (-1..=1).map(move |z| layout::square_at(source) + IVec2::new(x, z)));
     let built = squares.flat_map(|square| city.solids_in(square).into_iter().chain(city.furniture_in(square)));
     let about = |center: Vec3, half: Vec3| Bounds { min: center - half, max: center + half };
-    let own = prop.obstacle().map(|own| about(own.center, own.size / 2.0));
+    let own = own.map(|own| about(own.center, own.size / 2.0));
     built.chain(own).chain([about(Vec3::ZERO, Vec3::splat(0.7 * layout::CLEARING))]).collect()
 }

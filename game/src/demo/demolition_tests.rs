@@ -177,9 +177,9 @@ fn a_banner_that_is_shot_tears_where_it_hangs_and_is_mended_by_rebuilding() {
 fn people_run_clear_of_a_building_applaud_keep_off_its_rubble_and_go_back_once_it_is_rebuilt() {
     use ovation_engine::{Binding, Bounds, Placement};
 
-    let (mut demo, start) = (demo_of(10_000), Tick::from_seconds(1.0));
+    let (mut demo, start) = (demo_of(10_000), Tick::from_seconds(3.0));
     let before = demo.crowd.state_counts();
-    demo.cue(1.0, Cue::BuildingDemolition);
+    demo.cue(3.0, Cue::BuildingDemolition);
     demo.finish_background_work(start).unwrap();
     let (eye, site) = (Vec3::new(-25.0, 1.7, -70.0), selected(&demo).position());
     let (mut most_running, mut most_hidden, mut most_applauding) = (0, 0, 0);
@@ -207,11 +207,10 @@ fn people_run_clear_of_a_building_applaud_keep_off_its_rubble_and_go_back_once_i
             assert!(place.scale == 0.0 || at.distance(site) > 70.0 || !boxes.values().any(is_under), "{at} at {now:?}");
             hidden += u32::from(place.scale == 0.0);
         }
-        assert!(hidden == 0 || now < start.after(8.0));
         most_hidden = most_hidden.max(hidden);
     }
     println!("at most {most_running} ran at once, and {most_hidden} were hidden");
-    assert!(most_running > 20 && most_hidden < most_running / 2 && most_applauding > 1000);
+    assert!(most_running > 20 && most_hidden == 0 && most_applauding > 1000);
     demo.rebuild(start.after(110.0));
     for now in (110..200_u8).map(|second| start.after(second.into())) {
         demo.update(&mut Shot::new(Camera::looking(eye, site), now), &mut FrameStats::default());

@@ -34,7 +34,7 @@ use ovation_engine::{Schedule, Shot, Tick, update_handoff, update_poses, zone};
 use winit::keyboard::KeyCode;
 
 use self::{
-    aftermath::Aftermath,
+    aftermath::{Aftermath, blast_area},
     city::{
         City,
         layout::{self, PLAZA_KERB},
@@ -123,7 +123,7 @@ pub struct Demo {
 }
 
 impl Demo {
-    /// The crowd arrives at `start`, which must not be later than any cue.
+    /// The crowd arrives at `start`, which must not be later than any cue's [notice](Cue::notice).
     pub fn new(config: &Config, start: Tick) -> Result<Self> {
         let (mut scene, seed) = (Scene::default(), config.crowd.seed);
 
@@ -165,6 +165,9 @@ impl Demo {
 
     pub fn cue(&mut self, seconds: f64, cue: Cue) {
         self.cues.push(Tick::from_seconds(seconds), cue);
+        if cue == Cue::BuildingDemolition {
+            self.cues.push(Tick::from_seconds(seconds - cue.notice()), Cue::Evacuation);
+        }
     }
 
     /// Has the camera tour the plaza from `start`, until the user takes over.
@@ -180,6 +183,10 @@ impl Demo {
     fn perform(&mut self, cue: Cue, now: Tick) {
         let wave = match cue {
             Cue::Demolition => return self.props.demolish(&mut self.scene, WALL, now),
+            Cue::Evacuation => {
+                let Some(lot) = self.ruins.next_on_show(&self.city) else { return };
+                return self.crowd.warn(&mut self.scene, blast_area(&self.city, self.city.bounds_of(lot), now), now);
+            }
             Cue::BuildingDemolition => {
                 let Some(lot) = self.ruins.next_on_show(&self.city) else { return };
                 return self.strike(Victim::Building(lot), &charges_for(self.city.bounds_of(lot), Vec3::ZERO), now);

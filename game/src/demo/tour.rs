@@ -3,7 +3,7 @@
 use glam::Vec3;
 use ovation_engine::Tick;
 
-use super::cue::Cue;
+use super::cue::{Cue, NOTICE};
 
 const SECONDS_APART: f32 = 5.0;
 /// The eye and what it looks at, so many seconds apart: down over the crowd as a building falls, round to their faces, up to
@@ -20,8 +20,14 @@ const KEY_VIEWS: [[[f32; 3]; 2]; 9] = [
     [[0.0, 20.0, 24.0], [-4.0, 10.0, -8.0]],
 ];
 const LAP_SECONDS: f32 = SECONDS_APART * KEY_VIEWS.len() as f32;
-const ACTS: [(f32, Cue); 4] =
-    [(1.5, Cue::BuildingDemolition), (29.0, Cue::Record("wall")), (34.0, Cue::Record("tower")), (39.0, Cue::Rebuild)];
+const FIRST_ACT: f32 = 0.01;
+const ACTS: [(f32, Cue); 5] = [
+    (FIRST_ACT, Cue::Evacuation),
+    (FIRST_ACT + NOTICE, Cue::BuildingDemolition),
+    (29.0, Cue::Record("wall")),
+    (34.0, Cue::Record("tower")),
+    (39.0, Cue::Rebuild),
+];
 
 pub struct Tour {
     start: Tick,

@@ -55,6 +55,13 @@ impl Debris {
         Some(Self { bounds: Bounds { min, max }, first, size, spells })
     }
 
+    /// All the ground under `bounds`, for one `spell`.
+    pub fn over(bounds: Bounds, spell: Spell) -> Self {
+        let (first, last) = (cell_at(bounds.min.xz()), cell_at(bounds.max.xz()));
+        let size = last - first + 1;
+        Self { bounds, first, size, spells: vec![spell; size.element_product() as usize] }
+    }
+
     pub fn spell_at(&self, point: Vec2) -> Spell {
         let cell = cell_at(point) - self.first;
         let is_inside = cell.cmpge(IVec2::ZERO).all() && cell.cmplt(self.size).all();

@@ -34,7 +34,14 @@ use ovation_engine::{Camera, Instance, Placement, Playback, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
-pub use self::{cast::BakedCast, debris::Debris, hazards::Hazard, layout::CrowdLayout, person::Person, waves::Wave};
+pub use self::{
+    cast::BakedCast,
+    debris::{Debris, Spell},
+    hazards::Hazard,
+    layout::CrowdLayout,
+    person::Person,
+    waves::Wave,
+};
 use self::{
     cast::Cast,
     director::Director,
