@@ -86,6 +86,7 @@ fn geometry(mesh: &Mesh, more_uvs: &[Vec<Vec2>], has_material: bool) -> Record {
     ]);
     let material = number("LayerElementMaterial", 0).with([
         number("Version", 101),
+        word("Name", ""),
         word("MappingInformationType", "AllSame"),
         word("ReferenceInformationType", "IndexToDirect"),
         Record::new("Materials").ints([0].into_iter()),
