@@ -2,13 +2,24 @@
 
 use std::{error::Error, thread::sleep, time::Duration};
 
-use bevy::{asset::UntypedAssetId, prelude::*, world_serialization::WorldInstanceReady};
+use bevy::{
+    asset::UntypedAssetId,
+    camera::visibility::{NoCpuCulling, VisibilityRange},
+    mesh::Indices,
+    prelude::*,
+    world_serialization::WorldInstanceReady,
+};
 use bevy_open_vat::prelude::*;
 
-use crate::Job;
+use crate::{Culling, Job};
 
 pub fn spawn(app: &mut App, job: &Job) -> Result<(), Box<dyn Error>> {
     if job.is_skinned { spawn_skinned(app, job) } else { spawn_vats(app, job) }
+}
+
+/// The cheapest that `StandardMaterial` is while it is lit, and bevy_open_vat takes no other.
+pub fn matte(base_color: Color) -> StandardMaterial {
+    StandardMaterial { base_color, perceptual_roughness: 1.0, reflectance: 0.0, fog_enabled: false, ..default() }
 }
 
 fn spawn_vats(app: &mut App, job: &Job) -> Result<(), Box<dyn Error>> {
@@ -23,12 +34,31 @@ fn spawn_vats(app: &mut App, job: &Job) -> Result<(), Box<dyn Error>> {
     wait_for(app, &[mesh.id().untyped(), animator.vat_texture.id().untyped(), animator.current_clip.id().untyped()])?;
     // bevy_open_vat's vertex shader leaves the colour unset, so a mesh that has colours comes out black.
     let mut meshes = app.world_mut().resource_mut::<Assets<Mesh>>();
-    meshes.get_mut(&mesh).ok_or("the mesh did not load")?.remove_attribute(Mesh::ATTRIBUTE_COLOR);
-    let material = app.world_mut().resource_mut::<Assets<StandardMaterial>>().add(StandardMaterial::default());
-    app.world_mut().spawn_batch(job.people.iter().map(|&[x, z, phase]| {
+    let mut whole = meshes.get(&mesh).ok_or("the mesh did not load")?.clone();
+    whole.remove_attribute(Mesh::ATTRIBUTE_COLOR);
+    let ends = job.levels.iter().skip(1).map(|(_, start)| *start).chain([f32::MAX]);
+    let mut levels: Vec<(Handle<Mesh>, Option<VisibilityRange>)> = Vec::new();
+    for ((triangles, start), end) in job.levels.iter().zip(ends) {
+        let level = whole.clone().with_inserted_indices(Indices::U32(triangles.clone()));
+        levels.push((meshes.add(level), Some(VisibilityRange::abrupt(*start, end))));
+    }
+    if levels.is_empty() {
+        levels.push((meshes.add(whole), None));
+    }
+    let material = app.world_mut().resource_mut::<Assets<StandardMaterial>>().add(matte(Color::WHITE));
+    for ((mesh, range), &[x, z, phase]) in
+        levels.iter().flat_map(|level| job.people.iter().map(move |one| (level, one)))
+    {
         let animator = VatAnimator { offset: phase, ..animator.clone() };
-        (Mesh3d(mesh.clone()), MeshMaterial3d(material.clone()), Transform::from_xyz(x, 0.0, z), animator)
-    }));
+        let parts = (Mesh3d(mesh.clone()), MeshMaterial3d(material.clone()), Transform::from_xyz(x, 0.0, z), animator);
+        let mut person = app.world_mut().spawn(parts);
+        if let Some(range) = range {
+            person.insert(range.clone());
+        }
+        if job.culling != Culling::CpuAndGpu {
+            person.insert(NoCpuCulling);
+        }
+    }
     Ok(())
 }
 

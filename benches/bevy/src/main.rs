@@ -8,11 +8,16 @@ use std::{error::Error, fs, path::PathBuf, time::Instant};
 use bevy::{
     asset::RenderAssetUsages,
     camera::RenderTarget,
-    core_pipeline::tonemapping::Tonemapping,
+    core_pipeline::{
+        prepass::DepthPrepass,
+        tonemapping::{DebandDither, Tonemapping},
+    },
+    light::{CascadeShadowConfigBuilder, DirectionalLightShadowMap, NotShadowCaster, ShadowFilteringMethod},
     log::{Level, LogPlugin},
     prelude::*,
     render::{
         RenderPlugin,
+        occlusion_culling::OcclusionCulling,
         pipelined_rendering::PipelinedRenderingPlugin,
         render_resource::{Extent3d, PollType, TextureDimension, TextureFormat, TextureUsages},
         renderer::RenderDevice,
@@ -37,11 +42,27 @@ struct Job {
     to_sun: [f32; 3],
     size: [u32; 2],
     frames: usize,
+    /// Each level of detail's triangles, and the distance from which it is drawn. With none, the mesh is drawn whole.
+    levels: Vec<(Vec<u32>, f32)>,
+    /// Where the sun's two cascades end, if it casts shadows, on a ground that is then drawn too.
+    shadow_reaches: Option<[f32; 2]>,
+    shadow_map_size: usize,
+    culling: Culling,
     picture: Option<PathBuf>,
+}
+
+/// Twin of `Culling` in `benches/src/crowd/peer.rs`.
+#[derive(Clone, Copy, Deserialize, PartialEq)]
+enum Culling {
+    CpuAndGpu,
+    Gpu,
+    GpuWithOcclusion,
 }
 
 /// For scenes to spawn, and shaders to compile.
 const WARM_UP_FRAMES: usize = 6;
+/// Twin of the one in `benches/src/crowd/field.rs`.
+const GROUND_REACH: f32 = 200.0;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let job: Job = serde_json::from_slice(&fs::read(std::env::args_os().nth(1).ok_or("name a job's JSON file")?)?)?;
@@ -83,16 +104,36 @@ fn add_camera_and_sun(world: &mut World, job: &Job) -> Handle<Image> {
     image.texture_descriptor.usage |= TextureUsages::RENDER_ATTACHMENT;
     let target = world.resource_mut::<Assets<Image>>().add(image);
     world.insert_resource(ClearColor(Color::srgb(0.75, 0.82, 0.9)));
-    world.spawn((
+    let mut camera = world.spawn((
         Camera3d::default(),
+        ShadowFilteringMethod::Hardware2x2,
+        DebandDither::Disabled,
         Projection::Perspective(PerspectiveProjection { fov: job.vertical_fov, ..default() }),
         Msaa::Off,
         Tonemapping::None,
         RenderTarget::from(target.clone()),
         Transform::from_translation(job.eye.into()).looking_at(job.target.into(), Vec3::Y),
     ));
-    let sun = DirectionalLight { illuminance: 4000.0, ..default() };
-    world.spawn((sun, Transform::from_translation(job.to_sun.into()).looking_at(Vec3::ZERO, Vec3::Y)));
+    if job.culling == Culling::GpuWithOcclusion {
+        camera.insert((DepthPrepass, OcclusionCulling));
+    }
+    let sun = DirectionalLight { illuminance: 4000.0, shadow_maps_enabled: job.shadow_reaches.is_some(), ..default() };
+    let mut sun = world.spawn((sun, Transform::from_translation(job.to_sun.into()).looking_at(Vec3::ZERO, Vec3::Y)));
+    if let Some([first_cascade_far_bound, maximum_distance]) = job.shadow_reaches {
+        let cascades = CascadeShadowConfigBuilder {
+            num_cascades: 2,
+            first_cascade_far_bound,
+            maximum_distance,
+            overlap_proportion: 0.0,
+            ..default()
+        };
+        sun.insert(cascades.build());
+        world.insert_resource(DirectionalLightShadowMap { size: job.shadow_map_size });
+        let ground = world.resource_mut::<Assets<Mesh>>().add(Plane3d::new(Vec3::Y, Vec2::splat(GROUND_REACH)));
+        let material =
+            world.resource_mut::<Assets<StandardMaterial>>().add(crowd::matte(Color::linear_rgb(0.3, 0.3, 0.3)));
+        world.spawn((Mesh3d(ground), MeshMaterial3d(material), NotShadowCaster));
+    }
     target
 }
 

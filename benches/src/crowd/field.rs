@@ -5,11 +5,15 @@ use std::path::Path;
 use anyhow::Result;
 use glam::Vec3;
 use ovation_engine::{hecs::World, *};
-use ovation_tools::Role;
+use ovation_tools::{Role, Sketch};
 
 use crate::{Costs, subject::Subject};
 
 pub const SIZE: [u32; 2] = [1280, 720];
+/// Twin of the one in `benches/bevy/src/main.rs`.
+const GROUND_REACH: f32 = 200.0;
+/// Of the handoff distance: the middle of the ring in which skinning fades out.
+const FADING_SHARE: f32 = 0.875;
 const GOLDEN_SHARE: f64 = 0.618_033_988_749_895;
 
 pub struct Scene {
@@ -37,8 +41,18 @@ impl Scene {
         Self { people: (0..people).map(place).collect(), eye, target, is_in_view }
     }
 
+    /// From so far off that everyone is about equally far.
+    pub fn seen_from_afar(self) -> Self {
+        Self { eye: self.eye + Vec3::Z * 1000.0, target: self.target + Vec3::Z * 1000.0, ..self }
+    }
+
     pub fn seen_from_within(self) -> Self {
         Self { eye: Vec3::Y * 2.5, target: Vec3::new(0.0, 1.0, -10.0), ..self }
+    }
+
+    pub fn seen_from_eye_level(self) -> Self {
+        let edge = self.people.last().map_or(0.0, |[_, z, _]| *z);
+        Self { eye: Vec3::new(0.0, 1.7, edge + 3.0), target: Vec3::new(0.0, 1.2, edge - 10.0), ..self }
     }
 
     pub fn camera(&self) -> Camera {
@@ -51,6 +65,8 @@ pub enum Tiers {
     Vat,
     Mixed,
     Skinned,
+    /// Skinned, in the outer quarter of the handoff distance, where a pose is blended with the VAT's.
+    Fading,
 }
 
 #[derive(Clone, Copy)]
@@ -58,10 +74,17 @@ pub struct Rendering {
     pub tiers: Tiers,
     /// Simpler meshes and impostors.
     pub has_lods: bool,
+    /// And a ground for them to fall on.
+    pub has_shadows: bool,
 }
 
 impl Rendering {
-    pub const VAT: Self = Self { tiers: Tiers::Vat, has_lods: true };
+    pub const VAT: Self = Self { tiers: Tiers::Vat, has_lods: true, has_shadows: false };
+    pub const FULL_MESHES: Self = Self { has_lods: false, ..Self::VAT };
+
+    pub fn is_skinned(self) -> bool {
+        matches!(self.tiers, Tiers::Skinned | Tiers::Fading)
+    }
 }
 
 pub struct Field<'a> {
@@ -75,11 +98,19 @@ pub struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    /// With no shadows and no multisampling, as the peer has.
+    /// With no multisampling, as the peer has.
     pub fn new(gpu: &'a Gpu, subject: &Subject, scene: &Scene, rendering: Rendering) -> Result<Self> {
         let (mut world, mut stage, mut quality) = (World::new(), Stage::default(), Quality::LOW);
-        (quality.shadow_reaches, quality.lod_pixel_error) =
-            (&[], quality.lod_pixel_error * f32::from(rendering.has_lods));
+        (quality.shadow_reaches, quality.lod_pixel_error) = (
+            if rendering.has_shadows { quality.shadow_reaches } else { &[] },
+            quality.lod_pixel_error * f32::from(rendering.has_lods),
+        );
+        if rendering.has_shadows {
+            let mut ground = Sketch::new(vec![Material::plain("ground", Vec3::splat(0.3).extend(1.0)).shadowless()]);
+            ground.lid(Vec3::new(-1.0, 0.0, -1.0) * GROUND_REACH, Vec3::new(1.0, 0.0, 1.0) * GROUND_REACH, 1.0);
+            let ground = stage.add_asset(Asset::Still(ground.mesh))?;
+            stage.spawn(&mut world, Instance::new(ground, Placement::default()), ());
+        }
         let asset = stage.add_asset(subject.character.asset.clone())?;
         for &[x, z, phase] in &scene.people {
             let playback = Playback::new(
@@ -95,6 +126,7 @@ impl<'a> Field<'a> {
             Tiers::Vat => (0.0, 0),
             Tiers::Mixed => (12.0, 256),
             Tiers::Skinned => (1e6, MAX_SKINNED),
+            Tiers::Fading => (scene.eye.length() / FADING_SHARE, MAX_SKINNED),
         };
         Ok(Self {
             gpu,

@@ -3,6 +3,7 @@
 //!     cargo bench -p ovation-benches --bench crowd [-- peer|city|growth ...]
 
 mod bare;
+mod beside_bevy;
 mod city;
 mod field;
 mod peer;
@@ -23,15 +24,12 @@ use ovation_engine::Gpu;
 use ovation_game::plot::{self, Chart, Line};
 
 use self::{
-    bare::Bare,
     field::{Field, Rendering, Scene, Tiers},
-    peer::Peer,
     subject::Subject,
 };
 
 /// The demo is run in a process of its own, so that its memory can be told from the benchmark's.
 const DEMO_FLAG: &str = "--as-ovation";
-const SKINNED_PEOPLE: u32 = 2000;
 
 fn main() -> Result<ExitCode> {
     let words: Vec<OsString> = env::args_os().skip(1).collect();
@@ -45,7 +43,7 @@ fn main() -> Result<ExitCode> {
     println!("{}: {}", gpu.adapter.get_info().name, if gpu.is_software() { "a SOFTWARE adapter" } else { "a GPU" });
 
     if is_wanted("peer") {
-        beside_bevy(&gpu, &subject, &folder, &mut verdict)?;
+        beside_bevy::run(&gpu, &subject, &folder, &mut verdict)?;
     }
     if is_wanted("city") {
         city::cameras(&gpu, &subject, &folder, &mut verdict)?;
@@ -57,61 +55,6 @@ fn main() -> Result<ExitCode> {
     let outcome = verdict.pronounce();
     println!("\nThe pictures and the plot are in {}", folder.display());
     Ok(outcome)
-}
-
-fn beside_bevy(gpu: &Gpu, subject: &Subject, folder: &Path, verdict: &mut Verdict) -> Result<()> {
-    let peer = Peer::build(subject, folder)?;
-    println!(
-        "\n{} vertices and {} triangles each\n{:<34} {:>21} {:>21}",
-        subject.mesh().vertices.len(),
-        subject.mesh().triangles.len(),
-        "",
-        "Ovation CPU, frame",
-        "Bevy CPU, frame"
-    );
-    let both = |name: &str, scene: &Scene, rendering: Rendering| -> Result<[Costs; 2]> {
-        let picture = |side: &str| scene.is_in_view.then(|| folder.join(format!("{}-{side}.png", scene.people.len())));
-        let mut field = Field::new(gpu, subject, scene, rendering)?;
-        let ours = Costs::of(30, || field.frame())?;
-        picture("ovation").iter().try_for_each(|path| field.save(path))?;
-        drop(field);
-        let theirs = peer.run(scene, rendering.tiers == Tiers::Skinned, picture("bevy"))?;
-        println!(
-            "{name:<34} {:>10.2} {:>10.1} {:>10.2} {:>10.1}",
-            ours.cpu_ms, ours.frame_ms, theirs.cpu_ms, theirs.frame_ms
-        );
-        Ok([ours, theirs])
-    };
-    let [ours, theirs] = both("1,000,000 out of view", &Scene::new(1_000_000, false), Rendering::VAT)?;
-    verdict.at_least("CPU, 1,000,000 out of view: bevy_open_vat over Ovation", theirs.cpu_ms / ours.cpu_ms, 50.0);
-    let [ours, theirs] = both("10,000 in view", &Scene::new(10_000, true), Rendering::VAT)?;
-    verdict.at_least(
-        "frame, 10,000 in view, our LODs on: bevy_open_vat over Ovation",
-        theirs.frame_ms / ours.frame_ms,
-        50.0,
-    );
-
-    let (scene, full_detail) = (Scene::new(1000, true), Rendering { has_lods: false, ..Rendering::VAT });
-    let [ours, theirs] = both("1,000 in view, no LODs", &scene, full_detail)?;
-    verdict.at_least(
-        "frame, 1,000 in view, LODs off: bevy_open_vat over Ovation",
-        theirs.frame_ms / ours.frame_ms,
-        3.0,
-    );
-    let (mut field, mut bare) = (Field::new(gpu, subject, &scene, full_detail)?, Bare::new(gpu, subject, &scene));
-    let ratios = (0..15).map(|_| Ok(field.frame()?.frame_ms / bare.frame()?.frame_ms)).collect::<Result<Vec<f64>>>()?;
-    bare.save(&folder.join("1000-bare.png"))?;
-    verdict.at_most("the same: Ovation over a bare VAT draw", median(ratios), 1.5);
-
-    let skinned = Rendering { tiers: Tiers::Skinned, ..full_detail };
-    let one = both("1 skinned, out of view", &Scene::new(1, false), skinned)?;
-    let many = both("2,000 skinned, out of view", &Scene::new(SKINNED_PEOPLE, false), skinned)?;
-    both("100 skinned, in view", &Scene::new(100, true), skinned)?;
-    let [ours, theirs] =
-        [0, 1].map(|side| 1e3 * (many[side].cpu_ms - one[side].cpu_ms) / f64::from(SKINNED_PEOPLE - 1));
-    println!("each skinned character: Ovation {ours:.2} µs, Bevy {theirs:.2} µs");
-    verdict.at_least("CPU for each skinned character: Bevy over Ovation", theirs / ours, 5.0);
-    Ok(())
 }
 
 /// The plot of CPU time against head count, for each way of drawing a crowd.

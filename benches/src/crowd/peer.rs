@@ -9,13 +9,13 @@ use std::{
 use anyhow::{Context, Result, ensure};
 use glam::Vec3;
 use ovation_benches::median;
-use ovation_engine::{Lighting, Mode};
+use ovation_engine::{Lighting, Mode, Quality};
 use ovation_tools::{EncodeOptions, ExportFormat, ExportOptions, ImageKind, ModelRecordOptions, encode, export};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     Costs,
-    field::{SIZE, Scene},
+    field::{Rendering, SIZE, Scene},
     rigged_glb,
     subject::Subject,
 };
@@ -34,7 +34,19 @@ struct Job<'a> {
     to_sun: Vec3,
     size: [u32; 2],
     frames: usize,
+    levels: Vec<(&'a [u32], f32)>,
+    shadow_reaches: Option<&'a [f32]>,
+    shadow_map_size: u32,
+    culling: Culling,
     picture: Option<PathBuf>,
+}
+
+/// Twin of `Culling` in `benches/bevy/src/main.rs`. The first is Bevy's default.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub enum Culling {
+    CpuAndGpu,
+    Gpu,
+    GpuWithOcclusion,
 }
 
 #[derive(Deserialize)]
@@ -82,11 +94,17 @@ impl<'a> Peer<'a> {
         })
     }
 
-    pub fn run(&self, scene: &Scene, is_skinned: bool, picture: Option<PathBuf>) -> Result<Costs> {
+    pub fn run(
+        &self,
+        scene: &Scene,
+        rendering: Rendering,
+        culling: Culling,
+        picture: Option<PathBuf>,
+    ) -> Result<Costs> {
         picture.iter().for_each(|stale| _ = fs::remove_file(stale));
         let job = Job {
             folder: self.folder,
-            is_skinned,
+            is_skinned: rendering.is_skinned(),
             clip: &self.subject.walker.rig.animations[0].name,
             clip_seconds: self.subject.clip().duration,
             people: &scene.people,
@@ -95,7 +113,11 @@ impl<'a> Peer<'a> {
             vertical_fov: scene.camera().vertical_fov,
             to_sun: Lighting::default().to_sun,
             size: SIZE,
-            frames: if scene.is_in_view { 3 } else { 21 },
+            frames: if scene.is_in_view { 7 } else { 21 },
+            levels: if rendering.has_lods { self.levels(scene) } else { Vec::new() },
+            shadow_reaches: rendering.has_shadows.then_some(Quality::LOW.shadow_reaches),
+            shadow_map_size: Quality::LOW.shadow_map_size,
+            culling,
             picture,
         };
         let path = self.folder.join("job.json");
@@ -104,5 +126,12 @@ impl<'a> Peer<'a> {
         let times: Times = serde_json::from_slice(&output.stdout)
             .with_context(|| format!("the Bevy peer failed: {}", String::from_utf8_lossy(&output.stderr)))?;
         Ok(Costs { cpu_ms: median(times.cpu_ms), frame_ms: median(times.frame_ms) })
+    }
+
+    /// Our levels of detail, each from the distance at which its error comes within the pixels that we allow.
+    fn levels(&self, scene: &Scene) -> Vec<(&[u32], f32)> {
+        let pixels_per_radian = SIZE[1] as f32 / (2.0 * (scene.camera().vertical_fov / 2.0).tan());
+        let start = |error: f32| error * pixels_per_radian / Quality::LOW.lod_pixel_error;
+        self.subject.mesh().levels().map(|(triangles, error)| (triangles.as_flattened(), start(error))).collect()
     }
 }
