@@ -8,7 +8,7 @@ use super::{
         CullPipelines, Culler,
         buckets::{BLENDED_ORDER, Bucket, Plan},
         draw_buffers::DrawBuffers,
-        page::Page,
+        records::Records,
     },
     globals::Globals,
     gpu_asset::GpuAsset,
@@ -20,7 +20,7 @@ use super::{
 use crate::stage::Stage;
 
 pub struct DrawLists {
-    pub cull_pipelines: CullPipelines,
+    cull_pipelines: CullPipelines,
     pub culler: Culler,
     /// For each view, every asset's bundles in the order of drawing.
     pub bundles: Vec<Vec<wgpu::RenderBundle>>,
@@ -33,8 +33,6 @@ pub struct DrawLists {
     /// What the bundles were recorded for: each view's format, and the joint texture.
     formats: Vec<PassFormat>,
     joint_bindings: Option<wgpu::BindGroup>,
-    /// The slots whose pages the culler binds.
-    slots_id: u64,
     /// Whether the culler and the order are behind the entries. It outlasts an update that fails.
     is_stale: bool,
 }
@@ -49,9 +47,9 @@ struct Entry {
 
 impl DrawLists {
     pub fn new(context: &Context, layouts: &Layouts) -> Self {
-        let cull_pipelines = CullPipelines::new(context, layouts);
+        let mut cull_pipelines = CullPipelines::new(context);
         let buffers = DrawBuffers::holding(context, &mut []).expect("an empty plan fits any device");
-        let culler = Culler::new(context, layouts, &cull_pipelines, &[], Plan::default(), &buffers)
+        let culler = Culler::new(context, layouts, &mut cull_pipelines, [].iter(), Plan::default(), &buffers)
             .expect("an empty plan fits any device");
         Self {
             cull_pipelines,
@@ -63,7 +61,6 @@ impl DrawLists {
             assets: Vec::new(),
             formats: Vec::new(),
             joint_bindings: None,
-            slots_id: 0,
             is_stale: true,
         }
     }
@@ -74,20 +71,20 @@ impl DrawLists {
         context: &Context,
         pipelines: &mut Pipelines,
         globals: &Globals,
-        pages: &[Page],
+        records: &Records,
         stage: &Stage,
         formats: &[PassFormat],
     ) -> Result<(), RenderError> {
-        self.is_stale |= std::mem::replace(&mut self.slots_id, stage.slots.id) != stage.slots.id;
         self.upload_assets(context, &pipelines.layouts, stage)?;
         self.forget_outdated(globals, stage, formats);
-        if !self.is_stale && self.culler.pages.len() == pages.len() {
+        if !self.is_stale && self.culler.pages.iter().map(|bound| &bound.page).eq(records.pages()) {
             return Ok(());
         }
         crate::zone!("plan draws");
         self.plan(context, stage)?;
         let plan = Plan::join(self.assets.iter().map(|entry| entry.as_ref()?.plan.as_ref()));
-        self.culler = Culler::new(context, &pipelines.layouts, &self.cull_pipelines, pages, plan, &self.buffers)?;
+        self.culler =
+            Culler::new(context, &pipelines.layouts, &mut self.cull_pipelines, records.pages(), plan, &self.buffers)?;
         self.record(context, pipelines, globals);
         self.is_stale = false;
         Ok(())

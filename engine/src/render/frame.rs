@@ -68,14 +68,13 @@ impl<'a> OpenFrame<'a> {
     /// Ends the frame, without waiting for the GPU.
     pub fn submit(self) {}
 
-    pub(super) fn cull(&mut self, record_count: u32) {
+    pub(super) fn cull(&mut self) {
         let (Renderer { context, globals, records, draw_lists, reports, .. }, encoder) = self.parts();
-        encoder.clear_buffer(&draw_lists.culler.counts, 0, None);
-        records.pages.iter().for_each(|page| page.empty_lists(encoder));
+        draw_lists.culler.clear(encoder);
         let mut pass = encoder.begin_compute_pass(&reports.compute_pass("cull"));
         records.scatter(context, &mut pass);
         pass.set_bind_group(0, &globals.camera_bindings, &[]);
-        draw_lists.culler.dispatch(&draw_lists.cull_pipelines, &mut pass, &records.pages, record_count);
+        draw_lists.culler.dispatch(&mut pass);
     }
 
     pub(super) fn draw_cascades(&mut self) {
@@ -186,15 +185,14 @@ impl<'a> OpenFrame<'a> {
 
     fn draw_splats(&mut self, target: &wgpu::TextureView, resolve: Option<&wgpu::TextureView>) {
         let (depth, format) = (self.scene.depth, self.format);
-        let (Renderer { context, pipelines, globals, records, draw_lists, reports, splats, .. }, encoder) =
-            self.parts();
+        let (Renderer { context, pipelines, globals, draw_lists, reports, splats, .. }, encoder) = self.parts();
         let Some(splats) = splats else { return };
         let pipelines = pipelines.splats(context, format, target.texture().sample_count());
         splats.clear(encoder);
         // These two names are keys of the demo's `--stats`.
         let mut pass = encoder.begin_compute_pass(&reports.compute_pass("sum specks"));
         pass.set_bind_group(0, &globals.camera_bindings, &[]);
-        splats.sum(context, pipelines, &mut pass, depth, &records.pages, &draw_lists.culler);
+        splats.sum(context, pipelines, &mut pass, depth, &draw_lists.culler);
         drop(pass);
 
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {

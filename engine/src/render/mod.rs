@@ -196,14 +196,14 @@ impl Renderer {
         records.upload_changes(context, world, &mut stage.slots, shot.now);
         globals.upload(context, &pipelines.layouts, stage, &uniforms);
         globals.update_skyline(context, shot.camera.eye, &stage.occluders);
-        draw_lists.update(context, pipelines, globals, &records.pages, stage, &formats)?;
+        draw_lists.update(context, pipelines, globals, records, stage, &formats)?;
         splats.take_if(|splats| !has_impostors || !splats.fits(scene.size()));
         if has_impostors && splats.is_none() {
             *splats = Some(Splats::new(context, scene.size())?);
         }
 
         let mut frame = OpenFrame::new(self, scene, format);
-        frame.cull(stage.slots.len());
+        frame.cull();
         frame.draw_cascades();
         Ok(frame)
     }

@@ -45,7 +45,7 @@ impl Placement {
         }
     }
 
-    /// Where the stride has led by `now`, as a placement without one. Twin of `follow_stride` in `locate.wgsl`.
+    /// Where the stride has led by `now`, as a placement without one. Twin of `follow_stride` in `entities.wgsl`.
     pub fn evaluate(&self, now: Tick) -> Self {
         let Some(stride) = self.stride else { return *self };
         let seconds = now.clamp(stride.start, stride.end()).seconds_since(stride.start);

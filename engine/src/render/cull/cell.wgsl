@@ -1,6 +1,5 @@
-// A cell is a run of records that are culled together. Twins of the constants in `page.rs`.
+// A cell is a run of records that are culled together. Twin of the constant in `page.rs`.
 const CELL_RECORDS: u32 = 64u;
-const PAGE_CELLS: u32 = 4096u;
 
 // All zeros is an empty cell.
 struct Cell {
@@ -15,9 +14,14 @@ struct Cell {
     smallness: f32,
 }
 
-// The cells that a later pass is to look into, headed by the arguments of its dispatch.
-struct CellList {
+// The arguments of a dispatch, with a workgroup for each cell on a list.
+struct ListHead {
     count: u32,
     ones: array<u32, 3>,
-    cells: array<u32, PAGE_CELLS>,
+}
+
+// The cells that `cull` is to look into, and those that `splat` is, side by side.
+struct CellLists {
+    heads: array<ListHead, 2>,
+    cells: array<array<u32, 2>>,
 }

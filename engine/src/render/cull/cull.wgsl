@@ -9,6 +9,7 @@
 #import impostor/stand_off.wgsl
 #import shaders/quaternion.wgsl
 #import shaders/uniforms.wgsl
+#expects load_record locate
 
 // A character with no impostor is not drawn below this size. The camera sees what is worn, such as a hat, for longer: until
 // all that it sweeps through is smaller than a level of detail may stray.
@@ -23,7 +24,7 @@ struct Visible {
     tints_tier: vec2u,
 }
 
-@group(1) @binding(2) var<storage> lists: array<CellList, 2>;
+@group(1) @binding(2) var<storage> lists: CellLists;
 @group(1) @binding(3) var<storage> buckets: array<Bucket>;
 @group(1) @binding(4) var<storage, read_write> counts: array<atomic<u32>>;
 @group(1) @binding(5) var<storage, read_write> visible: array<Visible>;
@@ -79,12 +80,13 @@ fn describe(record: Record, place: Place) -> Visible {
 
 @compute @workgroup_size(CELL_RECORDS)
 fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nth: u32) {
-    let record: Record = records[lists[0].cells[group.x] * CELL_RECORDS + nth];
+    let slot: u32 = lists.cells[group.x][0] * CELL_RECORDS + nth;
+    let record: Record = load_record(slot);
     if (record.flags & STATE_BITS) == EMPTY {
         return;
     }
     let asset: u32 = asset_of(record);
-    let place: Place = locate(record);
+    let place: Place = locate(slot);
     let pixels: f32 = pixels_tall(stature_of(record, place.scale), distance(place.position, frame.eye));
     let is_splat: bool = pixels < frame.splat_pixels;
     if is_splat && frame.all_view_count == frame.view_count {

@@ -3,36 +3,36 @@
 #import cull/cell.wgsl
 #import cull/locate.wgsl
 #import cull/record.wgsl
-#import shaders/quaternion.wgsl
 #import shaders/uniforms.wgsl
+#expects load_record roaming_of
 
-// `CellList`, as it is written.
-struct GrowingList {
+// `ListHead` and `CellLists`, as they are written.
+struct GrowingHead {
     count: atomic<u32>,
     ones: array<u32, 3>,
-    cells: array<u32, PAGE_CELLS>,
+}
+
+struct GrowingLists {
+    heads: array<GrowingHead, 2>,
+    cells: array<array<u32, 2>>,
 }
 
 @group(1) @binding(2) var<storage, read_write> cells: array<Cell>;
-// For `cull`, and for `splat`.
-@group(1) @binding(3) var<storage, read_write> lists: array<GrowingList, 2>;
+@group(1) @binding(3) var<storage, read_write> lists: GrowingLists;
 
 fn measure(index: u32) -> Cell {
     var cell: Cell = Cell(vec3f(1e30), 0u, vec3f(-1e30), 0.0, 0.0);
     for (var slot: u32 = index * CELL_RECORDS; slot < (index + 1u) * CELL_RECORDS; slot++) {
-        let record: Record = records[slot];
+        let record: Record = load_record(slot);
         if (record.flags & STATE_BITS) == EMPTY {
             continue;
         }
         let asset: u32 = asset_of(record);
-        let half_time: f32 = 0.5 * stride_seconds(record);
-        let middle: Place = follow_stride(record, half_time);
-        let rates: vec2f = stride_rates(record);
-        let way: vec3f = select(vec3f(1.0), abs(rotate(middle.rotation, vec3f(0.0, 0.0, 1.0))), rates.y == 0.0);
-        let reach: vec3f = way * abs(rates.x) * half_time + (length(assets[asset].center) + assets[asset].radius) * middle.scale;
-        let stature: f32 = stature_of(record, middle.scale);
-        cell.low = min(cell.low, middle.position - reach);
-        cell.high = max(cell.high, middle.position + reach);
+        let roaming: Roaming = roaming_of(slot);
+        let reach: vec3f = roaming.reach + (length(assets[asset].center) + assets[asset].radius) * roaming.scale;
+        let stature: f32 = stature_of(record, roaming.scale);
+        cell.low = min(cell.low, roaming.middle - reach);
+        cell.high = max(cell.high, roaming.middle + reach);
         cell.tallest = max(cell.tallest, select(1e20, stature, stature > 0.0));
         cell.smallness = max(cell.smallness, select(0.0, 1.0 / stature, stature > 0.0));
     }
@@ -40,13 +40,13 @@ fn measure(index: u32) -> Cell {
 }
 
 fn add_to_list(list: u32, index: u32) {
-    lists[list].cells[atomicAdd(&lists[list].count, 1u)] = index;
+    lists.cells[atomicAdd(&lists.heads[list].count, 1u)][list] = index;
 }
 
 @compute @workgroup_size(64)
 fn cull_cells(@builtin(global_invocation_id) id: vec3u) {
     if id.x < 2u {
-        lists[id.x].ones = array(1u, 1u, 1u);
+        lists.heads[id.x].ones = array(1u, 1u, 1u);
     }
     if cells[id.x].is_stale != 0u {
         cells[id.x] = measure(id.x);

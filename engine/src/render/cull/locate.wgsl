@@ -1,11 +1,8 @@
-// Where a record is now, and whether a view can see that place. The three culling shaders share this.
+// The assets that records name, and whether a view can see a place. The three culling shaders share this.
 
 #import cull/record.wgsl
-#import shaders/quaternion.wgsl
 #import shaders/uniforms.wgsl
 
-const TICKS_PER_SECOND: f32 = 24000.0;
-const RATE_STEPS: f32 = 4096.0;
 // Twin of `BEARINGS` in `skyline.rs`.
 const BEARINGS: i32 = 512;
 const TAU: f32 = 6.2831853;
@@ -47,43 +44,20 @@ struct Place {
     rotation: vec4f,
 }
 
+// The box that an origin stays within until its record changes.
+struct Roaming {
+    middle: vec3f,
+    scale: f32,
+    reach: vec3f,
+}
+
 @group(0) @binding(0) var<uniform> views: array<View, 8>;
 // For two bearings each: the distance beyond which things are hidden, and the slope up to which they are.
 @group(0) @binding(5) var<uniform> skyline: array<vec4f, BEARINGS / 2>;
-@group(1) @binding(0) var<storage> records: array<Record>;
 @group(1) @binding(1) var<storage> assets: array<AssetEntry>;
 
 fn asset_of(record: Record) -> u32 {
     return record.scale_asset >> 16u;
-}
-
-fn stride_seconds(record: Record) -> f32 {
-    return f32(record.duration_fade & 0xffffu) / 100.0;
-}
-
-// Metres and radians a second.
-fn stride_rates(record: Record) -> vec2f {
-    return unpack2x16snorm(record.stride_speed_turn) * (32767.0 / RATE_STEPS);
-}
-
-// Twin of `Placement::evaluate`.
-fn follow_stride(record: Record, seconds: f32) -> Place {
-    if assets[asset_of(record)].is_in_world_space != 0u {
-        return Place(vec3f(0.0), 1.0, vec4f(0.0, 0.0, 0.0, 1.0));
-    }
-    let rotation: vec4f = normalize(vec4f(unpack2x16snorm(record.rotation.x), unpack2x16snorm(record.rotation.y)));
-    let rates: vec2f = stride_rates(record);
-    let half_turn: f32 = 0.5 * seconds * rates.y;
-    let half_way: vec4f = vec4f(0.0, sin(0.5 * half_turn), 0.0, cos(0.5 * half_turn));
-    let shortening: f32 = select(2.0 * half_way.y * half_way.w / half_turn, 1.0, abs(half_turn) < 0.01);
-    let heading: vec4f = combine(half_way, rotation);
-    let chord: vec3f = rotate(heading, vec3f(0.0, 0.0, seconds * rates.x * shortening));
-    return Place(record.position + chord, unpack2x16float(record.scale_asset).x, combine(half_way, heading));
-}
-
-fn locate(record: Record) -> Place {
-    let seconds: f32 = f32(bitcast<i32>(frame.now - record.stride_start)) / TICKS_PER_SECOND;
-    return follow_stride(record, clamp(seconds, 0.0, stride_seconds(record)));
 }
 
 // How tall it stands if an impostor may stand in for it, and otherwise 0.

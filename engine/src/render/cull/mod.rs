@@ -3,43 +3,46 @@
 pub mod buckets;
 pub mod draw_buffers;
 pub mod page;
+mod pages;
 pub mod records;
 pub mod skyline;
 
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 use wgpu::BufferUsages;
 
 use self::{
     buckets::{Bucket, BucketEntry, Plan},
     draw_buffers::DrawBuffers,
-    page::{CELL_RECORDS, CellList, PAGE_RECORDS, Page},
+    page::{CELL_RECORDS, CellList, Page, Source},
 };
 use super::{RenderError, context::Context, layouts::Layouts, shaders::WORKGROUP_SIZE};
 
 pub struct CullPipelines {
-    cull_cells: wgpu::ComputePipeline,
-    cull: wgpu::ComputePipeline,
+    /// `cull_cells` and `cull`, built when a page first needs them.
+    for_sources: HashMap<Source, [wgpu::ComputePipeline; 2]>,
     fill_draws: wgpu::ComputePipeline,
 }
 
 impl CullPipelines {
-    pub fn new(context: &Context, layouts: &Layouts) -> Self {
-        Self {
-            cull_cells: context.compute_pipeline(
-                "cull cells",
-                &["cull/cull_cells.wgsl"],
-                &[&layouts.camera, &layouts.cull_cells],
-                &[],
-            ),
-            cull: context.compute_pipeline("cull", &["cull/cull.wgsl"], &[&layouts.camera, &layouts.cull], &[]),
-            fill_draws: context.compute_pipeline("fill draws", &["cull/fill_draws.wgsl"], &[], &[]),
-        }
+    pub fn new(context: &Context) -> Self {
+        let fill_draws = context.compute_pipeline("fill draws", &["cull/fill_draws.wgsl"], &[], &[]);
+        Self { for_sources: HashMap::new(), fill_draws }
+    }
+
+    fn for_source(&mut self, context: &Context, layouts: &Layouts, source: Source) -> [wgpu::ComputePipeline; 2] {
+        let build = |(file, layout): (&str, &wgpu::BindGroupLayout)| {
+            context.compute_pipeline(file, &[file, source.shader()], &[&layouts.camera, layout], &[])
+        };
+        let both = || [("cull/cull_cells.wgsl", &layouts.cull_cells), ("cull/cull.wgsl", &layouts.cull)].map(build);
+        self.for_sources.entry(source).or_insert_with(both).clone()
     }
 }
 
-/// Group 1 of each shader that reads one page.
-pub struct PageBindings {
+/// A page, with group 1 of each shader that reads it.
+pub struct BoundPage {
+    pub page: Page,
+    pipelines: [wgpu::ComputePipeline; 2],
     cull_cells: wgpu::BindGroup,
     cull: wgpu::BindGroup,
     pub splat: wgpu::BindGroup,
@@ -50,16 +53,17 @@ pub struct Culler {
     pub plan: Arc<Plan>,
     /// How many instances asked for each bucket, which may be more than it holds.
     pub counts: wgpu::Buffer,
-    pub pages: Vec<PageBindings>,
+    pub pages: Vec<BoundPage>,
+    fill_draws: wgpu::ComputePipeline,
     fill_bindings: wgpu::BindGroup,
 }
 
 impl Culler {
-    pub fn new(
+    pub fn new<'a>(
         context: &Context,
         layouts: &Layouts,
-        pipelines: &CullPipelines,
-        pages: &[Page],
+        pipelines: &mut CullPipelines,
+        pages: impl Iterator<Item = &'a Page>,
         plan: Plan,
         DrawBuffers { visible, arguments }: &DrawBuffers,
     ) -> Result<Self, RenderError> {
@@ -74,7 +78,9 @@ impl Culler {
         let clips = context.buffer_of("clips", &plan.clips, BufferUsages::STORAGE);
         let cuts = context.buffer_of("cuts", &plan.cuts, BufferUsages::STORAGE);
 
-        let pages = pages.iter().map(|Page { records, cells, lists }| PageBindings {
+        let pages = pages.map(|page @ Page { records, cells, lists, .. }| BoundPage {
+            page: page.clone(),
+            pipelines: pipelines.for_source(context, layouts, page.source),
             cull_cells: context.bind_buffers(&layouts.cull_cells, [records, &assets, cells, lists]),
             cull: context
                 .bind_buffers(&layouts.cull, [records, &assets, lists, &buckets, &counts, visible, &clips, &cuts]),
@@ -82,6 +88,7 @@ impl Culler {
         });
         Ok(Self {
             pages: pages.collect(),
+            fill_draws: pipelines.fill_draws.clone(),
             fill_bindings: context.bind_buffers(
                 &pipelines.fill_draws.get_bind_group_layout(0),
                 [&buckets, &counts, &draw_buckets, arguments],
@@ -91,20 +98,24 @@ impl Culler {
         })
     }
 
-    /// Sorts `record_count` records into buckets. The counts and lists must be clear, and group 0 the camera.
-    pub fn dispatch(&self, pipelines: &CullPipelines, pass: &mut wgpu::ComputePass, pages: &[Page], record_count: u32) {
-        pass.set_pipeline(&pipelines.cull_cells);
-        for (index, bindings) in (0..).zip(&self.pages) {
-            let records = (record_count - index * PAGE_RECORDS).min(PAGE_RECORDS);
-            pass.set_bind_group(1, &bindings.cull_cells, &[]);
-            pass.dispatch_workgroups(records.div_ceil(CELL_RECORDS * WORKGROUP_SIZE), 1, 1);
+    pub fn clear(&self, encoder: &mut wgpu::CommandEncoder) {
+        encoder.clear_buffer(&self.counts, 0, None);
+        self.pages.iter().for_each(|bound| bound.page.empty_lists(encoder));
+    }
+
+    /// Sorts the records into buckets. It must have been [cleared](Self::clear), and group 0 be the camera.
+    pub fn dispatch(&self, pass: &mut wgpu::ComputePass) {
+        for BoundPage { page, pipelines, cull_cells, .. } in &self.pages {
+            pass.set_pipeline(&pipelines[0]);
+            pass.set_bind_group(1, cull_cells, &[]);
+            pass.dispatch_workgroups(page.capacity / (CELL_RECORDS * WORKGROUP_SIZE), 1, 1);
         }
-        pass.set_pipeline(&pipelines.cull);
-        for (page, bindings) in pages.iter().zip(&self.pages) {
-            pass.set_bind_group(1, &bindings.cull, &[]);
+        for BoundPage { page, pipelines, cull, .. } in &self.pages {
+            pass.set_pipeline(&pipelines[1]);
+            pass.set_bind_group(1, cull, &[]);
             page.dispatch(pass, CellList::Drawn);
         }
-        pass.set_pipeline(&pipelines.fill_draws);
+        pass.set_pipeline(&self.fill_draws);
         pass.set_bind_group(0, &self.fill_bindings, &[]);
         pass.dispatch_workgroups((self.plan.draws.len() as u32).div_ceil(WORKGROUP_SIZE), 1, 1);
     }

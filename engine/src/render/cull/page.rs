@@ -1,17 +1,15 @@
-//! A fixed number of records, and their cells. A crowd of any size then fits the buffers that every device allows.
+//! A run of records, and their cells. In pages, a crowd of any size fits the buffers that every device allows.
 
 use wgpu::BufferUsages;
 
 use crate::render::context::Context;
 
-/// Twins of the constants in `cell.wgsl`.
+/// Twin of the constant in `cell.wgsl`.
 pub const CELL_RECORDS: u32 = 64;
-const PAGE_CELLS: u32 = 4096;
-pub const PAGE_RECORDS: u32 = PAGE_CELLS * CELL_RECORDS;
 
-/// The sizes of `Cell` and `CellList` in `cell.wgsl`.
+/// The sizes of `Cell` and `ListHead` in `cell.wgsl`.
 const CELL_BYTES: u64 = 48;
-const LIST_BYTES: u64 = 4 * (4 + PAGE_CELLS as u64);
+const HEAD_BYTES: u64 = 16;
 
 #[derive(Clone, Copy)]
 pub enum CellList {
@@ -21,31 +19,63 @@ pub enum CellList {
     Splats,
 }
 
+/// What a page holds the records of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Source {
+    Entities,
+}
+
+impl Source {
+    pub const ALL: &[Self] = &[Self::Entities];
+
+    /// The file that reads its records.
+    pub fn shader(self) -> &'static str {
+        match self {
+            Self::Entities => "cull/entities.wgsl",
+        }
+    }
+}
+
+#[derive(Clone, PartialEq)]
 pub struct Page {
+    pub source: Source,
+    pub capacity: u32,
     pub records: wgpu::Buffer,
     pub cells: wgpu::Buffer,
     pub lists: wgpu::Buffer,
 }
 
 impl Page {
-    pub fn new(context: &Context, record_bytes: usize) -> Self {
-        let listing = BufferUsages::STORAGE | BufferUsages::INDIRECT | BufferUsages::COPY_DST;
+    pub fn new(context: &Context, source: Source, capacity: u32, record_bytes: usize) -> Self {
+        let (cells, kept) = (u64::from(capacity / CELL_RECORDS), BufferUsages::STORAGE | BufferUsages::COPY_DST);
         Self {
-            records: context.buffer("records", u64::from(PAGE_RECORDS) * record_bytes as u64, BufferUsages::STORAGE),
-            cells: context.buffer("cells", u64::from(PAGE_CELLS) * CELL_BYTES, BufferUsages::STORAGE),
-            lists: context.buffer("cell lists", 2 * LIST_BYTES, listing),
+            source,
+            capacity,
+            records: context.buffer(
+                "records",
+                u64::from(capacity) * record_bytes as u64,
+                kept | BufferUsages::COPY_SRC,
+            ),
+            cells: context.buffer("cells", cells * CELL_BYTES, kept | BufferUsages::COPY_SRC),
+            lists: context.buffer("cell lists", 2 * (HEAD_BYTES + 4 * cells), kept | BufferUsages::INDIRECT),
         }
     }
 
+    /// Takes over all that a `smaller` page holds.
+    pub fn copy_from(&self, context: &Context, smaller: &Self) {
+        let mut encoder = context.device.create_command_encoder(&Default::default());
+        encoder.copy_buffer_to_buffer(&smaller.records, 0, &self.records, 0, smaller.records.size());
+        encoder.copy_buffer_to_buffer(&smaller.cells, 0, &self.cells, 0, smaller.cells.size());
+        context.queue.submit([encoder.finish()]);
+    }
+
     pub fn empty_lists(&self, encoder: &mut wgpu::CommandEncoder) {
-        for list in [CellList::Drawn, CellList::Splats] {
-            encoder.clear_buffer(&self.lists, list as u64 * LIST_BYTES, Some(size_of::<u32>() as u64));
-        }
+        encoder.clear_buffer(&self.lists, 0, Some(2 * HEAD_BYTES));
     }
 
     /// Runs a workgroup for each cell on a list.
     pub fn dispatch(&self, pass: &mut wgpu::ComputePass, list: CellList) {
-        pass.dispatch_workgroups_indirect(&self.lists, list as u64 * LIST_BYTES);
+        pass.dispatch_workgroups_indirect(&self.lists, list as u64 * HEAD_BYTES);
     }
 }
 
@@ -57,7 +87,8 @@ mod tests {
     #[test]
     fn layouts_match_the_shaders() {
         assert_eq!(layout_of("cull/cell.wgsl", "Cell").0 as u64, CELL_BYTES);
-        assert_eq!(layout_of("cull/cell.wgsl", "CellList").0 as u64, LIST_BYTES);
-        assert_eq!(layout_of("cull/cull_cells.wgsl", "GrowingList"), layout_of("cull/cell.wgsl", "CellList"));
+        assert_eq!(layout_of("cull/cell.wgsl", "ListHead").0 as u64, HEAD_BYTES);
+        assert_eq!(layout_of("cull/cull_cells.wgsl", "GrowingHead"), layout_of("cull/cell.wgsl", "ListHead"));
+        assert_eq!(layout_of("cull/cull_cells.wgsl", "GrowingLists"), layout_of("cull/cell.wgsl", "CellLists"));
     }
 }

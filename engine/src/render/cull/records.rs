@@ -1,22 +1,20 @@
 //! One 64-byte record for each instance, which stays on the GPU until that instance changes.
-//!
-//! Changed records go up in one packed buffer and a compute shader scatters them. A write for each
-//! would cost a staging allocation for each.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Quat, Vec3};
 use hecs::World;
 use ovation_format::{Playback, PlaybackState, Tick, Track};
-use wgpu::BufferUsages;
 
-use super::page::{PAGE_RECORDS, Page};
+use super::{
+    page::{Page, Source},
+    pages::Pages,
+};
 use crate::{
-    render::{context::Context, shaders},
+    render::context::Context,
     stage::{AssetId, Placement, Schedule, Skinned, Slot, Slots, Tints, unique_number},
 };
 
-/// The most records that one dispatch scatters.
-const BATCH: usize = 1 << 16;
+const PAGE_RECORDS: u32 = 1 << 18;
 /// Shaders see time as 32-bit differences, good for a day either way. Records that depend on one are
 /// renewed within this many ticks: about six hours.
 const RENEWAL_TICKS: i64 = 1 << 29;
@@ -125,18 +123,10 @@ fn needs_renewal((_, placement, playback, ..): Components) -> bool {
 
 /// The GPU's copy of every instance.
 pub struct Records {
-    pub pages: Vec<Page>,
+    entities: Pages<Record>,
     id: u64,
     /// The slots that the pages are a copy of.
     slots_id: u64,
-    pipeline: wgpu::ComputePipeline,
-    /// For each page, with whether the batch has anything for it.
-    scatters: Vec<(wgpu::BindGroup, bool)>,
-    batch_buffer: wgpu::Buffer,
-    targets_buffer: wgpu::Buffer,
-    batch: Vec<Record>,
-    /// The batch's length, then the slot of each of its records.
-    targets: Vec<u32>,
     last_update: Option<Tick>,
     /// Slots whose records will go out of date with no edit.
     expiries: Schedule<u32>,
@@ -144,22 +134,18 @@ pub struct Records {
 
 impl Records {
     pub fn new(context: &Context) -> Self {
-        let storage = |label: &str, size: usize| {
-            context.buffer(label, size as u64, BufferUsages::STORAGE | BufferUsages::COPY_DST)
-        };
+        let scatter = context.compute_pipeline("scatter", &["cull/scatter.wgsl"], &[], &[]);
         Self {
-            pages: Vec::new(),
+            entities: Pages::new(context, &scatter, Source::Entities, PAGE_RECORDS),
             id: unique_number(),
             slots_id: 0,
-            pipeline: context.compute_pipeline("scatter", &["cull/scatter.wgsl"], &[], &[]),
-            scatters: Vec::new(),
-            batch_buffer: storage("changed records", BATCH * size_of::<Record>()),
-            targets_buffer: storage("changed slots", (1 + BATCH) * size_of::<u32>()),
-            batch: Vec::new(),
-            targets: vec![0],
             last_update: None,
             expiries: Schedule::default(),
         }
+    }
+
+    pub fn pages(&self) -> impl Iterator<Item = &Page> + Clone {
+        self.entities.all.iter()
     }
 
     /// Uploads what has changed. [`scatter`](Self::scatter) must follow before the records are read.
@@ -171,7 +157,7 @@ impl Records {
         if std::mem::replace(&mut slots.last_reader, self.id) != self.id {
             self.last_update = None;
         }
-        self.make_room(context, slots.len());
+        self.entities.make_room(context, slots.len());
         let entities = world.view::<Components>();
         match self.last_update.replace(now) {
             None => (0..slots.len()).for_each(|slot| slots.mark_changed(Slot(slot))),
@@ -187,17 +173,12 @@ impl Records {
             slots.mark_changed(Slot(slot));
         }
         for (slot, owner) in slots.drain_changed() {
-            if self.batch.len() == BATCH {
-                let mut encoder = context.device.create_command_encoder(&Default::default());
-                self.scatter(context, &mut encoder.begin_compute_pass(&Default::default()));
-                context.queue.submit([encoder.finish()]);
-                // Otherwise a whole crowd would wait in staging buffers, and take its memory twice.
-                _ = crate::render::readback::wait(&context.device);
-            }
             let components = owner.and_then(|entity| entities.get(entity));
-            self.batch.push(components.map_or(Record::zeroed(), |components| Record::new(components, now)));
-            self.targets.push(slot.0);
-            self.scatters[(slot.0 / PAGE_RECORDS) as usize].1 = true;
+            self.entities.write(
+                context,
+                slot.0,
+                components.map_or(Record::zeroed(), |components| Record::new(components, now)),
+            );
             if let Some(due) = components.and_then(|(_, _, playback, ..)| next_upload(playback, now)) {
                 self.expiries.push(due, slot.0);
             }
@@ -206,40 +187,13 @@ impl Records {
 
     /// Moves the changed records to their slots.
     pub fn scatter(&mut self, context: &Context, pass: &mut wgpu::ComputePass) {
-        if self.batch.is_empty() {
-            return;
-        }
-        self.targets[0] = self.batch.len() as u32;
-        context.write(&self.batch_buffer, &self.batch);
-        context.write(&self.targets_buffer, &self.targets);
-        pass.set_pipeline(&self.pipeline);
-        for (bindings, is_wanted) in &mut self.scatters {
-            if std::mem::take(is_wanted) {
-                pass.set_bind_group(0, &*bindings, &[]);
-                pass.dispatch_workgroups(self.targets[0].div_ceil(shaders::WORKGROUP_SIZE), 1, 1);
-            }
-        }
-        self.batch.clear();
-        self.targets.truncate(1);
+        self.entities.scatter(context, pass);
     }
 
     fn forget_everything(&mut self) {
-        self.pages.clear();
-        self.scatters.clear();
-        self.batch.clear();
-        self.targets.truncate(1);
+        self.entities.clear();
         self.last_update = None;
         self.expiries = Schedule::default();
-    }
-
-    fn make_room(&mut self, context: &Context, count: u32) {
-        for index in self.pages.len() as u32..count.div_ceil(PAGE_RECORDS) {
-            let page = Page::new(context, size_of::<Record>());
-            let first_slot = context.buffer_of("first slot", &[index * PAGE_RECORDS, 0, 0, 0], BufferUsages::UNIFORM);
-            let buffers = [&self.batch_buffer, &self.targets_buffer, &first_slot, &page.records, &page.cells];
-            self.scatters.push((context.bind_buffers(&self.pipeline.get_bind_group_layout(0), buffers), false));
-            self.pages.push(page);
-        }
     }
 }
 

@@ -21,6 +21,7 @@ const FILES: &[(&str, &str)] = embed!(
     "cull/cell.wgsl",
     "cull/cull.wgsl",
     "cull/cull_cells.wgsl",
+    "cull/entities.wgsl",
     "cull/fill_draws.wgsl",
     "cull/locate.wgsl",
     "cull/playback.wgsl",

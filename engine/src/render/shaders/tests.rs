@@ -26,15 +26,20 @@ fn unmet(roots: &[&str]) -> Vec<&'static str> {
         .into_iter()
         .flat_map(|path| text_of(path).lines())
         .filter_map(|line| line.strip_prefix("#expects "));
-    expected.flat_map(str::split_whitespace).filter(|name| !declares(&compose(roots), name)).collect()
+    let source = compose(roots);
+    expected.flat_map(str::split_whitespace).filter(|name| !declares(&source, name)).collect()
 }
 
-/// `path` alone or, if it expects something, beside each file that supplies it.
+/// `path` alone or, if it expects something, beside each file or pair of files that supplies it.
 fn shaders_with(path: &'static str) -> Vec<Vec<&'static str>> {
-    if unmet(&[path]).is_empty() {
-        return vec![vec![path]];
+    let mut shaders = vec![vec![path]];
+    while shaders.iter().all(|roots| !unmet(roots).is_empty()) && shaders[0].len() < 3 {
+        let with_each = |roots: &Vec<&'static str>| {
+            FILES.iter().map(|(other, _)| [&roots[..], &[other]].concat()).collect::<Vec<_>>()
+        };
+        shaders = shaders.iter().flat_map(with_each).filter(|roots| roots[1..].is_sorted()).collect();
     }
-    FILES.iter().map(|&(other, _)| vec![path, other]).filter(|pair| unmet(pair).is_empty()).collect()
+    shaders.into_iter().filter(|roots| unmet(roots).is_empty()).collect()
 }
 
 #[test]

@@ -12,10 +12,7 @@ use self::pipelines::SplatPipelines;
 use super::{
     RenderError,
     context::{Context, depth_only},
-    cull::{
-        Culler,
-        page::{CellList, Page},
-    },
+    cull::{BoundPage, Culler, page::CellList},
     uniforms::splat_step,
 };
 
@@ -55,7 +52,6 @@ impl Splats {
         pipelines: &SplatPipelines,
         pass: &mut wgpu::ComputePass,
         depth: &wgpu::TextureView,
-        pages: &[Page],
         culler: &Culler,
     ) {
         let depth = depth_only(depth);
@@ -63,10 +59,10 @@ impl Splats {
             &pipelines.writing,
             [BindingResource::TextureView(&depth), self.sums.as_entire_binding(), self.summary.as_entire_binding()],
         );
-        pass.set_pipeline(&pipelines.sum);
         pass.set_bind_group(2, &sums, &[]);
-        for (page, bindings) in pages.iter().zip(&culler.pages) {
-            pass.set_bind_group(1, &bindings.splat, &[]);
+        for BoundPage { page, splat, .. } in &culler.pages {
+            pass.set_pipeline(&pipelines.sums[page.source as usize]);
+            pass.set_bind_group(1, splat, &[]);
             page.dispatch(pass, CellList::Splats);
         }
     }

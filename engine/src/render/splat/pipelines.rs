@@ -4,6 +4,7 @@ use wgpu::{BindingType, ShaderStages};
 
 use crate::render::{
     context::Context,
+    cull::page::Source,
     layouts::{Layouts, READ, WRITE},
     pass_format::PassFormat,
     pipeline_spec::PipelineSpec,
@@ -11,7 +12,8 @@ use crate::render::{
 };
 
 pub struct SplatPipelines {
-    pub sum: wgpu::ComputePipeline,
+    /// For each [`Source`].
+    pub sums: Vec<wgpu::ComputePipeline>,
     pub writing: wgpu::BindGroupLayout,
     pub resolve: wgpu::RenderPipeline,
     pub reading: wgpu::BindGroupLayout,
@@ -33,12 +35,15 @@ impl SplatPipelines {
             multisampled,
         };
         let writing = context.layout("splat", &[depth, WRITE, WRITE].map(|ty| (ShaderStages::COMPUTE, ty)));
-        let sum = context.compute_pipeline(
-            "splat",
-            &["splat/splat.wgsl", format.depth_shader()],
-            &[&layouts.camera, &layouts.splat, &writing],
-            &[&quality.lighting_constants()[..], &[("IS_DEPTH_REVERSED", format.is_depth_reversed.into())]].concat(),
-        );
+        let sum = |source: &Source| {
+            context.compute_pipeline(
+                "splat",
+                &["splat/splat.wgsl", format.depth_shader(), source.shader()],
+                &[&layouts.camera, &layouts.splat, &writing],
+                &[&quality.lighting_constants()[..], &[("IS_DEPTH_REVERSED", format.is_depth_reversed.into())]]
+                    .concat(),
+            )
+        };
 
         let reading = context.layout("resolve", &[(ShaderStages::FRAGMENT, READ), (ShaderStages::VERTEX, READ)]);
         let resolve = PipelineSpec {
@@ -51,6 +56,6 @@ impl SplatPipelines {
             ..PipelineSpec::default()
         }
         .build(context, &context.shader("resolve", &["splat/resolve.wgsl"]));
-        Self { sum, writing, resolve, reading }
+        Self { sums: Source::ALL.iter().map(sum).collect(), writing, resolve, reading }
     }
 }

@@ -7,7 +7,7 @@
 #import shaders/tints.wgsl
 #import shaders/uniforms.wgsl
 #import splat/splat_sums.wgsl
-#expects depth
+#expects depth load_record locate
 
 override IS_DEPTH_REVERSED: bool = true;
 
@@ -20,7 +20,7 @@ struct Summary {
     reach: array<atomic<u32>, 4>,
 }
 
-@group(1) @binding(2) var<storage> lists: array<CellList, 2>;
+@group(1) @binding(2) var<storage> lists: CellLists;
 // For each pixel: red, green and blue times coverage, and coverage.
 @group(2) @binding(1) var<storage, read_write> sums: array<atomic<u32>>;
 @group(2) @binding(2) var<storage, read_write> summary: Summary;
@@ -72,11 +72,12 @@ fn widen_summary(first: vec2u, end: vec2u) {
 
 @compute @workgroup_size(CELL_RECORDS)
 fn splat(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nth: u32) {
-    let record: Record = records[lists[1].cells[group.x] * CELL_RECORDS + nth];
+    let slot: u32 = lists.cells[group.x][1] * CELL_RECORDS + nth;
+    let record: Record = load_record(slot);
     if (record.flags & STATE_BITS) == EMPTY {
         return;
     }
-    let place: Place = locate(record);
+    let place: Place = locate(slot);
     let stature: f32 = stature_of(record, place.scale);
     let half: vec3f = vec3f(0.0, 0.45 * stature, 0.0);
     let middle: vec3f = place.position + half;
