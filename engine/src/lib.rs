@@ -56,7 +56,8 @@ pub use self::{
         RenderError, Renderer, ShadowMap, SharedScene, Shot,
     },
     stage::{
-        Asset, AssetId, Face, FollowError, Follower, Gaze, Handoff, Instance, MAX_SKINNED, Misuse, Placement,
-        PlaybackEvent, Schedule, Skinned, Stage, Stride, Tints, collect_events, update_handoff, update_poses,
+        Asset, AssetId, Circuit, CircuitLeg, Face, FollowError, Follower, Gaze, Handoff, Instance, MAX_SKINNED, Misuse,
+        Placement, PlaybackEvent, Schedule, Skinned, Stage, Stride, Tints, collect_events, update_handoff,
+        update_poses,
     },
 };

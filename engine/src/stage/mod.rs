@@ -7,6 +7,7 @@
 
 mod asset;
 mod audit;
+mod circuit;
 mod events;
 mod face;
 mod followers;
@@ -29,6 +30,7 @@ use ovation_format::{Bounds, InvalidData, Playback, TINT_SLOTS};
 pub use self::{
     asset::{Asset, AssetId},
     audit::Misuse,
+    circuit::{Circuit, CircuitLeg},
     events::{PlaybackEvent, collect_events},
     face::Face,
     followers::{FollowError, Follower},

@@ -1,16 +1,13 @@
 //! A walker's circuit: round a rectangle of blocks, crossing each street at its corner.
 
-use std::f32::consts::FRAC_PI_2;
-
-use glam::{IVec2, Quat, Vec2, Vec3, Vec3Swizzles};
-use ovation_engine::{Placement, Stride, Tick};
+use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
+use ovation_engine::{Circuit, CircuitLeg, Placement, Stride, Tick};
 use rand::RngExt;
 
 use super::layout::{CrowdLayout, on_ground};
 use crate::demo::random::{Random, pick};
 
 const CORNER_RADIUS: f32 = 1.5;
-const CORNER_LENGTH: f32 = FRAC_PI_2 * CORNER_RADIUS;
 /// The most blocks along a side.
 const LONGEST_SIDE: i32 = 3;
 /// The share of those who live beside the plaza who walk round it.
@@ -36,13 +33,6 @@ pub struct Route {
 pub struct Steered {
     /// Metres a second.
     pub speed: f32,
-}
-
-/// The rest of a side or of a corner.
-struct Leg {
-    start: Placement,
-    length: f32,
-    angle: f32,
 }
 
 impl Route {
@@ -84,12 +74,12 @@ impl Route {
     }
 
     pub fn lap(&self) -> f32 {
-        4.0 * (self.lane().element_sum() - 2.0 * CORNER_RADIUS + CORNER_LENGTH)
+        self.circuit().lap()
     }
 
     /// Sets out from `distance` at `now`, to the end of that side or corner, or until `stop` if that is sooner.
     pub fn set_out(&mut self, now: Tick, stop: Option<Tick>) -> Placement {
-        let Leg { start, length, angle } = self.leg_from(self.distance);
+        let CircuitLeg { start, length, angle, .. } = self.circuit().leg_from(self.distance);
         let share = stop.map_or(1.0, |stop| (stop.seconds_since(now) * self.pace / length).min(1.0));
         self.distance = (self.distance + share * length) % self.lap();
         Placement { stride: Some(Stride::new(now, share * length, share * angle, share * length / self.pace)), ..start }
@@ -109,7 +99,7 @@ impl Route {
 
     /// The point that is `ahead` metres further round, and the way on from there.
     pub fn point(&self, ahead: f32) -> (Vec2, Vec2) {
-        let Placement { position, rotation, .. } = self.leg_from(self.distance + ahead).start;
+        let Placement { position, rotation, .. } = self.circuit().leg_from(self.distance + ahead).start;
         (position.xz(), (rotation * Vec3::Z).xz())
     }
 
@@ -127,25 +117,12 @@ impl Route {
         self.half + self.turn * self.offset
     }
 
-    fn leg_from(&self, distance: f32) -> Leg {
-        // Rounding must not leave a sliver of the leg before.
-        const SLIVER: f32 = 0.01;
-        let (mut into, mut half) = (distance.rem_euclid(self.lap()), self.lane());
-        for side in 0_u8.. {
-            let (yaw, straight) = (f32::from(side) * FRAC_PI_2 * self.turn, 2.0 * (half.y - CORNER_RADIUS));
-            if into < straight + CORNER_LENGTH - SLIVER {
-                let bend = (into - straight).max(0.0) / CORNER_RADIUS;
-                let across = -self.turn * (half.x - CORNER_RADIUS * (1.0 - bend.cos()));
-                let along = into.min(straight) - straight / 2.0 + CORNER_RADIUS * bend.sin();
-                let position = on_ground(self.center) + Quat::from_rotation_y(yaw) * Vec3::new(across, 0.0, along);
-                let (length, angle) = match into < straight - SLIVER {
-                    true => (straight - into, 0.0),
-                    false => (straight + CORNER_LENGTH - into, (FRAC_PI_2 - bend) * self.turn),
-                };
-                return Leg { start: Placement::at(position, yaw + bend * self.turn), length, angle };
-            }
-            (into, half) = (into - straight - CORNER_LENGTH, Vec2::new(half.y, half.x));
+    pub fn circuit(&self) -> Circuit {
+        Circuit {
+            center: on_ground(self.center),
+            half: self.lane(),
+            corner_radius: CORNER_RADIUS,
+            turns_left: self.turn > 0.0,
         }
-        unreachable!("a lap has four sides")
     }
 }
