@@ -12,7 +12,7 @@
 //!    evaluates each from the clock, picks its level of detail or its [`Impostor`], and fills indirect
 //!    draws, which the shadow and colour passes run through one shared `deform`.
 //!
-//! No step's CPU cost depends on how many entities there are.
+//! No step's CPU cost depends on how many entities there are. A far crowd can be [`Extra`]s, which walk and react with no edits at all.
 //!
 //! A game that has a scene of its own calls [`Renderer::begin_frame`] instead, with a [`SharedScene`] and a camera
 //! [from its matrices](Camera::from_matrices). A [`DeviceGuard`] turns a lost device into an error to recover from.
@@ -56,8 +56,8 @@ pub use self::{
         RenderError, Renderer, ShadowMap, SharedScene, Shot,
     },
     stage::{
-        Asset, AssetId, Circuit, CircuitLeg, Face, FollowError, Follower, Gaze, Handoff, Instance, MAX_SKINNED, Misuse,
-        Placement, PlaybackEvent, Schedule, Skinned, Stage, Stride, Tints, collect_events, update_handoff,
-        update_poses,
+        Asset, AssetId, Circuit, CircuitLeg, ClipChange, Course, Extra, ExtraId, Face, FollowError, Follower, Gaze,
+        Handoff, Instance, Interlude, MAX_SKINNED, Misuse, Placement, PlaybackEvent, Schedule, Skinned, Stage, Stride,
+        Tints, collect_events, update_handoff, update_poses,
     },
 };

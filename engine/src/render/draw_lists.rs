@@ -134,14 +134,14 @@ impl DrawLists {
     }
 
     fn plan(&mut self, context: &Context, stage: &Stage) -> Result<(), RenderError> {
-        let total = stage.assets.iter().flatten().map(|staged| staged.instances).sum::<u32>().max(1);
+        let total = stage.assets.iter().flatten().map(|staged| staged.copies()).sum::<u32>().max(1);
         let mut all_fit = true;
         for (index, staged) in stage.assets.iter().enumerate() {
             let Some((staged, Entry { uploaded, plan: None, .. })) = staged.as_ref().zip(self.assets[index].as_ref())
             else {
                 continue;
             };
-            let mut plan = Plan::of_asset(staged, uploaded, self.formats.len(), staged.instances as f32 / total as f32);
+            let mut plan = Plan::of_asset(staged, uploaded, self.formats.len(), staged.copies() as f32 / total as f32);
             let others: Vec<&Plan> = self.assets.iter().flatten().flat_map(|entry| &entry.plan).collect();
             all_fit = all_fit && self.buffers.place(context, &mut plan, &others);
             self.assets[index].as_mut().expect("found just now").plan = Some(plan);

@@ -59,9 +59,9 @@ impl Layouts {
             material: context
                 .layout("material", &[&[(both, UNIFORM)], [[filtered, sampler]; 4].as_flattened()].concat()),
             impostor: for_all(both, "impostor", &[UNIFORM, table, table, table]),
-            cull_cells: for_all(ShaderStages::COMPUTE, "cull cells", &[READ, READ, WRITE, WRITE]),
-            cull: for_all(ShaderStages::COMPUTE, "cull", &[READ, READ, READ, READ, WRITE, WRITE, READ, READ]),
-            splat: for_all(ShaderStages::COMPUTE, "splat", &[READ; 3]),
+            cull_cells: for_all(ShaderStages::COMPUTE, "cull cells", &[READ, READ, READ, WRITE, WRITE]),
+            cull: for_all(ShaderStages::COMPUTE, "cull", &[READ, READ, READ, READ, READ, WRITE, WRITE, READ]),
+            splat: for_all(ShaderStages::COMPUTE, "splat", &[READ; 4]),
         }
     }
 }

@@ -193,7 +193,7 @@ impl Renderer {
 
         stage.audit(world);
         let Self { context, pipelines, globals, records, draw_lists, splats, .. } = self;
-        records.upload_changes(context, world, &mut stage.slots, shot.now);
+        records.upload_changes(context, world, stage, shot.now);
         globals.upload(context, &pipelines.layouts, stage, &uniforms);
         globals.update_skyline(context, shot.camera.eye, &stage.occluders);
         draw_lists.update(context, pipelines, globals, records, stage, &formats)?;

@@ -53,10 +53,7 @@ impl Stage {
         if superiors.any(|superior| superior == follower) {
             return Err(FollowError::Cycle);
         }
-        let bearer = self.asset(model.asset);
-        let stature = bearer.impostor().and(bearer.clips().first()).map_or(0.0, |clip| clip.bounds.size().y);
-        let staged = self.staged_mut(part.asset);
-        staged.bearer_stature = if staged.bearer_stature > 0.0 { staged.bearer_stature } else { stature };
+        self.note_bearer(part.asset, model.asset);
         self.unfollow(world, follower);
         world.insert_one(follower, Follower { leader, offset }).expect("found just now");
         self.followers.entry(leader).or_default().push(follower);
@@ -72,6 +69,13 @@ impl Stage {
         if others.is_empty() {
             self.followers.remove(&leader);
         }
+    }
+
+    pub(super) fn note_bearer(&mut self, worn: AssetId, bearer: AssetId) {
+        let bearer = self.asset(bearer);
+        let stature = bearer.impostor().and(bearer.clips().first()).map_or(0.0, |clip| clip.bounds.size().y);
+        let staged = self.staged_mut(worn);
+        staged.bearer_stature = if staged.bearer_stature > 0.0 { staged.bearer_stature } else { stature };
     }
 
     pub(super) fn lead(&mut self, world: &mut World, leader: Entity, model: &Instance) {

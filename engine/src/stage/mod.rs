@@ -9,6 +9,10 @@ mod asset;
 mod audit;
 mod circuit;
 mod events;
+mod extra;
+mod extra_cells;
+mod extra_record;
+mod extras;
 mod face;
 mod followers;
 mod grid;
@@ -32,6 +36,8 @@ pub use self::{
     audit::Misuse,
     circuit::{Circuit, CircuitLeg},
     events::{PlaybackEvent, collect_events},
+    extra::{ClipChange, Course, Extra, Interlude},
+    extras::ExtraId,
     face::Face,
     followers::{FollowError, Follower},
     handoff::{Handoff, MAX_SKINNED, Skinned, update_handoff},
@@ -41,10 +47,13 @@ pub use self::{
 };
 use self::{
     audit::{Audit, Drawn, fingerprint},
+    extra_cells::ExtraCells,
     grid::Grid,
     handoff::JointRows,
 };
 pub(crate) use self::{
+    extra::clip_rate,
+    extra_record::ExtraRecord,
     posing::Poses,
     slots::{Slot, Slots},
     unique::unique_number,
@@ -103,8 +112,17 @@ pub(crate) struct StagedAsset {
     pub revision: u64,
     pub asset: Asset,
     pub instances: u32,
+    /// How many extras show it or wear it.
+    pub extras: u32,
     /// The height of the first character with an impostor that one of its instances followed, or else 0.
     pub bearer_stature: f32,
+}
+
+impl StagedAsset {
+    /// The most times that it could be drawn in one view.
+    pub fn copies(&self) -> u32 {
+        self.instances + self.extras
+    }
 }
 
 /// What there is to draw. It holds nothing of the GPU's, and outlives any [`Renderer`](crate::Renderer).
@@ -118,6 +136,7 @@ pub struct Stage {
     pub ground: Option<Arc<dyn Fn(Vec3) -> f32 + Send + Sync>>,
     pub(crate) assets: Vec<Option<StagedAsset>>,
     pub(crate) slots: Slots,
+    pub(crate) extras: ExtraCells,
     pub(crate) poses: Poses,
     assets_added: u32,
     audit: Audit,
@@ -136,6 +155,7 @@ impl Default for Stage {
             ground: None,
             assets: Vec::new(),
             slots: Slots::default(),
+            extras: ExtraCells::default(),
             poses: Poses::default(),
             assets_added: 0,
             audit: Audit::default(),
@@ -159,16 +179,17 @@ impl Stage {
         self.assets_added += 1;
         let id = AssetId { index: index as u16, serial: self.assets_added };
         self.assets[index] =
-            Some(StagedAsset { id, revision: unique_number(), asset, instances: 0, bearer_stature: 0.0 });
+            Some(StagedAsset { id, revision: unique_number(), asset, instances: 0, extras: 0, bearer_stature: 0.0 });
         Ok(id)
     }
 
     /// Takes an asset back, and frees its GPU memory at the next frame.
     ///
     /// # Panics
-    /// If it was removed already, or still has instances.
+    /// If it was removed already, or still has instances or extras.
     pub fn remove_asset(&mut self, id: AssetId) -> Asset {
         assert_eq!(self.staged_mut(id).instances, 0, "the asset still has instances; remove them with Stage::despawn");
+        assert_eq!(self.staged_mut(id).extras, 0, "the asset still has extras; remove them with Stage::remove_extra");
         self.assets[usize::from(id.index)].take().expect("found just now").asset
     }
 

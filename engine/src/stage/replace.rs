@@ -37,6 +37,11 @@ impl Stage {
             count == 0 || asset.rig().is_some() == self.asset(id).rig().is_some(),
             "while it has instances, only a character can replace a character, and a character nothing else"
         );
+        let has_extras = self.staged_mut(id).extras > 0;
+        require!(
+            !has_extras || asset.clips().len() >= self.asset(id).clips().len(),
+            "while it has extras, only an asset with as many clips can replace it"
+        );
         let mut instances: Vec<(Entity, bool)> = Vec::new();
         let everyone =
             world.query_mut::<hecs::With<(Entity, &AssetId, &Playback, Option<&Follower>), &Slot>>().into_iter();
@@ -46,6 +51,9 @@ impl Stage {
             instances.push((entity, follower.is_some()));
         }
 
+        if has_extras {
+            self.extras.mark_all_changed();
+        }
         let staged = self.staged_mut(id);
         staged.revision = unique_number();
         let old = std::mem::replace(&mut staged.asset, asset);

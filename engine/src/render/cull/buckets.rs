@@ -17,7 +17,7 @@ use crate::{
         instance::VISIBLE_BYTES,
         mesh::{deform::Deform, shading::Coverage},
     },
-    stage::{MAX_SKINNED, StagedAsset},
+    stage::{MAX_SKINNED, StagedAsset, clip_rate},
 };
 
 /// The room at each level, which assets share by their numbers. When a level is full, instances spill into the
@@ -84,6 +84,7 @@ pub struct ClipEntry {
     frame_count: u32,
     intervals: u32,
     first_cut_word: u32,
+    rate: u32,
 }
 
 /// The instances that share a set of draws.
@@ -186,7 +187,7 @@ impl Plan {
     }
 
     pub fn has_room_for(&self, staged: &StagedAsset) -> bool {
-        staged.instances <= self.room && self.assets[0].bearer_stature == staged.bearer_stature
+        staged.copies() <= self.room && self.assets[0].bearer_stature == staged.bearer_stature
     }
 
     /// One asset's range of the visible-instance buffer.
@@ -235,7 +236,7 @@ impl Plan {
             None => self.add_clip(&Clip::new("", 0..1, 0.0), false),
         }
         // Some to spare, so that a growing crowd seldom needs a new plan.
-        let room = staged.instances + staged.instances / 8 + 16;
+        let room = staged.copies() + staged.copies() / 8 + 16;
         self.room = room;
 
         let shared = |capacity: u32| room.min((capacity as f32 * (1.5 * share).clamp(LEAST_SHARE, 1.0)) as u32);
@@ -290,6 +291,7 @@ impl Plan {
             frame_count,
             intervals: clip.intervals(),
             first_cut_word: first as u32,
+            rate: clip_rate(clip),
         });
         self.cuts.resize(first + frame_count.div_ceil(32) as usize, if is_all_cuts { u32::MAX } else { 0 });
         clip.cuts.iter().for_each(|&cut| self.cuts[first + cut as usize / 32] |= 1 << (cut % 32));
@@ -368,7 +370,7 @@ mod tests {
             ClipEntry,
             "cull/playback.wgsl",
             "ClipEntry",
-            [first_frame, frame_count, intervals, first_cut_word]
+            [first_frame, frame_count, intervals, first_cut_word, rate]
         );
         assert_twins!(BucketEntry, "cull/bucket.wgsl", "Bucket", [first, capacity]);
     }

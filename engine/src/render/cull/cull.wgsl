@@ -9,7 +9,7 @@
 #import impostor/stand_off.wgsl
 #import shaders/quaternion.wgsl
 #import shaders/uniforms.wgsl
-#expects load_record locate
+#expects load_record locate worn_by
 
 // A character with no impostor is not drawn below this size. The camera sees what is worn, such as a hat, for longer: until
 // all that it sweeps through is smaller than a level of detail may stray.
@@ -24,10 +24,10 @@ struct Visible {
     tints_tier: vec2u,
 }
 
-@group(1) @binding(2) var<storage> lists: CellLists;
-@group(1) @binding(3) var<storage> buckets: array<Bucket>;
-@group(1) @binding(4) var<storage, read_write> counts: array<atomic<u32>>;
-@group(1) @binding(5) var<storage, read_write> visible: array<Visible>;
+@group(1) @binding(3) var<storage> lists: CellLists;
+@group(1) @binding(4) var<storage> buckets: array<Bucket>;
+@group(1) @binding(5) var<storage, read_write> counts: array<atomic<u32>>;
+@group(1) @binding(6) var<storage, read_write> visible: array<Visible>;
 
 // The coarsest level whose error, at `pixels_per_unit`, is within the view's allowance.
 fn choose_lod(view: u32, asset: u32, pixels_per_unit: f32) -> u32 {
@@ -78,15 +78,8 @@ fn describe(record: Record, place: Place) -> Visible {
     );
 }
 
-@compute @workgroup_size(CELL_RECORDS)
-fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nth: u32) {
-    let slot: u32 = lists.cells[group.x][0] * CELL_RECORDS + nth;
-    let record: Record = load_record(slot);
-    if (record.flags & STATE_BITS) == EMPTY {
-        return;
-    }
+fn add_to_views(record: Record, place: Place) {
     let asset: u32 = asset_of(record);
-    let place: Place = locate(slot);
     let pixels: f32 = pixels_tall(stature_of(record, place.scale), distance(place.position, frame.eye));
     let is_splat: bool = pixels < frame.splat_pixels;
     if is_splat && frame.all_view_count == frame.view_count {
@@ -131,5 +124,16 @@ fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nt
     if is_card && is_seen && !is_splat {
         instance.position_scale = vec4f(place.position, place.scale);
         add_to_bucket(assets[asset].card_bucket, instance);
+    }
+}
+
+@compute @workgroup_size(CELL_RECORDS)
+fn cull(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) nth: u32) {
+    let slot: u32 = lists.cells[group.x][0] * CELL_RECORDS + nth;
+    let place: Place = locate(slot);
+    var record: Record = load_record(slot);
+    while (record.flags & STATE_BITS) != EMPTY {
+        add_to_views(record, place);
+        record = worn_by(slot, record, place);
     }
 }

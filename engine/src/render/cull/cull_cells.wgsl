@@ -17,8 +17,8 @@ struct GrowingLists {
     cells: array<array<u32, 2>>,
 }
 
-@group(1) @binding(2) var<storage, read_write> cells: array<Cell>;
-@group(1) @binding(3) var<storage, read_write> lists: GrowingLists;
+@group(1) @binding(3) var<storage, read_write> cells: array<Cell>;
+@group(1) @binding(4) var<storage, read_write> lists: GrowingLists;
 
 fn measure(index: u32) -> Cell {
     var cell: Cell = Cell(vec3f(1e30), 0u, vec3f(-1e30), 0.0, 0.0);

@@ -14,6 +14,11 @@ fn load_record(slot: u32) -> Record {
     return records[slot];
 }
 
+// What an entity wears is an entity too.
+fn worn_by(slot: u32, wearer: Record, place: Place) -> Record {
+    return Record();
+}
+
 fn stride_seconds(record: Record) -> f32 {
     return f32(record.duration_fade & 0xffffu) / 100.0;
 }

@@ -81,10 +81,10 @@ impl Culler {
         let pages = pages.map(|page @ Page { records, cells, lists, .. }| BoundPage {
             page: page.clone(),
             pipelines: pipelines.for_source(context, layouts, page.source),
-            cull_cells: context.bind_buffers(&layouts.cull_cells, [records, &assets, cells, lists]),
+            cull_cells: context.bind_buffers(&layouts.cull_cells, [records, &assets, &clips, cells, lists]),
             cull: context
-                .bind_buffers(&layouts.cull, [records, &assets, lists, &buckets, &counts, visible, &clips, &cuts]),
-            splat: context.bind_buffers(&layouts.splat, [records, &assets, lists]),
+                .bind_buffers(&layouts.cull, [records, &assets, &clips, lists, &buckets, &counts, visible, &cuts]),
+            splat: context.bind_buffers(&layouts.splat, [records, &assets, &clips, lists]),
         });
         Ok(Self {
             pages: pages.collect(),

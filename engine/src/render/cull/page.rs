@@ -23,15 +23,17 @@ pub enum CellList {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Source {
     Entities,
+    Extras,
 }
 
 impl Source {
-    pub const ALL: &[Self] = &[Self::Entities];
+    pub const ALL: &[Self] = &[Self::Entities, Self::Extras];
 
     /// The file that reads its records.
     pub fn shader(self) -> &'static str {
         match self {
             Self::Entities => "cull/entities.wgsl",
+            Self::Extras => "cull/extras.wgsl",
         }
     }
 }

@@ -1,5 +1,6 @@
 // From a record's anchors to the frames that it shows now.
 
+#import cull/clips.wgsl
 #import cull/record.wgsl
 
 // `Repeat`, numbered as it is declared.
@@ -7,14 +8,6 @@ const LOOP: u32 = 0u;
 const PING_PONG: u32 = 1u;
 const ONCE: u32 = 3u;
 const STEP_SLACK: f32 = 0.01;
-
-// Twin of `ClipEntry` in `buckets.rs`.
-struct ClipEntry {
-    first_frame: u32,
-    frame_count: u32,
-    intervals: u32,
-    first_cut_word: u32,
-}
 
 struct FramePair {
     // The frame before in the low half, and the frame after in the high.
@@ -28,7 +21,6 @@ struct Mix {
     fade: f32,
 }
 
-@group(1) @binding(6) var<storage> clips: array<ClipEntry>;
 // A bit for each frame of each clip, set if it is not blended into.
 @group(1) @binding(7) var<storage> cuts: array<u32>;
 

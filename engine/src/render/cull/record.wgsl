@@ -25,6 +25,7 @@ const REPEAT_SHIFT: u32 = 12u;
 const SECOND_TRACK_SHIFT: u32 = 14u;
 const STATE_BITS: u32 = 3u << 28u;
 const EMPTY: u32 = 0u;
+const PLAYING: u32 = 1u << 28u;
 const CHAINED: u32 = 2u << 28u;
 const SKINNED: u32 = 3u << 28u;
 const PAUSED: u32 = 1u << 30u;

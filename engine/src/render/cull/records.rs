@@ -11,10 +11,12 @@ use super::{
 };
 use crate::{
     render::context::Context,
-    stage::{AssetId, Placement, Schedule, Skinned, Slot, Slots, Tints, unique_number},
+    stage::{AssetId, ExtraRecord, Placement, Schedule, Skinned, Slot, Slots, Stage, Tints, unique_number},
 };
 
 const PAGE_RECORDS: u32 = 1 << 18;
+/// Each page costs the CPU a few dispatches, so these are nearly as large as any device can bind.
+const PAGE_EXTRAS: u32 = 1 << 21;
 /// Shaders see time as 32-bit differences, good for a day either way. Records that depend on one are
 /// renewed within this many ticks: about six hours.
 const RENEWAL_TICKS: i64 = 1 << 29;
@@ -124,6 +126,7 @@ fn needs_renewal((_, placement, playback, ..): Components) -> bool {
 /// The GPU's copy of every instance.
 pub struct Records {
     entities: Pages<Record>,
+    extras: Pages<ExtraRecord>,
     id: u64,
     /// The slots that the pages are a copy of.
     slots_id: u64,
@@ -137,6 +140,7 @@ impl Records {
         let scatter = context.compute_pipeline("scatter", &["cull/scatter.wgsl"], &[], &[]);
         Self {
             entities: Pages::new(context, &scatter, Source::Entities, PAGE_RECORDS),
+            extras: Pages::new(context, &scatter, Source::Extras, PAGE_EXTRAS),
             id: unique_number(),
             slots_id: 0,
             last_update: None,
@@ -145,21 +149,44 @@ impl Records {
     }
 
     pub fn pages(&self) -> impl Iterator<Item = &Page> + Clone {
-        self.entities.all.iter()
+        self.entities.all.iter().chain(&self.extras.all)
     }
 
     /// Uploads what has changed. [`scatter`](Self::scatter) must follow before the records are read.
-    pub fn upload_changes(&mut self, context: &Context, world: &World, slots: &mut Slots, now: Tick) {
+    pub fn upload_changes(&mut self, context: &Context, world: &World, stage: &mut Stage, now: Tick) {
         crate::zone!("upload records");
+        let slots = &mut stage.slots;
         if std::mem::replace(&mut self.slots_id, slots.id) != slots.id {
             self.forget_everything();
         }
         if std::mem::replace(&mut slots.last_reader, self.id) != self.id {
             self.last_update = None;
         }
+        let last = self.last_update.replace(now);
+        self.upload_entities(context, world, slots, last, now);
+        self.upload_extras(context, stage, last, now);
+    }
+
+    fn upload_extras(&mut self, context: &Context, stage: &mut Stage, last: Option<Tick>, now: Tick) {
+        let extras = &mut stage.extras;
+        self.extras.make_room(context, extras.len());
+        if last.is_none() {
+            extras.mark_all_changed();
+        }
+        for Slot(slot) in due_for_renewal(last.unwrap_or(now), now, extras.len()) {
+            if extras.get(slot).is_some_and(|(own, _)| own.record.loops > 0) {
+                extras.mark_changed(slot);
+            }
+        }
+        for slot in extras.take_changed() {
+            self.extras.write(context, slot, stage.extra_record(slot, now));
+        }
+    }
+
+    fn upload_entities(&mut self, context: &Context, world: &World, slots: &mut Slots, last: Option<Tick>, now: Tick) {
         self.entities.make_room(context, slots.len());
         let entities = world.view::<Components>();
-        match self.last_update.replace(now) {
+        match last {
             None => (0..slots.len()).for_each(|slot| slots.mark_changed(Slot(slot))),
             Some(last) => {
                 for slot in due_for_renewal(last, now, slots.len()) {
@@ -188,10 +215,12 @@ impl Records {
     /// Moves the changed records to their slots.
     pub fn scatter(&mut self, context: &Context, pass: &mut wgpu::ComputePass) {
         self.entities.scatter(context, pass);
+        self.extras.scatter(context, pass);
     }
 
     fn forget_everything(&mut self) {
         self.entities.clear();
+        self.extras.clear();
         self.last_update = None;
         self.expiries = Schedule::default();
     }
@@ -238,6 +267,23 @@ mod tests {
 
     #[test]
     fn layouts_match_the_shaders() {
+        assert_twins!(
+            ExtraRecord,
+            "cull/extras.wgsl",
+            "ExtraRecord",
+            [
+                position,
+                scale_asset = scale,
+                tints,
+                anchor,
+                tempo_clip_tint = tempo,
+                phase,
+                half,
+                rate_radius_turn_loops = lap_rate,
+                turn_clips_loops = turn,
+                worn_fades = worn
+            ]
+        );
         assert_twins!(
             Record,
             "cull/record.wgsl",

@@ -19,9 +19,11 @@ macro_rules! embed {
 const FILES: &[(&str, &str)] = embed!(
     "cull/bucket.wgsl",
     "cull/cell.wgsl",
+    "cull/clips.wgsl",
     "cull/cull.wgsl",
     "cull/cull_cells.wgsl",
     "cull/entities.wgsl",
+    "cull/extras.wgsl",
     "cull/fill_draws.wgsl",
     "cull/locate.wgsl",
     "cull/playback.wgsl",

@@ -20,7 +20,7 @@ struct Summary {
     reach: array<atomic<u32>, 4>,
 }
 
-@group(1) @binding(2) var<storage> lists: CellLists;
+@group(1) @binding(3) var<storage> lists: CellLists;
 // For each pixel: red, green and blue times coverage, and coverage.
 @group(2) @binding(1) var<storage, read_write> sums: array<atomic<u32>>;
 @group(2) @binding(2) var<storage, read_write> summary: Summary;
