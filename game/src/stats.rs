@@ -29,9 +29,6 @@ pub struct FrameStats {
     #[serde(skip)]
     pub tier_triangles: [u64; 3],
     pub upload_bytes: u64,
-    /// Of the picture, in pixels.
-    #[serde(skip)]
-    pub height: u32,
     pub states: BTreeMap<&'static str, u32>,
 }
 

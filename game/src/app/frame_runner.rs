@@ -82,7 +82,7 @@ impl<'a> FrameRunner<'a> {
         let started = Instant::now();
         let mut shot = Shot::new(camera, now);
         shot.lod_pixel_error = Some(self.quality.0.lod_pixel_error);
-        let mut stats = FrameStats { height: target.texture().height(), ..FrameStats::at(now) };
+        let mut stats = FrameStats::at(now);
         app.update(&mut shot, &mut stats);
         self.shot = shot;
         let Scene { world, stage } = app.scene();

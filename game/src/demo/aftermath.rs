@@ -56,7 +56,7 @@ impl Aftermath {
         for (name, mut fallout) in
             self.0.extract_if(.., |name, _| !props.find(name).is_some_and(|index| is_broken(&props.all[index])))
         {
-            crowd.sound_all_clear(&name);
+            crowd.sound_all_clear(scene, &name);
             fallout.dust.remove(scene);
         }
         for prop in props.all.iter().filter(|prop| is_broken(prop)) {
@@ -110,7 +110,7 @@ impl Fallout {
             .is_some_and(|own| own.speed > 0.0 && !own.is_paused);
         let Some(debris) = self.debris.clone().filter(|_| seconds > 0.0 || is_starting) else {
             self.is_told = false;
-            return crowd.sound_all_clear(&prop.name);
+            return crowd.sound_all_clear(scene, &prop.name);
         };
         if !std::mem::replace(&mut self.is_told, true) {
             let (source, began) = (prop.position(), now.after(-seconds));

@@ -175,7 +175,7 @@ fn a_banner_that_is_shot_tears_where_it_hangs_and_is_mended_by_rebuilding() {
 
 #[test]
 fn people_run_clear_of_a_building_applaud_keep_off_its_rubble_and_go_back_once_it_is_rebuilt() {
-    use ovation_engine::{Binding, Bounds, Placement};
+    use ovation_engine::{Binding, Bounds};
 
     let (mut demo, start) = (demo_of(10_000), Tick::from_seconds(3.0));
     let before = demo.crowd.state_counts();
@@ -201,10 +201,10 @@ fn people_run_clear_of_a_building_applaud_keep_off_its_rubble_and_go_back_once_i
                 && bake.piece_pose(frames, piece as usize).offset.length() > 0.5
         });
         let mut hidden = 0;
-        for place in &mut demo.scene.world.query::<hecs::With<&Placement, &crowd::Person>>() {
-            let at = place.position_at(now);
+        for (_, place) in crowd::tests::near(&demo.scene, &demo.crowd, site, 70.0, now) {
+            let at = place.position;
             let is_under = |own: &Bounds| at.clamp(own.min, own.max).with_y(at.y) == at;
-            assert!(place.scale == 0.0 || at.distance(site) > 70.0 || !boxes.values().any(is_under), "{at} at {now:?}");
+            assert!(place.scale == 0.0 || !boxes.values().any(is_under), "{at} at {now:?}");
             hidden += u32::from(place.scale == 0.0);
         }
         most_hidden = most_hidden.max(hidden);

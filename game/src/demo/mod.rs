@@ -202,7 +202,7 @@ impl Demo {
             Cue::Applause => Wave::applause(Vec3::ZERO, now),
             Cue::Ovation => Wave::ovation(now),
         };
-        self.crowd.send(wave);
+        self.crowd.send(&mut self.scene, wave);
         self.confetti.fire(now);
     }
 
@@ -225,11 +225,15 @@ impl Demo {
             let (name, position) = (&self.props.all[prop].name.clone(), self.props.all[prop].position());
             let Fall::Measured { struck, volume } = fall else {
                 self.crashes.begin(name, self.props.all[prop].seconds(&self.scene.stage, now).unwrap_or(0.0));
-                self.crowd.send(Wave::bang(position, now));
+                self.crowd.send(&mut self.scene, Wave::bang(position, now));
                 continue;
             };
             let start = struck.after(REACTION_SECONDS).max(now);
-            self.scores.add(name, volume, self.crowd.send(Wave::for_collapse(position, start, volume)));
+            self.scores.add(
+                name,
+                volume,
+                self.crowd.send(&mut self.scene, Wave::for_collapse(position, start, volume)),
+            );
             if volume >= CONFETTI_VOLUME {
                 self.confetti.fire(start.after(1.0));
             }
@@ -322,8 +326,7 @@ impl App for Demo {
         self.react(events, now);
         report(self.follow_up(now, false));
         self.tuning.apply_to(shot);
-        let pixels_per_radian = stats.height as f32 / (2.0 * (shot.camera.vertical_fov / 2.0).tan());
-        self.crowd.set_acuity(pixels_per_radian / shot.lod_pixel_error.unwrap_or(1.0).max(0.1));
+        self.crowd.set_handoff(&handoff);
         self.resize_crowd(now);
         let seconds = self.crowd.update(&mut self.scene, eye, now);
         let skinning = Instant::now();
@@ -368,7 +371,9 @@ impl App for Demo {
         let (eye, now) = (shot.camera.eye, shot.now);
         let is_in_the_streets = eye.y < 20.0 && eye.abs().max_element() > PLAZA_KERB;
         match event {
-            Event::Key(KeyCode::KeyE) if is_in_the_streets => _ = self.crowd.send(Wave::applause(eye, now)),
+            Event::Key(KeyCode::KeyE) if is_in_the_streets => {
+                _ = self.crowd.send(&mut self.scene, Wave::applause(eye, now))
+            }
             Event::Key(KeyCode::KeyE) => self.perform(Cue::Applause, now),
             Event::Key(KeyCode::KeyO) => self.perform(Cue::Ovation, now),
             Event::Key(KeyCode::KeyX) => self.perform(Cue::Demolition, now),

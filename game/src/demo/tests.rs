@@ -31,7 +31,6 @@ fn the_city_looks_the_same_with_only_webgpus_default_limits_and_no_optional_feat
     let full = Gpu::headless().unwrap();
     let (device, queue) = pollster::block_on(full.adapter.request_device(&Default::default())).unwrap();
     assert!(device.features().is_empty() && device.limits() == wgpu::Limits::default());
-    // More people than one page of records holds.
     let (mut demo, args) = (demo_of(300_000), view("high", [320, 180]));
     demo.cue(0.0, Cue::Demolition);
     demo.tuning.handoff.distance = 6.0;

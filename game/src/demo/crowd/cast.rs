@@ -8,9 +8,15 @@ use ovation_tools::{Accessory, Character, Figure, PeopleSettings, Traits};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use crate::{config::Config, demo::random::Random, load_character::load_character};
+use super::person::ClipSet;
+use crate::{
+    config::Config,
+    demo::random::{Random, pick},
+    load_character::load_character,
+};
 
 const TOP_SLOT: usize = 2;
+const WEARERS: f64 = 0.3;
 /// For the generated people. Soft bakes of them all draw a tenth faster on a software adapter, but take 200 MB more.
 const USUAL_MODE: Mode = Mode::Bone;
 
@@ -36,8 +42,6 @@ pub struct Cast {
     pub walkers: Vec<usize>,
     /// How a person's scale may differ from their member's. The generated people differ in height already.
     pub statures: Range<f32>,
-    /// The diameter of all that the largest accessory sweeps through.
-    pub accessory_size: f32,
     /// Each tint slot's part of the stage's palette.
     palettes: [Range<u8>; TINT_SLOTS],
 }
@@ -74,8 +78,6 @@ impl BakedCast {
 
 impl Cast {
     pub fn new(stage: &mut Stage, baked_cast: BakedCast) -> Result<Self> {
-        let accessory_size =
-            baked_cast.accessories.iter().map(|asset| asset.bounds().size().length()).fold(0.0, f32::max);
         let accessories: Vec<AssetId> =
             baked_cast.accessories.into_iter().map(|asset| stage.add_asset(asset)).collect::<Result<_, _>>()?;
         let members = baked_cast.characters.into_iter().map(|(Character { asset, traits, .. }, scale, suitable)| {
@@ -96,7 +98,7 @@ impl Cast {
             entries
         });
         let walkers = (0..members.len()).filter(|&member| members[member].traits.walking_speed.is_some()).collect();
-        Ok(Self { statures: baked_cast.statures, members, walkers, accessory_size, palettes })
+        Ok(Self { statures: baked_cast.statures, members, walkers, palettes })
     }
 
     /// How many colours a top can have. Looks that differ by less than this have different ones.
@@ -108,6 +110,22 @@ impl Cast {
         let mut tints = self.palettes.clone().map(|entries| random.random_range(entries));
         tints[TOP_SLOT] = self.palettes[TOP_SLOT].start + (look % self.tops()) as u8;
         Tints(tints)
+    }
+
+    /// The index in `members` of the one that has `asset`.
+    pub fn member_of(&self, asset: AssetId) -> usize {
+        self.members.iter().position(|member| member.asset == asset).expect("one of the cast")
+    }
+
+    pub fn clip_set<'a>(&'a self, stage: &'a Stage, member: usize) -> ClipSet<'a> {
+        ClipSet { clips: stage.asset(self.members[member].asset).clips(), fades: &self.members[member].traits.fades }
+    }
+
+    /// A hat or a bag for some, with its colour.
+    pub fn accessory(&self, member: usize, random: &mut Random) -> Option<(AssetId, u8)> {
+        let choices = &self.members[member].accessories;
+        (!choices.is_empty() && random.random_bool(WEARERS))
+            .then(|| (pick(random, choices), random.random_range(self.palettes[TOP_SLOT].clone())))
     }
 
     pub fn widest(&self) -> f32 {

@@ -30,6 +30,8 @@ const NEVER: Spell = Spell { from: f32::INFINITY, until: f32::NEG_INFINITY };
 pub struct Debris {
     /// Around all that is marked, in the world.
     pub bounds: Bounds,
+    /// The seconds until none is left: never, if any comes to rest.
+    pub until: f32,
     first: IVec2,
     size: IVec2,
     spells: Vec<Spell>,
@@ -52,14 +54,15 @@ impl Debris {
                 spells[cell] = Spell { from: spells[cell].from.min(from), until: spells[cell].until.max(until) };
             }
         }
-        Some(Self { bounds: Bounds { min, max }, first, size, spells })
+        let until = spells.iter().map(|spell| spell.until).fold(0.0, f32::max);
+        Some(Self { bounds: Bounds { min, max }, until, first, size, spells })
     }
 
     /// All the ground under `bounds`, for one `spell`.
     pub fn over(bounds: Bounds, spell: Spell) -> Self {
         let (first, last) = (cell_at(bounds.min.xz()), cell_at(bounds.max.xz()));
         let size = last - first + 1;
-        Self { bounds, first, size, spells: vec![spell; size.element_product() as usize] }
+        Self { bounds, until: spell.until, first, size, spells: vec![spell; size.element_product() as usize] }
     }
 
     pub fn spell_at(&self, point: Vec2) -> Spell {

@@ -1,7 +1,7 @@
 //! The crowd's schedule, and what each kind of event does to a person.
 
 use hecs::{Entity, World};
-use ovation_engine::{Instance, Placement, Playback, Schedule, Tick, zone};
+use ovation_engine::{Extra, ExtraId, Instance, Placement, Playback, Schedule, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
@@ -9,8 +9,9 @@ use super::{
     cast::Cast,
     census::Census,
     hazards::Hazards,
-    layout::CrowdLayout,
     person::{ClipSet, Cue, Person},
+    reaction,
+    roster::Roster,
     route::{Route, Steered},
     waves::{Wave, Waves},
 };
@@ -19,21 +20,26 @@ use crate::{
     scene::Scene,
 };
 
+/// An extra is told at once of a wave that is no more seconds away than this, which spares an event for each of them.
+const FORESIGHT: f32 = 3.5;
 /// A walker who is more seconds behind than this skips whole laps.
 const LONGEST_CATCH_UP: f64 = 3600.0;
 
 /// An event may be out of date when it falls due, so each checks that it is still wanted.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
-    /// A wave is about to reach the nearest of a district's people.
+    /// A wave is about to reach the nearest of a group of neighbours.
     Nears {
         wave: u32,
         district: u32,
+        group: u32,
     },
     Reaches {
         wave: u32,
-        person: Entity,
+        person: ExtraId,
     },
+    /// Someone who had an interlude ahead of them when they became an entity is about to begin it.
+    Cued(ExtraId),
     /// A person's chained clip has taken over.
     Settled(Entity),
     /// A walker has come to the end of a side or a corner.
@@ -44,7 +50,7 @@ pub struct Director {
     pub waves: Waves,
     pub census: Census,
     pub hazards: Hazards,
-    layout: CrowdLayout,
+    pub roster: Roster,
     seed: u64,
     schedule: Schedule<Event>,
 }
@@ -79,27 +85,38 @@ impl Actor {
 }
 
 impl Director {
-    pub fn new(layout: CrowdLayout, seed: u64) -> Self {
+    pub fn new(seed: u64) -> Self {
         Self {
             waves: Waves::default(),
-            census: Census::new(),
+            census: Census::default(),
             hazards: Hazards::default(),
-            layout,
+            roster: Roster::default(),
             seed,
             schedule: Schedule::default(),
         }
     }
 
-    pub fn send(&mut self, wave: Wave, districts: &[Vec<Entity>]) -> u32 {
+    pub fn send(&mut self, wave: Wave) -> u32 {
         let number = self.waves.add(wave);
-        for district in (0..districts.len()).filter(|&district| !districts[district].is_empty()) {
-            let nearest =
-                self.layout.district_center(district).distance(wave.source) - Route::furthest_from_home(&self.layout);
-            if nearest < wave.reach {
-                self.schedule.push(wave.arrival(nearest), Event::Nears { wave: number, district: district as u32 });
+        for (district, residents) in (0..).zip(&self.roster.districts) {
+            for (group, bounds) in (0..).zip(&residents.groups) {
+                let nearest = wave.source.clamp(bounds.min, bounds.max).distance(wave.source);
+                if nearest < wave.reach {
+                    self.schedule.push(wave.arrival(nearest), Event::Nears { wave: number, district, group });
+                }
             }
         }
         number
+    }
+
+    /// Comes back to someone when the clip that is chained onto `playback` has taken over, if there is one.
+    pub fn await_change(&mut self, entity: Entity, playback: &Playback) {
+        playback.settles_at().into_iter().for_each(|due| self.schedule.push(due, Event::Settled(entity)));
+    }
+
+    /// Has the entity of `person` take up the interlude of their extra at `due`.
+    pub fn cue(&mut self, person: ExtraId, due: Tick) {
+        self.schedule.push(due, Event::Cued(person));
     }
 
     /// Comes back to a walker when the stride of `placement` ends, if it has one.
@@ -123,98 +140,157 @@ impl Director {
     /// Takes back someone who has run, and has them [pull up](Person::pull_up).
     pub fn pull_up(&mut self, scene: &mut Scene, cast: &Cast, entity: Entity, cue: Cue, now: Tick) {
         let Some(mut actor) = Actor::fetch(&mut scene.world, entity) else { return };
-        let member = &cast.members[usize::from(actor.person.member)];
-        let clip_set = ClipSet { clips: scene.stage.asset(member.asset).clips(), fades: &member.traits.fades };
+        let clip_set = cast.clip_set(&scene.stage, actor.person.member.into());
         actor.person.pull_up(cue, &mut actor.instance.playback, &clip_set, now);
-        actor
-            .instance
-            .playback
-            .settles_at()
-            .into_iter()
-            .for_each(|due| self.schedule.push(due, Event::Settled(entity)));
+        self.await_change(entity, &actor.instance.playback);
         put_back(scene, actor);
     }
 
-    pub fn forget_the_departed(&mut self, world: &World) {
+    pub fn forget_the_departed(&mut self, Scene { world, stage }: &Scene) {
         self.schedule.retain(|event| match event {
             Event::Nears { .. } => true,
-            Event::Reaches { person, .. } | Event::Settled(person) | Event::LegEnded(person) => world.contains(*person),
+            Event::Reaches { person, .. } | Event::Cued(person) => stage.extra(*person).is_some(),
+            Event::Settled(person) | Event::LegEnded(person) => world.contains(*person),
         });
     }
 
-    pub fn update(&mut self, scene: &mut Scene, cast: &Cast, districts: &[Vec<Entity>], now: Tick) {
+    pub fn update(&mut self, scene: &mut Scene, cast: &Cast, now: Tick) {
         zone!("scheduled changes");
+        self.census.advance(now);
         while let Some((due, event)) = self.schedule.pop_due(now) {
-            let entity = match event {
-                Event::Nears { wave, district } => {
-                    self.alert(
-                        &mut scene.world,
-                        wave,
-                        districts.get(district as usize).map_or(&[], Vec::as_slice),
-                        due,
-                    );
-                    continue;
+            match event {
+                Event::Nears { wave, district, group } => self.alert(scene, cast, wave, [district, group], due),
+                Event::Reaches { person, .. } | Event::Cued(person) if self.roster.entities.contains_key(&person) => {
+                    self.direct(scene, cast, self.roster.entities[&person], event, [due, now])
                 }
-                Event::Reaches { person, .. } | Event::Settled(person) | Event::LegEnded(person) => person,
-            };
-            let Some(mut actor) = Actor::fetch(&mut scene.world, entity).filter(|actor| !actor.person.is_on_errand)
-            else {
-                continue;
-            };
-            let (before, member) =
-                ((actor.person, actor.instance.playback.settles_at()), &cast.members[usize::from(actor.person.member)]);
-            let clip_set = ClipSet { clips: scene.stage.asset(member.asset).clips(), fades: &member.traits.fades };
-            let has_changed = match event {
-                Event::Reaches { wave, .. } => self.react(&mut actor, &clip_set, wave, due),
-                Event::Settled(_) => self.settle(&mut actor, &clip_set, due),
-                _ => self.walk_on(&mut actor, due, now),
-            };
-            if has_changed {
-                self.census.remove(&before.0);
-                self.census.add(&mut actor.person, actor.instance.placement.position);
-                if let Some(settles) = actor.instance.playback.settles_at().filter(|&settles| Some(settles) != before.1)
-                {
-                    self.schedule.push(settles, Event::Settled(entity));
+                Event::Reaches { wave, person } => {
+                    let Some(extra) = scene.stage.extra(person) else { continue };
+                    let place = extra.placement(scene.stage.asset(extra.asset).clips(), due);
+                    self.tell(&mut scene.stage, cast, wave, (person, extra, place), [due, due]);
                 }
-                put_back(scene, actor);
+                Event::Cued(_) => {}
+                Event::Settled(entity) | Event::LegEnded(entity) => self.direct(scene, cast, entity, event, [due, now]),
             }
         }
     }
 
-    /// Works out when a wave will reach each of `people`. Everyone near heeds it, and it thins out towards its edge.
-    fn alert(&mut self, world: &mut World, number: u32, people: &[Entity], now: Tick) {
-        let (Some(wave), places) = (self.waves.get(number), world.view_mut::<&Placement>()) else { return };
-        let mut random =
-            random_for(self.seed ^ u64::from(number), Purpose::Reaction, people.first().map_or(0, |first| first.id()));
-        for (&person, place) in people.iter().filter_map(|person| Some((person, places.get(*person)?))) {
-            let distance = place.position_at(now).distance(wave.source);
-            if distance < wave.reach * random.random_range(0.6..1.0) {
-                let heard = wave.arrival(distance).max(now).after(random.random_range(0.0..0.12));
+    /// Does what `event` asks of an entity, as of the moment that it was `due`.
+    fn direct(&mut self, scene: &mut Scene, cast: &Cast, entity: Entity, event: Event, [due, now]: [Tick; 2]) {
+        let Some(mut actor) = Actor::fetch(&mut scene.world, entity).filter(|actor| !actor.person.is_on_errand) else {
+            return;
+        };
+        let before = (actor.person, actor.instance.playback.settles_at());
+        let clip_set = cast.clip_set(&scene.stage, actor.person.member.into());
+        let has_changed = match event {
+            Event::Reaches { wave, .. } => self.hear(&mut actor, &clip_set, wave, due),
+            Event::Cued(person) => {
+                let cue = scene.stage.extra(person).and_then(|extra| reaction::cue_of(&extra, &clip_set));
+                cue.is_some() && self.react(&mut actor, &clip_set, cue, event, due)
+            }
+            Event::Settled(_) => self.settle(&mut actor, &clip_set, due),
+            _ => self.walk_on(&mut actor, due, now),
+        };
+        if has_changed {
+            self.census.remove(&before.0);
+            self.census.add(&mut actor.person, actor.instance.placement.position);
+            if actor.instance.playback.settles_at() != before.1 {
+                self.await_change(entity, &actor.instance.playback);
+            }
+            put_back(scene, actor);
+        }
+    }
+
+    /// Works out when a wave will reach each of a group. Everyone near heeds it, and it thins out towards its edge.
+    fn alert(&mut self, scene: &mut Scene, cast: &Cast, number: u32, [district, group]: [u32; 2], now: Tick) {
+        let Some(&wave) = self.waves.get(number) else { return };
+        for person in self.roster.group(district, group).to_vec() {
+            let Some(extra) = scene.stage.extra(person) else { continue };
+            let entity = extra.is_hidden.then(|| self.roster.entities.get(&person)).flatten();
+            let place = match entity.and_then(|&entity| scene.world.query_one_mut::<&Placement>(entity).ok()) {
+                Some(place) => place.evaluate(now),
+                None => extra.placement(scene.stage.asset(extra.asset).clips(), now),
+            };
+            let (distance, mut random) = (
+                place.position.distance(wave.source),
+                random_for(self.seed ^ u64::from(number), Purpose::Reaction, person.index()),
+            );
+            if distance >= wave.reach * random.random_range(0.6..1.0) {
+                continue;
+            }
+            let heard = wave.arrival(distance).max(now).after(random.random_range(0.0..0.12));
+            let stands = extra.clip != Role::Walk.clip() as u8;
+            if !extra.is_hidden && stands && heard.seconds_since(now) < FORESIGHT {
+                self.tell(&mut scene.stage, cast, number, (person, extra, place), [now, heard]);
+            } else {
                 self.schedule.push(heard, Event::Reaches { wave: number, person });
             }
         }
     }
 
-    fn react(&mut self, actor: &mut Actor, clip_set: &ClipSet, number: u32, now: Tick) -> bool {
-        let Some(wave) = self.waves.get(number) else { return false };
-        let Actor { entity, person, instance: Instance { placement, playback, .. }, route } = actor;
+    /// Gives an extra all of its answer to a wave. Those whom a bang reaches were made entities when it was sent.
+    fn tell(
+        &mut self,
+        stage: &mut Stage,
+        cast: &Cast,
+        number: u32,
+        (person, extra, place): (ExtraId, Extra, Placement),
+        moments: [Tick; 2],
+    ) {
+        let Some(cue) = self.waves.get(number).and_then(|wave| self.cue_from(wave, number, person, &place, 0.0)) else {
+            return;
+        };
+        let clip_set = cast.clip_set(stage, cast.member_of(extra.asset));
+        match reaction::hear(extra, cue, &clip_set, moments) {
+            Ok(told) => {
+                stage.set_extra(person, &told).expect("only its timing has changed");
+                // As it was rounded, since that is what will be taken back.
+                let (told, clips) = (stage.extra(person).unwrap_or(told), stage.asset(extra.asset).clips());
+                self.census.count_extra(&extra, clips, -1);
+                self.census.count_extra(&told, clips, 1);
+                self.waves.count(number, cue.seconds);
+            }
+            Err(later) => self.schedule.push(later, Event::Reaches { wave: number, person }),
+        }
+    }
+
+    fn cue_from(&self, wave: &Wave, number: u32, person: ExtraId, place: &Placement, turned: f32) -> Option<Cue> {
+        wave.cue(place, turned, &mut random_for(self.seed ^ u64::from(number), Purpose::Reaction, !person.index()))
+    }
+
+    fn hear(&mut self, actor: &mut Actor, clip_set: &ClipSet, number: u32, now: Tick) -> bool {
+        let (Some(wave), Actor { person, instance: Instance { placement, .. }, .. }) =
+            (self.waves.get(number), &*actor)
+        else {
+            return false;
+        };
+        let stride = placement.stride.filter(|_| person.role != Role::Walk);
+        let facing = placement.evaluate(stride.map_or(now, |stride| stride.end()));
+        let (cue, again) = (
+            self.cue_from(wave, number, person.id, &facing, person.turned),
+            Event::Reaches { wave: number, person: person.id },
+        );
+        let has_changed = self.react(actor, clip_set, cue, again, now);
+        cue.filter(|_| has_changed).into_iter().for_each(|cue| self.waves.count(number, cue.seconds));
+        has_changed
+    }
+
+    /// With no `cue`, they flinch. If they cannot answer yet, the event is tried `again`.
+    fn react(&mut self, actor: &mut Actor, clip_set: &ClipSet, cue: Option<Cue>, again: Event, now: Tick) -> bool {
+        let Actor { person, instance: Instance { placement, playback, .. }, route, .. } = actor;
         let is_under_way = person.role == Role::Walk && placement.stride.is_some_and(|stride| stride.end() > now);
-        let facing = placement.evaluate(placement.stride.filter(|_| !is_under_way).map_or(now, |stride| stride.end()));
-        let mut random = random_for(self.seed ^ u64::from(number), Purpose::Reaction, !entity.id());
-        match wave.cue(&facing, person.turned, &mut random) {
+        match cue {
             None => person.flinch(playback, clip_set, now),
             Some(cue) => {
                 // A walker stops at the end of a pace, which must fall within one leg.
                 let leg_end =
                     placement.stride.filter(|_| route.is_some() && person.is_walking_on()).map(|stride| stride.end());
                 if let Some(end) = leg_end.filter(|&end| end < playback.active(now).next_end(now + 1).after(0.2)) {
-                    self.schedule.push(end.max(now) + 1, Event::Reaches { wave: number, person: *entity });
+                    self.schedule.push(end.max(now) + 1, again);
                     return false;
                 }
                 if !person.hear(cue, playback, clip_set, now) {
                     return false;
                 }
-                self.waves.count(number, cue.seconds);
             }
         }
         if let Some(settles) = playback.settles_at().filter(|_| is_under_way) {

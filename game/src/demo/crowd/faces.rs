@@ -23,10 +23,10 @@ pub fn update(world: &mut World, now: Tick) {
     for entity in world.query_mut::<Without<With<Entity, &Face>, &Skinned>>().into_iter().collect::<Vec<Entity>>() {
         _ = world.remove_one::<Face>(entity);
     }
-    for (entity, playback, face) in world.query_mut::<(Entity, &Playback, &mut Face)>() {
+    for (person, playback, face) in world.query_mut::<(&Person, &Playback, &mut Face)>() {
         let (shown, incoming) = playback.blend(now);
         let open = incoming.map_or(mouth(shown), |(next, share)| mouth(shown) * (1.0 - share) + mouth(next) * share);
-        *face = Face::new(blink(entity.id(), now), open);
+        *face = Face::new(blink(person.id.index(), now), open);
     }
 }
 

@@ -13,18 +13,15 @@ use ovation_tools::Role;
 use rand::RngExt;
 
 use super::{
-    cast::Cast,
     director::Director,
+    embodiment::Troupe,
     escape::{self, Escape, Runner, Taken, WHEELING_RATE},
     hazards::Hazard,
     layout::{CrowdLayout, on_ground},
     person::{Cue, Person},
     route::{Route, Steered},
 };
-use crate::{
-    demo::random::{Purpose, pick, random_for},
-    scene::Scene,
-};
+use crate::demo::random::{Purpose, pick, random_for};
 
 const FADE_SECONDS: f32 = 0.2;
 /// A clip is played no more than so many times as fast, even if its feet then slide.
@@ -35,7 +32,7 @@ const RETRY_SECONDS: f32 = 5.0;
 /// Radians a second, when there is no hurry.
 const TURNING_RATE: f32 = 3.0;
 /// People are looked for so many metres beyond the debris, since others will run there.
-const VICINITY: f32 = 12.0;
+pub const VICINITY: f32 = 12.0;
 
 /// Component: someone who is out of their place.
 #[derive(Clone)]
@@ -76,20 +73,14 @@ pub struct Flight {
     pub schedule: Schedule<Due>,
 }
 
-/// What a step works on.
-pub struct Troupe<'a> {
-    pub scene: &'a mut Scene,
-    pub cast: &'a Cast,
-    pub director: &'a mut Director,
-}
-
 impl Flight {
     pub fn new(layout: CrowdLayout, seed: u64) -> Self {
         Self { layout, seed, schedule: Schedule::default() }
     }
 
     /// Sets running those whom `hazard` threatens, and has the walkers around it look where they are going.
-    pub fn warn(&mut self, troupe: &mut Troupe, hazard: &Hazard, now: Tick) {
+    /// No one runs to where one of the `bystanders` is.
+    pub fn warn(&mut self, troupe: &mut Troupe, hazard: &Hazard, bystanders: &[Vec2], now: Tick) {
         zone!("warn of debris");
         let (bounds, mut near) = (hazard.debris.bounds, Vec::new());
         troupe.scene.stage.visit_characters_near(
@@ -97,8 +88,9 @@ impl Flight {
             bounds.size().xz().length() / 2.0 + VICINITY,
             |entity| near.push(entity),
         );
-        near.sort_unstable();
+        near.sort_by_cached_key(|&entity| id_of(&troupe.scene.world, entity));
         let (mut taken, mut threatened) = (Taken::default(), Vec::new());
+        bystanders.iter().for_each(|&place| taken.take(place));
         for entity in near {
             let found = troupe.scene.world.query_one_mut::<(&Person, &Placement, Option<&Displaced>)>(entity);
             let Ok((person, place, displaced)) = found else { continue };
@@ -131,7 +123,8 @@ impl Flight {
         taken: &mut Taken,
         now: Tick,
     ) {
-        let (world, random) = (&mut troupe.scene.world, &mut random_for(self.seed, Purpose::Flight, entity.id()));
+        let world = &mut troupe.scene.world;
+        let random = &mut random_for(self.seed, Purpose::Flight, id_of(world, entity));
         let Some(place) = Instance::of(world, entity).map(|own| own.placement.evaluate(now)) else { return };
         let (speed, margin) = (random.random_range(5.0..6.4), random.random_range(4.0..10.0));
         let runner = Runner { position: place.position.xz(), heading: (place.rotation * Vec3::Z).xz(), speed, margin };
@@ -184,7 +177,7 @@ impl Flight {
     }
 
     fn applaud(&self, troupe: &mut Troupe, entity: Entity, displaced: &Displaced, now: Tick) {
-        let random = &mut random_for(!self.seed, Purpose::Flight, entity.id());
+        let random = &mut random_for(!self.seed, Purpose::Flight, displaced.person.id.index());
         let mut turn = 0.0;
         _ = troupe.scene.stage.edit(&mut troupe.scene.world, entity, |Instance { placement, .. }| {
             *placement = placement.evaluate(now);
@@ -258,6 +251,10 @@ impl Troupe<'_> {
             self.director.look_ahead(self.scene, entity, now);
         }
     }
+}
+
+fn id_of(world: &World, entity: Entity) -> u32 {
+    world.get::<&Person>(entity).map_or(0, |person| person.id.index())
 }
 
 /// Takes someone off their route. Gives their place, themselves at ease, and that route.

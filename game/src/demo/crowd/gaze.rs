@@ -26,17 +26,19 @@ pub fn update(world: &mut World, seed: u64, bang: Option<&Wave>, sight: Sight) {
     zone!("gaze");
     let bang =
         bang.filter(|bang| sight.now.seconds_since(bang.start) < BANG_SECONDS).map(|bang| bang.source + Vec3::Y * 2.0);
-    let wanted =
-        |entity: Entity, placement: &Placement| wanted(entity, &placement.evaluate(sight.now), seed, bang, sight);
+    let wanted = |person: &Person, placement: &Placement| {
+        wanted(person.id.index(), &placement.evaluate(sight.now), seed, bang, sight)
+    };
 
     let share = sight.seconds.map_or(1.0, |seconds| 1.0 - (-QUICKNESS * seconds).exp());
-    for (entity, placement, gaze) in world.query_mut::<(Entity, &Placement, &mut Gaze)>() {
-        gaze.0 = gaze.0.lerp(wanted(entity, placement), share);
+    for (person, placement, gaze) in world.query_mut::<(&Person, &Placement, &mut Gaze)>() {
+        gaze.0 = gaze.0.lerp(wanted(person, placement), share);
     }
     // A newcomer's gaze has no weight yet, so it can start where it is going.
-    let newcomers = world.query_mut::<Without<With<(Entity, &Placement), (&Person, &Skinned)>, &Gaze>>().into_iter();
-    for (entity, gaze) in
-        newcomers.map(|(entity, placement)| (entity, Gaze(wanted(entity, placement)))).collect::<Vec<(Entity, Gaze)>>()
+    let newcomers = world.query_mut::<Without<With<(Entity, &Person, &Placement), &Skinned>, &Gaze>>().into_iter();
+    for (entity, gaze) in newcomers
+        .map(|(entity, person, placement)| (entity, Gaze(wanted(person, placement))))
+        .collect::<Vec<(Entity, Gaze)>>()
     {
         _ = world.insert_one(entity, gaze);
     }
@@ -45,12 +47,12 @@ pub fn update(world: &mut World, seed: u64, bang: Option<&Wave>, sight: Sight) {
     }
 }
 
-fn wanted(entity: Entity, place: &Placement, seed: u64, bang: Option<Vec3>, sight: Sight) -> Quat {
+fn wanted(person: u32, place: &Placement, seed: u64, bang: Option<Vec3>, sight: Sight) -> Quat {
     let way_to =
         |target: Vec3| place.rotation.inverse() * (target - place.position - Vec3::Y * EYE_HEIGHT * place.scale);
     // Each has their own rhythm of glances.
-    let glance = (sight.now.seconds() / GLANCE_SECONDS + f64::from(entity.id()) * 0.618) as u64;
-    let is_curious = || random_for(seed ^ glance, Purpose::Curiosity, entity.id()).random_bool(CURIOUS_SHARE);
+    let glance = (sight.now.seconds() / GLANCE_SECONDS + f64::from(person) * 0.618) as u64;
+    let is_curious = || random_for(seed ^ glance, Purpose::Curiosity, person).random_bool(CURIOUS_SHARE);
     let player = Some(way_to(sight.eye))
         .filter(|way| way.length() < NOTICED_METRES && way.x.atan2(way.z).abs() < NOTICED_ANGLE && is_curious());
     let Some(way) = bang.map(way_to).filter(|way| way.length() < BANG_METRES).or(player) else { return Quat::IDENTITY };

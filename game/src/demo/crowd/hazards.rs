@@ -8,7 +8,7 @@ use ovation_engine::{Bounds, Placement, Stride, Tick};
 use super::{debris::Debris, route::Route};
 
 /// A walker turns back so many metres short of debris, and takes so many seconds over it.
-const BERTH: f32 = 1.5;
+pub const BERTH: f32 = 1.5;
 const ABOUT_TURN_SECONDS: f32 = 1.0;
 const PROBE_METRES: f32 = 0.5;
 
@@ -28,6 +28,11 @@ pub struct Hazard {
 pub struct Hazards(pub Vec<Hazard>);
 
 impl Hazards {
+    /// Drops those that are not to be kept, and returns whether there were any.
+    pub fn retain(&mut self, keep: impl Fn(&Hazard) -> bool) -> bool {
+        self.0.extract_if(.., |hazard| !keep(hazard)).count() > 0
+    }
+
     /// Whether no debris is at `point` at `now`, or ever will be.
     pub fn is_clear(&self, point: Vec2, now: Tick) -> bool {
         self.0.iter().all(|own| own.debris.spell_at(point).until < now.seconds_since(own.began))

@@ -1,9 +1,10 @@
-//! The people. Away from the eye, no one is touched until a scheduled change of theirs falls due.
+//! The people. Nearly all are extras, whom the GPU moves. Those who need more than that have entities for a while.
 
 mod cast;
 mod census;
 mod debris;
 mod director;
+mod embodiment;
 mod escape;
 mod faces;
 mod flight;
@@ -15,22 +16,23 @@ mod noise;
 #[cfg(test)]
 mod noise_tests;
 mod person;
+mod presence;
+mod reaction;
+mod roster;
 mod route;
 mod seat;
 mod seating;
 mod spectators;
 mod steering;
 #[cfg(test)]
-mod tests;
-mod wardrobe;
+pub mod tests;
 mod waves;
 
 use std::{collections::BTreeMap, ops::Range};
 
 use anyhow::Result;
 use glam::Vec3;
-use hecs::Entity;
-use ovation_engine::{Camera, Instance, Placement, Playback, Stage, Tick, zone};
+use ovation_engine::{Camera, Course, Extra, Handoff, Placement, Stage, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
@@ -45,12 +47,16 @@ pub use self::{
 use self::{
     cast::Cast,
     director::Director,
-    flight::{Flight, Troupe},
+    embodiment::Troupe,
+    flight::Flight,
     layout::District,
+    person::Person,
+    presence::Presence,
+    route::FASTEST_PACE,
     seat::{Seat, Spot},
     seating::Seating,
     steering::Steering,
-    wardrobe::Wardrobe,
+    waves::Kind,
 };
 use super::random::{Purpose, random_for};
 use crate::{
@@ -66,13 +72,13 @@ pub struct Crowd {
     layout: CrowdLayout,
     cast: Cast,
     seating: Seating,
-    /// The people of each [`District`], by its number.
-    districts: Vec<Vec<Entity>>,
     size: u32,
     director: Director,
     flight: Flight,
     steering: Steering,
-    wardrobe: Wardrobe,
+    presence: Presence,
+    /// The moment that the director has caught up to.
+    now: Tick,
     last_seen: Option<(Vec3, Tick)>,
 }
 
@@ -93,12 +99,12 @@ impl Crowd {
             seed,
             layout,
             seating: Seating::new(layout, seed, &cast),
-            districts: Vec::new(),
             size: 0,
-            director: Director::new(layout, seed),
+            director: Director::new(seed),
             flight: Flight::new(layout, seed),
             steering: Steering::new(&layout, cast.widest()),
-            wardrobe: Wardrobe::new(layout, seed),
+            presence: Presence::new(layout),
+            now: Tick(i64::MIN),
             last_seen: None,
             cast,
         })
@@ -110,48 +116,51 @@ impl Crowd {
 
     /// How many blocks have people, and how many lawns.
     pub fn inhabited(&self) -> [u32; 2] {
-        [District::Block, District::Lawn].map(|district| {
-            (0..)
-                .take_while(|&nth| self.districts.get(district(nth).number()).is_some_and(|people| !people.is_empty()))
-                .count() as u32
-        })
+        [District::Block, District::Lawn]
+            .map(|district| (0..).take_while(|&nth| self.director.roster.population(district(nth)) > 0).count() as u32)
     }
 
     /// How many are doing each thing. Two ways of doing one count together.
     pub fn state_counts(&self) -> BTreeMap<&'static str, u32> {
         let mut state_counts = BTreeMap::new();
-        for (&role, count) in Role::ALL.iter().zip(&self.director.census.playing) {
-            *state_counts.entry(role.name().trim_end_matches('2')).or_default() += count;
+        for (&role, count) in Role::ALL.iter().zip(self.director.census.playing) {
+            *state_counts.entry(role.name().trim_end_matches('2')).or_default() += count as u32;
         }
         state_counts
     }
 
     pub fn resize(&mut self, scene: &mut Scene, size: u32, now: Tick) {
         zone!("resize the crowd");
-        for index in (size..self.size).rev() {
-            let entity =
-                self.districts[self.seating.address(index).0.number()].pop().expect("they were spawned into it");
-            self.director.census.remove(scene.world.query_one_mut::<&Person>(entity).expect("in the crowd"));
-            _ = scene.stage.despawn(&mut scene.world, entity);
-        }
+        self.catch_up(scene, now);
+        (size..self.size).rev().for_each(|index| self.dismiss(scene, index));
         if size < self.size {
-            self.director.forget_the_departed(&scene.world);
-            self.districts
-                .truncate(self.districts.iter().rposition(|people| !people.is_empty()).map_or(0, |last| last + 1));
+            self.director.forget_the_departed(scene);
         }
-        (self.size..size).for_each(|index| self.spawn(scene, index, now));
+        for index in self.size..size {
+            let (district, extra) = self.cast_person(&scene.stage, index);
+            self.director.census.count_extra(&extra, scene.stage.asset(extra.asset).clips(), 1);
+            self.director.roster.add(&mut scene.stage, district, &extra);
+        }
         self.size = size;
-        self.wardrobe.reconsider();
+        self.presence.reconsider();
+        self.presence.heed_hazards(&mut Troupe { scene, cast: &self.cast, director: &mut self.director }, now);
     }
 
-    /// Has hats and bags worn wherever they are drawn. `acuity` is how far off a metre is as small as may be left out.
-    pub fn set_acuity(&mut self, acuity: f32) {
-        self.wardrobe.set_range(self.cast.accessory_size * acuity);
+    /// Has entities ready for those whom `handoff` will skin.
+    pub fn set_handoff(&mut self, handoff: &Handoff) {
+        self.presence.set_handoff(handoff);
     }
 
     /// Has a bang or applause spread outwards, and returns a number to [ask](Self::wave) about it by.
-    pub fn send(&mut self, wave: Wave) -> u32 {
-        self.director.send(wave, &self.districts)
+    pub fn send(&mut self, scene: &mut Scene, wave: Wave) -> u32 {
+        if wave.kind == Kind::Bang {
+            self.presence.expect(
+                &mut Troupe { scene, cast: &self.cast, director: &mut self.director },
+                &wave,
+                self.now,
+            );
+        }
+        self.director.send(wave)
     }
 
     pub fn wave(&self, number: u32) -> Option<&Wave> {
@@ -163,30 +172,40 @@ impl Crowd {
         let last = self.last_seen.replace((eye, now)).filter(|(last, _)| last.distance(eye) < CUT_METRES);
         let sight = Sight { eye, now, seconds: last.map(|(_, last)| now.seconds_since(last)) };
         self.catch_up(scene, now);
+        let troupe = &mut Troupe { scene, cast: &self.cast, director: &mut self.director };
+        if troupe.director.hazards.retain(|own| now.seconds_since(own.began) < own.debris.until) {
+            self.presence.heed_hazards(troupe, now);
+        }
+        self.presence.update(troupe, eye, now);
         self.steering.update(scene, &mut self.director, sight);
-        self.wardrobe.update(scene, &self.cast, &self.districts, sight);
         sight.seconds
     }
 
     /// Tells the crowd where a fall's debris will be, in place of what it knew of that fall.
     pub fn warn(&mut self, scene: &mut Scene, hazard: Hazard, now: Tick) {
         self.catch_up(scene, now);
-        self.sound_all_clear(&hazard.name);
+        self.director.hazards.retain(|other| other.name != hazard.name);
         self.director.hazards.0.push(hazard.clone());
-        self.flight.warn(&mut Troupe { scene, cast: &self.cast, director: &mut self.director }, &hazard, now);
+        let troupe = &mut Troupe { scene, cast: &self.cast, director: &mut self.director };
+        self.presence.heed_hazards(troupe, now);
+        let bystanders = self.presence.expose(troupe, &hazard, now);
+        self.flight.warn(troupe, &hazard, &bystanders, now);
     }
 
     /// The fall of the prop called `name` has been undone.
-    pub fn sound_all_clear(&mut self, name: &str) {
-        self.director.hazards.0.retain(|hazard| hazard.name != name);
+    pub fn sound_all_clear(&mut self, scene: &mut Scene, name: &str) {
+        if self.director.hazards.retain(|hazard| hazard.name != name) {
+            self.presence.heed_hazards(&mut Troupe { scene, cast: &self.cast, director: &mut self.director }, self.now);
+        }
     }
 
     fn catch_up(&mut self, scene: &mut Scene, now: Tick) {
         while let Some((due, step)) = self.flight.schedule.pop_due(now) {
-            self.director.update(scene, &self.cast, &self.districts, due);
+            self.director.update(scene, &self.cast, due);
             self.flight.take_step(&mut Troupe { scene, cast: &self.cast, director: &mut self.director }, step, due);
         }
-        self.director.update(scene, &self.cast, &self.districts, now);
+        self.director.update(scene, &self.cast, now);
+        self.now = self.now.max(now);
     }
 
     /// System: turns the heads and moves the faces of those who are skinned. `seconds` is what [`update`](Self::update) returned.
@@ -198,7 +217,7 @@ impl Crowd {
     /// Adds the single claps that `camera` hears in `span` to `sounds`, and gives the sound of everyone else.
     pub fn hear(&self, scene: &Scene, camera: &Camera, span: Range<Tick>, sounds: &mut Vec<Sound>) -> Wash {
         let wash = noise::hear(scene, &self.director.census, camera, span, sounds);
-        Wash { murmur: noise::murmur(&self.layout, &self.districts, camera), ..wash }
+        Wash { murmur: noise::murmur(&self.layout, &self.director.roster, camera), ..wash }
     }
 
     /// Where everyone who stands within `radius` of `center` is, and some who are further.
@@ -212,37 +231,45 @@ impl Crowd {
         found
     }
 
-    fn spawn(&mut self, scene: &mut Scene, index: u32, now: Tick) {
+    /// Who the person numbered `index` is, which depends on nothing else.
+    fn cast_person(&mut self, stage: &Stage, index: u32) -> (District, Extra) {
         let (address, random) = (self.seating.address(index), &mut random_for(self.seed, Purpose::Person, index));
         let Seat { spot, look } = self.seating.seat(address);
-        let any_member = look as usize % self.cast.members.len();
         let walker = self.cast.walkers.get(look as usize % self.cast.walkers.len().max(1));
-        let (number, home, mut placement, mut route) = match (spot, walker) {
-            (Spot::Standing(placement, role), _) => (any_member, role, placement, None),
-            (Spot::Walking(route), Some(&walker)) => (walker, Role::Walk, Placement::default(), Some(route)),
-            (Spot::Walking(mut route), None) => (any_member, Role::Idle, route.set_out(now, None).evaluate(now), None),
+        let walker = walker.filter(|_| matches!(spot, Spot::Walking(_)));
+        let number = walker.copied().unwrap_or(look as usize % self.cast.members.len());
+        let (member, tempo) =
+            (&self.cast.members[number], (random.random_range(0.88_f32..1.2) * 256.0).round() / 256.0);
+        let scale = member.scale * random.random_range(self.cast.statures.clone());
+        let standing = |Placement { position, rotation, .. }: Placement| Course::Standing {
+            position,
+            yaw: 2.0 * rotation.y.atan2(rotation.w),
         };
-        let member = &self.cast.members[number];
-        let (mut person, scale) = (
-            Person::new(number as u16, home, random.random_range(0.88..1.2)),
-            member.scale * random.random_range(self.cast.statures.clone()),
-        );
-        if let Some((route, speed)) = route.as_mut().zip(member.traits.walking_speed) {
-            route.pace = (speed * scale * person.tempo).clamp(0.3, 7.0);
-            route.distance += (now.seconds() * f64::from(route.pace) % f64::from(route.lap())) as f32;
-            placement = route.set_out(now, None);
+        let (course, home) = match (spot, member.traits.walking_speed) {
+            (Spot::Standing(placement, role), _) => (standing(placement), role),
+            (Spot::Walking(route), None) => (standing(route.course().placement()), Role::Idle),
+            (Spot::Walking(mut route), Some(speed)) => {
+                route.pace = (speed * scale * tempo).clamp(0.3, FASTEST_PACE);
+                (route.course(), Role::Walk)
+            }
+        };
+        let mut extra = Extra::new(member.asset, course);
+        (extra.scale, extra.clip, extra.tempo) = (scale, home.clip() as u8, tempo);
+        let one_loop = extra.loop_ticks(stage.asset(member.asset).clips(), extra.clip);
+        extra.anchor = Tick(-((random.random::<f32>() * one_loop as f32) as i64));
+        (extra.tints, extra.worn) = (self.cast.tints(look, random), self.cast.accessory(number, random));
+        (address.0, extra)
+    }
+
+    fn dismiss(&mut self, Scene { world, stage }: &mut Scene, index: u32) {
+        let Director { roster, census, .. } = &mut self.director;
+        let id = roster.remove_last(self.seating.address(index).0);
+        if let Some(entity) = roster.entities.remove(&id) {
+            census.remove(world.query_one_mut::<&Person>(entity).expect("in the crowd"));
+            _ = stage.despawn(world, entity);
+        } else if let Some(extra) = stage.extra(id) {
+            census.count_extra(&extra, stage.asset(extra.asset).clips(), -1);
         }
-        let track = person.track(scene.stage.asset(member.asset).clips(), home, Tick(0)).with_phase(random.random());
-        let instance = Instance::new(member.asset, Placement { scale, ..placement })
-            .playing(Playback::new(track))
-            .tinted(self.cast.tints(look, random));
-        self.director.census.add(&mut person, placement.position);
-        let entity = match route {
-            Some(route) => scene.stage.spawn(&mut scene.world, instance, (person, route)),
-            None => scene.stage.spawn(&mut scene.world, instance, (person,)),
-        };
-        self.director.await_leg(entity, &placement);
-        self.districts.resize_with(self.districts.len().max(address.0.number() + 1), Vec::new);
-        self.districts[address.0.number()].push(entity);
+        stage.remove_extra(id);
     }
 }

@@ -11,6 +11,7 @@ use super::{
     census::{Census, PATCH, patch_center, voice_of},
     layout::CrowdLayout,
     person::Person,
+    roster::Roster,
 };
 use crate::{
     scene::Scene,
@@ -19,7 +20,7 @@ use crate::{
 
 /// So many of those who clap within so many metres are heard singly.
 const MOST_SOLOISTS: usize = 16;
-const SOLO_METRES: f32 = 14.0;
+pub const SOLO_METRES: f32 = 14.0;
 /// The peak of one clap from a metre off; and the mean amplitude from there of one person clapping, cheering and in a crowd at ease.
 const CLAP_PEAK: f32 = 1.3;
 const APPLAUSE: f32 = 0.11;
@@ -55,14 +56,14 @@ pub fn hear(scene: &Scene, census: &Census, camera: &Camera, span: Range<Tick>, 
             gains,
             // No two claps of one pair of hands are quite alike.
             pitch: 0.94 + 0.12 * (start.seconds() * 7.31).fract() as f32,
-            variant: entity.id(),
+            variant: person.id.index(),
         }));
         patches_heard.extend((voice_of(person.role) == Some(0)).then_some(person.patch));
     }
 
     let (mut applause, mut cheers, mut clappers) = (Vec2::ZERO, Vec2::ZERO, 0);
     for (patch, &[clapping, cheering]) in &census.applauding {
-        let clapping = clapping - patches_heard.iter().filter(|heard| *heard == patch).count() as u32;
+        let clapping = clapping - patches_heard.iter().filter(|heard| *heard == patch).count() as i32;
         let power = power_from(camera, patch_center(*patch), PATCH / 2.0);
         (applause, cheers, clappers) =
             (applause + power * clapping as f32, cheers + power * cheering as f32, clappers + clapping);
@@ -75,9 +76,9 @@ pub fn hear(scene: &Scene, census: &Census, camera: &Camera, span: Range<Tick>, 
     }
 }
 
-pub fn murmur(layout: &CrowdLayout, districts: &[Vec<Entity>], camera: &Camera) -> Vec2 {
-    let powers = districts.iter().enumerate().take(MURMURING_DISTRICTS).map(|(district, people)| {
-        power_from(camera, layout.district_center(district), layout.block_pitch / 2.0) * people.len() as f32
+pub fn murmur(layout: &CrowdLayout, roster: &Roster, camera: &Camera) -> Vec2 {
+    let powers = roster.districts.iter().enumerate().take(MURMURING_DISTRICTS).map(|(district, residents)| {
+        power_from(camera, layout.district_center(district), layout.block_pitch / 2.0) * residents.people.len() as f32
     });
     powers.sum::<Vec2>().map(f32::sqrt) * MURMUR
 }

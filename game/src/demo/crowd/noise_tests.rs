@@ -1,6 +1,6 @@
 //! Single claps, against where the hands are drawn.
 
-use ovation_engine::{AssetId, Camera};
+use ovation_engine::{AssetId, Camera, Playback};
 
 use super::{tests::crowd_of, *};
 use crate::sound::SoundRecording;
@@ -9,10 +9,10 @@ use crate::sound::SoundRecording;
 fn each_onset_in_the_mix_is_a_moment_when_the_palms_meet() {
     // The second person is the plaza's only spectator.
     let (mut scene, mut crowd) = crowd_of(2);
-    let (clapper, folder) = (crowd.districts[0][0], tempfile::tempdir().unwrap());
-    let feet = scene.world.get::<&Placement>(clapper).unwrap().position;
+    let (id, folder) = (crowd.director.roster.districts[0].people[0], tempfile::tempdir().unwrap());
+    let feet = scene.stage.extra(id).unwrap().course.placement().position;
     let (camera, path) = (Camera::looking(feet + Vec3::new(0.0, 1.6, 2.0), feet), folder.path().join("a.wav"));
-    (0..6).for_each(|nth| _ = crowd.send(Wave::applause(feet, Tick::from_seconds(f64::from(nth) * 15.0))));
+    (0..6).for_each(|nth| _ = crowd.send(&mut scene, Wave::applause(feet, Tick::from_seconds(f64::from(nth) * 15.0))));
     let (mut recording, mut gaps) = (SoundRecording::new(&path, 0).unwrap(), Vec::new());
     for now in (0..2700).map(|frame| Tick(800 * frame)) {
         crowd.update(&mut scene, camera.eye, now);
@@ -20,7 +20,8 @@ fn each_onset_in_the_mix_is_a_moment_when_the_palms_meet() {
         let wash = crowd.hear(&scene, &camera, now..now + 800, &mut sounds);
         let wash = Wash { applause: wash.applause, ..Wash::default() };
         recording.add(crate::sound::Soundscape { sounds, wash, volume: 1.0 }, now, 800);
-        let (&asset, playback) = scene.world.query_one_mut::<(&AssetId, &Playback)>(clapper).unwrap();
+        let (&asset, playback) =
+            scene.world.query_one_mut::<(&AssetId, &Playback)>(crowd.director.roster.entities[&id]).unwrap();
         let (rig, bake) = (scene.stage.asset(asset).rig().unwrap(), scene.stage.asset(asset).bake().unwrap());
         let palm = |name: &str| {
             rig.skin.iter().position(|vertex| {

@@ -8,7 +8,7 @@
 //! Each arrow is chained onto the playback ahead of time, so the GPU makes the switch on the exact
 //! tick. The CPU comes back once it has happened, only to chain the next.
 
-use ovation_engine::{Clip, Instance, Placement, Playback, Repeat, Stride, Tick, Track};
+use ovation_engine::{Clip, ExtraId, Instance, Placement, Playback, Repeat, Stride, Tick, Track};
 use ovation_tools::Role;
 
 const FLINCH_FADE_SECONDS: f32 = 0.12;
@@ -18,6 +18,8 @@ const ONE_STEP_TURN: f32 = 1.6;
 /// Component.
 #[derive(Clone, Copy, Debug)]
 pub struct Person {
+    /// Who they are, whichever entity they have. It is the extra that is hidden while they have one.
+    pub id: ExtraId,
     /// Their index in the cast.
     pub member: u16,
     /// What they are seen doing.
@@ -53,9 +55,21 @@ pub struct ClipSet<'a> {
     pub fades: &'a [f32],
 }
 
+impl ClipSet<'_> {
+    pub fn fade(&self, from: Role, to: Role) -> f32 {
+        self.fades[from.clip()].max(self.fades[to.clip()])
+    }
+}
+
+/// About how long a turn takes. It is rounded to whole loops.
+pub fn turning_seconds(angle: f32, tempo: f32) -> f32 {
+    (if angle.abs() > ONE_STEP_TURN { 2.0 } else { 1.0 }) / tempo
+}
+
 impl Person {
-    pub fn new(member: u16, home: Role, tempo: f32) -> Self {
+    pub fn new(id: ExtraId, member: u16, home: Role, tempo: f32) -> Self {
         Self {
+            id,
             member,
             role: home,
             next: None,
@@ -70,7 +84,7 @@ impl Person {
 
     /// The same person, with nothing to do.
     pub fn at_ease(&self) -> Self {
-        Self::new(self.member, self.home, self.tempo)
+        Self::new(self.id, self.member, self.home, self.tempo)
     }
 
     pub fn is_at_ease(&self) -> bool {
@@ -131,29 +145,32 @@ impl Person {
     pub fn settle(&mut self, instance: &mut Instance, clip_set: &ClipSet, now: Tick) {
         let Some(role) = self.next.take() else { return };
         self.role = role;
+        let mut angle = None;
         let (start, one_loop) =
             (instance.playback.active(now).start(), clip_set.clips[role.clip()].duration / self.tempo);
         let seconds = match role {
             _ if role == self.home => return instance.playback.settle(now),
             Role::Flinch => one_loop,
             Role::Turn => {
-                let angle = self.cue.turn - std::mem::replace(&mut self.turned, self.cue.turn);
-                let seconds = if angle.abs() > ONE_STEP_TURN { 2.0 } else { 1.0 } / self.tempo;
-                let stride = Some(Stride::new(now, 0.0, angle, (seconds - now.seconds_since(start)).max(0.5)));
-                let place = &mut instance.placement;
-                *place = Placement { stride, ..place.evaluate(place.stride.map_or(now, |stride| stride.end())) };
-                seconds
+                let angle = angle.insert(self.cue.turn - std::mem::replace(&mut self.turned, self.cue.turn));
+                turning_seconds(*angle, self.tempo)
             }
             _ => {
                 self.cue.turn = 0.0;
                 std::mem::take(&mut self.cue.seconds)
             }
         };
-        self.go_on_until(start.after(seconds), &mut instance.playback, clip_set, now);
+        let end = self.go_on_until(start.after(seconds), &mut instance.playback, clip_set, now);
+        if let Some(angle) = angle {
+            let (place, stride) =
+                (&mut instance.placement, Stride::new(now, 0.0, angle, end.seconds_since(now).max(0.5)));
+            *place =
+                Placement { stride: Some(stride), ..place.evaluate(place.stride.map_or(now, |stride| stride.end())) };
+        }
     }
 
-    /// Chains what is due next onto whichever end of the running loop is nearest `until`.
-    fn go_on_until(&mut self, until: Tick, playback: &mut Playback, clip_set: &ClipSet, now: Tick) {
+    /// Chains what is due next onto whichever end of the running loop is nearest `until`, and gives that end.
+    fn go_on_until(&mut self, until: Tick, playback: &mut Playback, clip_set: &ClipSet, now: Tick) -> Tick {
         let next = match self.cue {
             Cue { turn, .. } if turn != self.turned => Role::Turn,
             Cue { reaction, seconds, .. } if seconds > 0.0 => reaction,
@@ -161,8 +178,8 @@ impl Person {
         };
         let half_loop = clip_set.clips[self.role.clip()].duration / self.tempo / 2.0;
         let end = playback.active(now).next_end(until.after(-half_loop).max(now + 1));
-        let fade = clip_set.fades[self.role.clip()].max(clip_set.fades[next.clip()]);
-        playback.chain(self.track(clip_set.clips, next, end), fade, now);
+        playback.chain(self.track(clip_set.clips, next, end), clip_set.fade(self.role, next), now);
         self.next = Some(next);
+        end
     }
 }

@@ -1,12 +1,14 @@
 //! A walker's circuit: round a rectangle of blocks, crossing each street at its corner.
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
-use ovation_engine::{Circuit, CircuitLeg, Placement, Stride, Tick};
+use ovation_engine::{Circuit, CircuitLeg, Course, Placement, Stride, Tick};
 use rand::RngExt;
 
 use super::layout::{CrowdLayout, on_ground};
 use crate::demo::random::{Random, pick};
 
+/// In metres a second.
+pub const FASTEST_PACE: f32 = 7.0;
 const CORNER_RADIUS: f32 = 1.5;
 /// The most blocks along a side.
 const LONGEST_SIDE: i32 = 3;
@@ -68,9 +70,15 @@ impl Route {
         Self { distance: random.random_range(0.0..route.lap()), ..route }
     }
 
-    /// No walker gets further than this from the middle of their own block.
-    pub fn furthest_from_home(layout: &CrowdLayout) -> f32 {
-        1.42 * ((LONGEST_SIDE - 1) as f32 * layout.block_pitch + layout.walking_line + layout.walking_slack)
+    /// The route that `circuit` was made from, to within rounding.
+    pub fn along(layout: &CrowdLayout, circuit: Circuit, distance: f32, pace: f32) -> Self {
+        let (step, turn) = (layout.block_pitch / 2.0, if circuit.turns_left { 1.0 } else { -1.0 });
+        let half = ((circuit.half - layout.walking_line) / step).round() * step + layout.walking_line;
+        Self { center: circuit.center.xz(), half, offset: turn * (circuit.half.x - half.x), turn, pace, distance }
+    }
+
+    pub fn course(&self) -> Course {
+        Course::Walking { circuit: self.circuit(), distance: self.distance, speed: self.pace }
     }
 
     pub fn lap(&self) -> f32 {
@@ -117,7 +125,7 @@ impl Route {
         self.half + self.turn * self.offset
     }
 
-    pub fn circuit(&self) -> Circuit {
+    fn circuit(&self) -> Circuit {
         Circuit {
             center: on_ground(self.center),
             half: self.lane(),

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 use dodgy_2d::{Agent, AvoidanceOptions};
 use glam::{Quat, Vec2, Vec3, Vec3Swizzles};
 use hecs::Entity;
-use ovation_engine::{Placement, Playback, Tick, zone};
+use ovation_engine::{ExtraId, Placement, Playback, Tick, zone};
 use ovation_tools::Role;
 
 use super::{
@@ -24,7 +24,7 @@ use crate::scene::Scene;
 
 /// Metres from the eye: within the first, no two are too close; within the second, all are steered; beyond the third, none.
 const STRICT_REACH: f32 = 17.0;
-const REACH: f32 = 24.0;
+pub const REACH: f32 = 24.0;
 const FURTHEST: f32 = 60.0;
 const LONGEST_STEP_SECONDS: f32 = 1.0 / 15.0;
 const LOOK_AHEAD_METRES: f32 = 2.2;
@@ -49,6 +49,7 @@ pub struct Steering {
 
 struct Walker {
     entity: Entity,
+    id: ExtraId,
     route: Route,
     position: Vec2,
     heading: Vec2,
@@ -114,6 +115,7 @@ impl Steering {
             let Placement { position, rotation, .. } = placement.evaluate(now);
             self.walkers.push(Walker {
                 entity,
+                id: person.id,
                 route,
                 position: position.xz(),
                 heading: (rotation * Vec3::Z).xz(),
@@ -122,7 +124,7 @@ impl Steering {
                 is_free: person.is_walking_on(),
             });
         }
-        self.walkers.sort_unstable_by_key(|walker| walker.entity);
+        self.walkers.sort_unstable_by_key(|walker| walker.id);
     }
 
     fn safe_velocity(&self, walker: &Walker, player: Option<Vec2>, seconds: f32) -> Vec2 {
