@@ -30,7 +30,7 @@ impl Transform {
     pub(crate) fn blend(&self, other: &Self, amount: f32) -> Self {
         Self {
             translation: self.translation.lerp(other.translation, amount),
-            rotation: self.rotation.slerp(other.rotation, amount),
+            rotation: Keyable::blend(self.rotation, other.rotation, amount),
             scale: self.scale.lerp(other.scale, amount),
         }
     }
@@ -85,11 +85,12 @@ impl Animation {
 
     /// Overwrites the parts of `pose`, which has a transform for each node, that this animation drives.
     pub fn apply(&self, time: f32, pose: &mut [Transform]) {
+        let hint = &mut 0;
         for (node, channel) in &self.channels {
             match channel {
-                Channel::Translation(curve) => pose[*node].translation = curve.sample(time),
-                Channel::Rotation(curve) => pose[*node].rotation = curve.sample(time),
-                Channel::Scale(curve) => pose[*node].scale = curve.sample(time),
+                Channel::Translation(curve) => pose[*node].translation = curve.sample_from(time, hint),
+                Channel::Rotation(curve) => pose[*node].rotation = curve.sample_from(time, hint),
+                Channel::Scale(curve) => pose[*node].scale = curve.sample_from(time, hint),
             }
         }
     }

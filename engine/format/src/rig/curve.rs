@@ -6,6 +6,9 @@ use glam::{Quat, Vec3, Vec4};
 
 use crate::invalid::{InvalidData, require};
 
+/// Of half the angle between two rotations that are within 23 degrees.
+const NEARBY_COSINE: f32 = 0.98;
+
 /// A value that keyframes can hold.
 pub trait Keyable: Copy + PartialEq + Add<Output = Self> + Mul<f32, Output = Self> {
     /// Part of the way to `other`, at a steady rate.
@@ -24,7 +27,13 @@ impl Keyable for Vec3 {}
 
 impl Keyable for Quat {
     fn blend(self, other: Self, amount: f32) -> Self {
-        self.slerp(other, amount)
+        let cosine = self.dot(other);
+        if cosine.abs() < NEARBY_COSINE {
+            return self.slerp(other, amount);
+        }
+        // A straight blend lags behind the arc by a cubic in the angle. Making up for that needs no trigonometry.
+        let amount = amount + 2.0 / 3.0 * (1.0 - cosine.abs()) * amount * (amount - 0.5) * (amount - 1.0);
+        (self * (1.0 - amount) + other * amount.copysign(cosine)).normalize()
     }
 
     fn repair(self) -> Self {
@@ -102,7 +111,16 @@ impl<T: Keyable> Curve<T> {
 
     /// The value at `time`.
     pub fn sample(&self, time: f32) -> T {
-        let after = self.times.partition_point(|&key| key <= time);
+        self.sample_from(time, &mut 0)
+    }
+
+    /// `hint` is where the last curve that was sampled had its next key. An animation's curves mostly share their times.
+    pub(super) fn sample_from(&self, time: f32, hint: &mut usize) -> T {
+        let around = self.times.get(hint.wrapping_sub(1)).zip(self.times.get(*hint));
+        if !around.is_some_and(|(&before, &after)| (before..after).contains(&time)) {
+            *hint = self.times.partition_point(|&key| key <= time);
+        }
+        let after = *hint;
         if after == 0 || after == self.times.len() {
             return self.values[after.saturating_sub(1)];
         }
@@ -138,6 +156,16 @@ mod tests {
         assert!(Curve::<f32>::new(vec![], vec![], Interpolation::Linear).is_err());
         let curve = Curve::new(vec![1.0], vec![5.0], Interpolation::Linear).unwrap();
         assert_eq!([0.0, 1.0, 2.0].map(|time| curve.sample(time)), [5.0; 3]);
+    }
+
+    #[test]
+    fn rotations_blend_along_the_arc_whatever_their_angle_and_signs() {
+        for (degrees, sign) in (0..60_u8).flat_map(|step| [1.0, -1.0].map(|sign| (f32::from(step), sign))) {
+            let at = |share: f32| Quat::from_rotation_z(0.7) * Quat::from_rotation_x(share * degrees.to_radians());
+            assert!(
+                [0.0, 0.2, 0.8].iter().all(|&share| at(0.0).blend(at(1.0) * sign, share).abs_diff_eq(at(share), 2e-6))
+            );
+        }
     }
 
     #[test]

@@ -24,7 +24,9 @@ pub fn plant(
             }
         }
     }
-    model_from_node.iter_mut().for_each(|matrix| matrix.translation.y += lift);
+    if lift != 0.0 {
+        model_from_node.iter_mut().for_each(|matrix| matrix.translation.y += lift);
+    }
     lift
 }
 
