@@ -18,6 +18,7 @@ mod followers;
 mod grid;
 mod handoff;
 mod placement;
+mod poser;
 mod posing;
 mod replace;
 mod schedule;
@@ -50,6 +51,7 @@ use self::{
     extra_cells::ExtraCells,
     grid::Grid,
     handoff::JointRows,
+    poser::FrameMatrices,
 };
 pub(crate) use self::{
     extra::clip_rate,
@@ -116,6 +118,7 @@ pub(crate) struct StagedAsset {
     pub extras: u32,
     /// The height of the first character with an impostor that one of its instances followed, or else 0.
     pub bearer_stature: f32,
+    frame_matrices: FrameMatrices,
 }
 
 impl StagedAsset {
@@ -178,8 +181,16 @@ impl Stage {
         }
         self.assets_added += 1;
         let id = AssetId { index: index as u16, serial: self.assets_added };
-        self.assets[index] =
-            Some(StagedAsset { id, revision: unique_number(), asset, instances: 0, extras: 0, bearer_stature: 0.0 });
+        let frame_matrices = FrameMatrices::for_asset(&asset);
+        self.assets[index] = Some(StagedAsset {
+            id,
+            revision: unique_number(),
+            asset,
+            instances: 0,
+            extras: 0,
+            bearer_stature: 0.0,
+            frame_matrices,
+        });
         Ok(id)
     }
 

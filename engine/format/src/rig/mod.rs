@@ -102,6 +102,11 @@ impl Pose {
         (self.matrices_of_nodes(rig), lift)
     }
 
+    /// Where a node was in the model's space, when matrices were last asked for.
+    pub fn position_of(&self, node: usize) -> Vec3 {
+        self.model_from_node[node].translation.into()
+    }
+
     fn place_nodes(&mut self, rig: &Rig, gaze: Quat) {
         self.model_from_node.clear();
         let gaze_nodes = if gaze == Quat::IDENTITY { &[] } else { &rig.gaze_nodes[..] };
