@@ -29,6 +29,7 @@ pub struct FrameStats {
     #[serde(skip)]
     pub tier_triangles: [u64; 3],
     pub upload_bytes: u64,
+    pub overflow: u32,
     pub states: BTreeMap<&'static str, u32>,
 }
 
@@ -50,6 +51,7 @@ impl FrameStats {
             triangles,
             tier_triangles,
             upload_bytes,
+            overflow,
             ..
         } = report;
         let passes = report.passes.iter().map(|pass| (pass.name, pass.ms)).collect();
@@ -64,6 +66,7 @@ impl FrameStats {
             triangles,
             tier_triangles,
             upload_bytes,
+            overflow,
             ..self
         }
     }

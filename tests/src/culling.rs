@@ -119,3 +119,24 @@ fn a_cell_follows_its_walkers_and_its_edits_in_every_page() {
         .unwrap();
     assert_eq!([1.0, 100.0].map(|time| studio.draw(seconds(time)).props), [1, 2]);
 }
+
+#[test]
+fn buckets_grow_so_that_everyone_is_drawn_in_the_first_frame_and_after_a_cut_and_a_leap_is_reported() {
+    let mut studio = Studio::new(256, Quality::LOW, Camera::looking(Vec3::Y, Vec3::new(0.0, 1.0, 9.0)));
+    let asset = studio.stage.add_asset(PERSON.asset.clone()).unwrap();
+    let place = |z: f32| Placement::at(Vec3::Z * z, 0.0);
+    let mut spawn = |z: f32| studio.stage.spawn(&mut studio.world, Instance::new(asset, place(z)), ());
+    let all: Vec<_> = (0..60_000).map(|nth| spawn(if nth < 10_000 { 60.0 } else { -60.0 })).collect();
+    let drawn = |report: FrameReport| (report.impostor, report.overflow);
+    assert_eq!(drawn(studio.draw(Tick(0))), (10_000, 0));
+    studio.camera.forward = Vec3::NEG_Z;
+    assert_eq!(drawn(studio.draw(Tick(0))), (50_000, 0));
+
+    (studio.renderer, studio.camera.forward) = (Studio::small().renderer, Vec3::X);
+    assert_eq!(drawn(studio.draw(Tick(0))), (0, 0));
+    for entity in all {
+        studio.stage.edit(&mut studio.world, entity, |one| one.placement.position = Vec3::X * 60.0).unwrap();
+    }
+    let (leap, next) = (drawn(studio.draw(Tick(0))), drawn(studio.draw(Tick(0))));
+    assert!(leap.1 > 0 && leap.0 + leap.1 == 60_000 && next == (60_000, 0), "{leap:?} {next:?}");
+}

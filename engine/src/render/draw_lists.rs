@@ -28,6 +28,8 @@ pub struct DrawLists {
     pub blended: Vec<wgpu::RenderBundle>,
     /// How many draws have been recorded since this was last cleared.
     pub recorded_draws: u32,
+    /// Whether a bucket that could fill has been planned, for instances that have not been counted, since this was last cleared.
+    pub has_untried_buckets: bool,
     buffers: DrawBuffers,
     assets: Vec<Option<Entry>>,
     /// What the bundles were recorded for: each view's format, and the joint texture.
@@ -42,6 +44,8 @@ struct Entry {
     revision: u64,
     uploaded: GpuAsset,
     plan: Option<Plan>,
+    /// What each of its buckets has grown to, for as long as it has the same buckets.
+    capacities: Vec<u32>,
     bundles: Option<Vec<Bundle>>,
 }
 
@@ -57,6 +61,7 @@ impl DrawLists {
             bundles: Vec::new(),
             blended: Vec::new(),
             recorded_draws: 0,
+            has_untried_buckets: false,
             buffers,
             assets: Vec::new(),
             formats: Vec::new(),
@@ -90,6 +95,26 @@ impl DrawLists {
         Ok(())
     }
 
+    /// Doubles each bucket that `counts` has nearly filled, as far as the device allows. If it returns true, an update must follow.
+    pub fn grow(&mut self, context: &Context, counts: &[u32]) -> bool {
+        let planned = self.culler.plan.buckets.iter().map(|bucket| bucket.instances.len() as u32).sum();
+        let (mut spare, mut counts, mut has_grown) =
+            (DrawBuffers::most_instances(context).saturating_sub(planned), counts.iter(), false);
+        for entry in self.assets.iter_mut().flatten() {
+            let (Some(plan), mut is_outgrown) = (&entry.plan, false) else { continue };
+            entry.capacities.resize(plan.buckets.len(), 0);
+            for ((bucket, capacity), &count) in plan.buckets.iter().zip(&mut entry.capacities).zip(&mut counts) {
+                let old = bucket.instances.len() as u32;
+                let more = count.saturating_mul(2).min(bucket.room).saturating_sub(old).min(spare);
+                if count > old - old / 4 && more > 0 {
+                    (*capacity, spare, is_outgrown) = (old + more, spare - more, true);
+                }
+            }
+            has_grown |= entry.plan.take_if(|_| is_outgrown).is_some();
+        }
+        has_grown
+    }
+
     pub fn bindings<'a>(&'a self, globals: &'a Globals, bucket: &Bucket) -> Bindings<'a> {
         let entry = self.assets[bucket.asset].as_ref().expect("buckets are planned only for uploaded assets");
         Bindings { globals, buffers: &self.buffers, asset: &entry.uploaded }
@@ -111,7 +136,8 @@ impl DrawLists {
                 context.queue.submit([]);
                 readback::wait(&context.device)?;
             }
-            *entry = Some(Entry { revision: staged.revision, uploaded, plan: None, bundles: None });
+            *entry =
+                Some(Entry { revision: staged.revision, uploaded, plan: None, capacities: Vec::new(), bundles: None });
         }
         Ok(())
     }
@@ -128,20 +154,24 @@ impl DrawLists {
         }
         for (entry, staged) in self.assets.iter_mut().flatten().zip(stage.assets.iter().flatten()) {
             entry.plan.take_if(|plan| has_more_views || !plan.has_room_for(staged));
+            if has_more_views {
+                entry.capacities.clear();
+            }
             entry.bundles.take_if(|_| binds_anew || entry.plan.is_none());
             self.is_stale |= entry.bundles.is_none();
         }
     }
 
     fn plan(&mut self, context: &Context, stage: &Stage) -> Result<(), RenderError> {
-        let total = stage.assets.iter().flatten().map(|staged| staged.copies()).sum::<u32>().max(1);
         let mut all_fit = true;
         for (index, staged) in stage.assets.iter().enumerate() {
-            let Some((staged, Entry { uploaded, plan: None, .. })) = staged.as_ref().zip(self.assets[index].as_ref())
+            let Some((staged, Entry { uploaded, plan: None, capacities, .. })) =
+                staged.as_ref().zip(self.assets[index].as_ref())
             else {
                 continue;
             };
-            let mut plan = Plan::of_asset(staged, uploaded, self.formats.len(), staged.copies() as f32 / total as f32);
+            let mut plan = Plan::of_asset(staged, uploaded, self.formats.len(), capacities);
+            self.has_untried_buckets |= plan.buckets.iter().any(Bucket::could_fill);
             let others: Vec<&Plan> = self.assets.iter().flatten().flat_map(|entry| &entry.plan).collect();
             all_fit = all_fit && self.buffers.place(context, &mut plan, &others);
             self.assets[index].as_mut().expect("found just now").plan = Some(plan);

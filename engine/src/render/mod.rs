@@ -5,6 +5,7 @@ mod bundles;
 mod camera;
 mod context;
 mod cull;
+mod cuts;
 mod draw_lists;
 mod frame;
 mod globals;
@@ -31,13 +32,16 @@ mod splat;
 mod tracy;
 mod uniforms;
 
+use std::sync::Arc;
+
 use hecs::World;
 use ovation_format::InvalidData;
 
 use self::{
     attachments::Attachments,
     context::Context,
-    cull::records::Records,
+    cull::{Culler, buckets::Bucket, records::Records},
+    cuts::Cuts,
     draw_lists::DrawLists,
     globals::Globals,
     pass_format::PassFormat,
@@ -106,6 +110,7 @@ pub struct Renderer {
     records: Records,
     draw_lists: DrawLists,
     reports: Reports,
+    cuts: Cuts,
     /// For [`render`](Self::render).
     attachments: Option<Attachments>,
     /// While the stage has impostors.
@@ -133,12 +138,15 @@ impl Renderer {
             records,
             draw_lists,
             reports,
+            cuts: Cuts::default(),
             attachments: None,
             splats: None,
         }
     }
 
     /// Draws a whole picture into `target`, sky and all, and submits it without waiting for the GPU.
+    ///
+    /// The exception is a crowd's first frame, or the first after a cut, which waits to learn how much room its draws need.
     pub fn render(
         &mut self,
         world: &World,
@@ -192,11 +200,26 @@ impl Renderer {
         let uniforms = Uniforms::new(shot, &self.pipelines.quality, scene.size(), scene.shadow_maps);
 
         stage.audit(world);
-        let Self { context, pipelines, globals, records, draw_lists, splats, .. } = self;
+        let Self { context, pipelines, globals, records, draw_lists, reports, cuts, splats, .. } = self;
         records.upload_changes(context, world, stage, shot.now);
         globals.upload(context, &pipelines.layouts, stage, &uniforms);
         globals.update_skyline(context, shot.camera.eye, &stage.occluders);
+        let latest = reports.harvest(context).filter(|(plan, _)| Arc::ptr_eq(plan, &draw_lists.culler.plan));
+        let has_grown = latest.is_some_and(|(_, counts)| draw_lists.grow(context, &counts));
         draw_lists.update(context, pipelines, globals, records, stage, &formats)?;
+        if has_grown {
+            // It grew ahead of need, so there is nothing to wait for.
+            draw_lists.has_untried_buckets = false;
+            cuts.note_growth();
+        }
+        draw_lists.has_untried_buckets |=
+            cuts.is_cut(&uniforms) && draw_lists.culler.plan.buckets.iter().any(Bucket::could_fill);
+        while std::mem::take(&mut draw_lists.has_untried_buckets) {
+            if draw_lists.grow(context, &trial_counts(context, globals, records, &draw_lists.culler)?) {
+                cuts.note_growth();
+                draw_lists.update(context, pipelines, globals, records, stage, &formats)?;
+            }
+        }
         splats.take_if(|splats| !has_impostors || !splats.fits(scene.size()));
         if has_impostors && splats.is_none() {
             *splats = Some(Splats::new(context, scene.size())?);
@@ -218,4 +241,23 @@ impl Renderer {
         self.context.device.poll(wgpu::PollType::Poll).ok()?;
         self.reports.collect(&self.context)
     }
+}
+
+/// Culls, and waits to see how many instances ask for each bucket.
+fn trial_counts(
+    context: &Context,
+    globals: &Globals,
+    records: &mut Records,
+    culler: &Culler,
+) -> Result<Vec<u32>, RenderError> {
+    crate::zone!("count instances");
+    let mut encoder = context.device.create_command_encoder(&Default::default());
+    culler.clear(&mut encoder);
+    let mut pass = encoder.begin_compute_pass(&Default::default());
+    records.scatter(context, &mut pass);
+    pass.set_bind_group(0, &globals.camera_bindings, &[]);
+    culler.dispatch(&mut pass);
+    drop(pass);
+    context.queue.submit([encoder.finish()]);
+    Ok(bytemuck::pod_collect_to_vec(&readback::read_buffer(context, &culler.counts)?))
 }

@@ -47,6 +47,9 @@ pub struct FrameReport {
     pub triangles: u64,
     /// Those of them that were skinned characters, VAT characters and cards.
     pub tier_triangles: [u64; 3],
+    /// Instances, in any view, that found no room and so were drawn more coarsely or not at all. Room grows ahead of need, so this is
+    /// 0 unless what is in view leapt up between two frames, or the device's largest buffer is full.
+    pub overflow: u32,
     /// Bytes sent to the GPU.
     pub upload_bytes: u64,
 }
@@ -73,6 +76,9 @@ pub struct Reports {
     /// The passes of this frame that have been given timestamps.
     passes: Vec<PassTime>,
     pending: VecDeque<Pending>,
+    finished: VecDeque<FrameReport>,
+    /// The latest frame's plan and its buckets' counts, until they are taken.
+    counts: Option<(Arc<Plan>, Vec<u32>)>,
     spare: Vec<wgpu::Buffer>,
     frames: u64,
     #[cfg(feature = "tracy")]
@@ -95,6 +101,8 @@ impl Reports {
             timestamps,
             passes: Vec::new(),
             pending: VecDeque::new(),
+            finished: VecDeque::new(),
+            counts: None,
             spare: Vec::new(),
             frames: 0,
             #[cfg(feature = "tracy")]
@@ -174,6 +182,21 @@ impl Reports {
 
     /// The oldest report not yet collected, if the GPU has finished its frame.
     pub fn collect(&mut self, context: &Context) -> Option<FrameReport> {
+        self.finished.pop_front().or_else(|| self.read_oldest(context))
+    }
+
+    /// Reads all that the GPU has finished, whether anyone collects it or not, and gives the latest counts if they are new.
+    pub fn harvest(&mut self, context: &Context) -> Option<(Arc<Plan>, Vec<u32>)> {
+        while let Some(report) = self.read_oldest(context) {
+            self.finished.push_back(report);
+        }
+        self.finished.drain(
+            ..(self.finished.len() + self.pending.len() + 1).saturating_sub(MAX_UNCOLLECTED).min(self.finished.len()),
+        );
+        self.counts.take()
+    }
+
+    fn read_oldest(&mut self, context: &Context) -> Option<FrameReport> {
         let Pending { mut report, plan, readback, .. } =
             self.pending.pop_front_if(|oldest| oldest.mapped.get().is_some())?;
         let bytes = readback.get_mapped_range(..).ok()?;
@@ -182,6 +205,7 @@ impl Reports {
         let (stamps, period) = (&stamps[..report.passes.len()], context.queue.get_timestamp_period());
         report.add_times(stamps, period);
         report.add_counts(&plan, bytemuck::cast_slice(counts));
+        self.counts = Some((plan, bytemuck::cast_slice(counts)[1..].to_vec()));
         #[cfg(feature = "tracy")]
         self.tracy.send(&report, stamps, period);
         drop(bytes);
@@ -204,6 +228,7 @@ impl FrameReport {
             let drawn = count.min(bucket.instances.len() as u32);
             let triangles = u64::from(drawn) * u64::from(bucket.triangles);
             self.triangles += triangles;
+            self.overflow += count - drawn;
             let (people, tier) = match bucket.tier {
                 Tier::Scenery => continue,
                 _ if bucket.is_prop => (&mut self.props, None),

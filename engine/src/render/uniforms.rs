@@ -189,6 +189,12 @@ impl Uniforms {
         uniforms
     }
 
+    /// The eye, the way that it looks, and what decides levels of detail.
+    pub fn outlook(&self) -> (Vec3, Vec3, [f32; 2]) {
+        let View { eye, pixels_per_metre, lod_pixel_error, .. } = self.views[0];
+        (eye, self.frame.ray_middle.truncate(), [pixels_per_metre.round(), lod_pixel_error])
+    }
+
     pub fn used_views(&self) -> &[View] {
         &self.views[..self.frame.all_view_count as usize]
     }

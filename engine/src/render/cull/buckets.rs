@@ -20,14 +20,10 @@ use crate::{
     stage::{MAX_SKINNED, StagedAsset, clip_rate},
 };
 
-/// The room at each level, which assets share by their numbers. When a level is full, instances spill into the
-/// next coarser one, and from the last into cards. Cards and shadows drop what does not fit.
-const CAMERA_FINE_CAPACITY: u32 = 16_384;
-const CARD_CAPACITY: u32 = 1 << 18;
-const SHADOW_FINE_CAPACITY: u32 = 4096;
-const SHADOW_COARSEST_CAPACITY: u32 = 32_768;
-/// The least that an asset gets of any of those, however many instances the others have.
-const LEAST_SHARE: f32 = 1.0 / 8.0;
+/// The room that a bucket starts with. It grows well before it is full; if it fills even so, instances spill into the next
+/// coarser one, and from the last into cards. Cards and shadows then drop what does not fit, and the frame's report says so.
+const LEAST_CAPACITY: u32 = 512;
+const LEAST_CARD_CAPACITY: u32 = 8192;
 
 /// A clip that reaches above the first by this share of its height has its arms up.
 const RAISED_SHARE: f32 = 0.05;
@@ -96,7 +92,8 @@ pub struct Bucket {
     pub tier: Tier,
     /// Whether its instances count as props rather than as people.
     pub is_prop: bool,
-
+    /// The most instances that could ask for it.
+    pub room: u32,
     /// Its share of the visible-instance buffer.
     pub instances: Range<u32>,
     /// The triangles drawn for each instance.
@@ -104,6 +101,10 @@ pub struct Bucket {
 }
 
 impl Bucket {
+    pub fn could_fill(&self) -> bool {
+        (self.instances.len() as u32) < self.room
+    }
+
     pub fn entry(&self) -> BucketEntry {
         BucketEntry { first: self.instances.start, capacity: self.instances.len() as u32 }
     }
@@ -149,11 +150,15 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// For one asset, with its buckets and draws at the start of their buffers. `share` is how many of the stage's
-    /// instances are its own.
-    pub fn of_asset(staged: &StagedAsset, uploaded: &GpuAsset, views: usize, share: f32) -> Self {
+    /// For one asset, with its buckets and draws at the start of their buffers. `capacities` has the room that
+    /// each bucket has been found to need, or is empty.
+    pub fn of_asset(staged: &StagedAsset, uploaded: &GpuAsset, views: usize, capacities: &[u32]) -> Self {
         let mut plan = Self::default();
-        plan.add_asset(staged, uploaded, views, share);
+        plan.add_asset(staged, uploaded, views);
+        for (bucket, &capacity) in plan.buckets.iter_mut().zip(capacities) {
+            bucket.instances = 0..capacity.clamp(bucket.instances.len() as u32, bucket.room);
+        }
+        plan.move_to(0, 0);
         plan
     }
 
@@ -213,7 +218,7 @@ impl Plan {
         self.draws.iter_mut().zip(first_draw..).for_each(|(draw, slot)| draw.slot = slot);
     }
 
-    fn add_asset(&mut self, staged: &StagedAsset, uploaded: &GpuAsset, views: usize, share: f32) {
+    fn add_asset(&mut self, staged: &StagedAsset, uploaded: &GpuAsset, views: usize) {
         let mesh = staged.asset.mesh();
         let mut lod_errors = [0.0; MAX_LODS];
         for (level, (_, error)) in mesh.levels().enumerate() {
@@ -239,19 +244,14 @@ impl Plan {
         let room = staged.copies() + staged.copies() / 8 + 16;
         self.room = room;
 
-        let shared = |capacity: u32| room.min((capacity as f32 * (1.5 * share).clamp(LEAST_SHARE, 1.0)) as u32);
         let impostor = staged.asset.impostor();
         for view in 0..views {
             for tier in uploaded.deformers.iter().map(|deformer| deformer.tier) {
                 for lod in 0..lod_count {
-                    let capacity = match (view, tier, lod + 1 == lod_count) {
-                        (_, Tier::Skinned, true) => room.min(MAX_SKINNED),
-                        (0, Tier::Skinned, false) => shared(MAX_SKINNED),
-                        (0, _, true) if impostor.is_none() => room,
-                        (0, ..) => shared(CAMERA_FINE_CAPACITY),
-                        (.., true) => shared(SHADOW_COARSEST_CAPACITY),
-                        (.., false) => shared(SHADOW_FINE_CAPACITY),
-                    };
+                    // What has nothing to spill into, and is not merely worn, is never short of room.
+                    let is_last =
+                        view == 0 && lod + 1 == lod_count && impostor.is_none() && staged.bearer_stature == 0.0;
+                    let capacity = if is_last { room } else { LEAST_CAPACITY };
                     self.add_bucket(staged, view, tier, capacity);
                     self.add_parts(uploaded, view, lod);
                 }
@@ -259,7 +259,7 @@ impl Plan {
         }
         if let Some(impostor) = impostor {
             self.describe_impostor(impostor, staged.asset.clips());
-            self.add_bucket(staged, 0, Tier::Impostor, shared(CARD_CAPACITY));
+            self.add_bucket(staged, 0, Tier::Impostor, LEAST_CARD_CAPACITY);
             for subject in [Subject::Card, Subject::CardShadow].into_iter().take(views) {
                 self.add_draw(
                     subject,
@@ -302,8 +302,8 @@ impl Plan {
             staged.id.index.into(),
             staged.asset.rig().is_none_or(|rig| rig.joints.len() == 1 && staged.asset.impostor().is_none()),
         );
-        let first = self.instance_range().end;
-        self.buckets.push(Bucket { asset, view, tier, is_prop, instances: first..first + capacity, triangles: 0 });
+        let room = if tier == Tier::Skinned { self.room.min(MAX_SKINNED) } else { self.room };
+        self.buckets.push(Bucket { asset, view, tier, is_prop, room, instances: 0..capacity.min(room), triangles: 0 });
     }
 
     fn add_parts(&mut self, uploaded: &GpuAsset, view: usize, lod: usize) {

@@ -20,6 +20,13 @@ pub struct DrawBuffers {
 }
 
 impl DrawBuffers {
+    /// How many instances all the plans together may have room for.
+    pub fn most_instances(context: &Context) -> u32 {
+        let limits = context.device.limits();
+        (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) / VISIBLE_BYTES).min(1 << 30) as u32
+            - SPARE_INSTANCES
+    }
+
     /// New buffers that hold all of `plans`, which are moved to their places.
     pub fn holding(context: &Context, plans: &mut [Plan]) -> Result<Self, RenderError> {
         let (mut instances, mut draws) = (0, 0);

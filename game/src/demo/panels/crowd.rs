@@ -23,6 +23,12 @@ pub fn crowd(ui: &Context, latest: &FrameStats, skinning_ms: f32, graph: &Graph,
             graph.show(ui, latest);
             Grid::new("tiers").min_row_height(0.0).show(ui, |ui| tiers(ui, latest, skinning_ms));
             ui.weak(format!("{} draws, {} uploaded", latest.draw_calls, HumanBytes(latest.upload_bytes)));
+            if latest.overflow > 0 {
+                ui.colored_label(
+                    ui.visuals().warn_fg_color,
+                    format!("no room to draw {} in full", HumanCount(latest.overflow.into())),
+                );
+            }
             ui.separator();
             controls(ui, tuning);
         });
