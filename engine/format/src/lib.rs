@@ -41,7 +41,7 @@ pub use self::{
     atomic_write::{PendingFile, create_atomically, write_atomically},
     bake::{
         Bake, BakeParts, Binding, ClipChoice, Encoding, Layout, Look, Lookup, MAX_CHANNELS, MAX_CLIPS, MAX_FRAMES,
-        MAX_PLANES, MeasuredError, MissingClip, Mode, Normals, PiecePose, STILL, Space, Sprite, TEXTURE_LIMITS,
+        MAX_PLANES, MeasuredError, MissingClip, Mode, Normals, PiecePose, Runs, STILL, Space, Sprite, TEXTURE_LIMITS,
         TexelRange, Texels, pack_normal,
     },
     bounds::Bounds,

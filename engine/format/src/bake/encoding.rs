@@ -23,11 +23,16 @@ pub enum Encoding {
     F32,
     /// Three 15-bit integers, compressed to a byte a texel in blocks of four columns by four frames.
     Bc6h,
+    /// A 16-bit integer, of which each run of frames stores only the bits that it needs. See [`Runs`](super::Runs).
+    Adaptive,
 }
 
 impl Encoding {
-    /// Every encoding, smallest first.
+    /// Every encoding whose texels have a fixed size, smallest first.
     pub const ALL: &[Self] = &[Self::Bc6h, Self::U8, Self::U16, Self::Split8, Self::F16, Self::F32];
+
+    /// Those, and [`Adaptive`](Self::Adaptive).
+    pub const CHOICES: &[Self] = &[Self::Adaptive, Self::Bc6h, Self::U8, Self::U16, Self::Split8, Self::F16, Self::F32];
 
     /// The name that files and the command line use.
     pub fn name(self) -> &'static str {
@@ -38,15 +43,16 @@ impl Encoding {
             Self::F16 => "f16",
             Self::F32 => "f32",
             Self::Bc6h => "bc6h",
+            Self::Adaptive => "adaptive",
         }
     }
 
-    /// The size of a texel.
+    /// The size of a texel; for an adaptive one, before it is compressed.
     pub fn texel_bytes(self) -> usize {
         match self {
             Self::Bc6h => 1,
             Self::U8 => 4,
-            Self::Split8 | Self::U16 | Self::F16 => 8,
+            Self::Split8 | Self::U16 | Self::F16 | Self::Adaptive => 8,
             Self::F32 => 16,
         }
     }
@@ -60,7 +66,7 @@ impl Encoding {
     pub fn highest_integer(self) -> Option<u16> {
         match self {
             Self::U8 => Some(u8::MAX.into()),
-            Self::Split8 | Self::U16 => Some(u16::MAX),
+            Self::Split8 | Self::U16 | Self::Adaptive => Some(u16::MAX),
             Self::Bc6h => Some(blocks::HIGHEST_CODE),
             Self::F16 | Self::F32 => None,
         }
@@ -92,7 +98,7 @@ impl Encoding {
         }
     }
 
-    /// The encoding of the same codes once they are decompressed.
+    /// The encoding of the same codes once they are decompressed. Adaptive ones never are.
     pub fn decompressed(self) -> Self {
         if self == Self::Bc6h { Self::U16 } else { self }
     }
@@ -100,7 +106,7 @@ impl Encoding {
     /// The numbers that `codes` stand for. Twin of `numbers_of` in `vat.wgsl`.
     pub(super) fn numbers_of(self, codes: UVec4) -> Vec4 {
         match self {
-            Self::U8 | Self::Split8 | Self::U16 | Self::Bc6h => codes.as_vec4(),
+            Self::U8 | Self::Split8 | Self::U16 | Self::Bc6h | Self::Adaptive => codes.as_vec4(),
             Self::F16 => codes.to_array().map(|code| f16::from_bits(code as u16).to_f32()).into(),
             Self::F32 => codes.to_array().map(f32::from_bits).into(),
         }
@@ -112,7 +118,7 @@ impl Encoding {
         match self {
             Self::U8 => bytes.extend(codes.map(|code| code as u8)),
             Self::Split8 => bytes.extend([8, 0].map(|shift| codes.map(|code| (code >> shift) as u8)).as_flattened()),
-            Self::U16 | Self::F16 | Self::Bc6h => {
+            Self::U16 | Self::F16 | Self::Bc6h | Self::Adaptive => {
                 bytes.extend(codes.map(|code| (code as u16).to_le_bytes()).as_flattened())
             }
             Self::F32 => bytes.extend(codes.map(u32::to_le_bytes).as_flattened()),
@@ -124,7 +130,9 @@ impl Encoding {
         UVec4::from_array(std::array::from_fn(|channel| match self {
             Self::U8 => bytes[channel].into(),
             Self::Split8 => u16::from_be_bytes([bytes[channel], bytes[4 + channel]]).into(),
-            Self::U16 | Self::F16 | Self::Bc6h => u16::from_le_bytes(bytes.as_chunks().0[channel]).into(),
+            Self::U16 | Self::F16 | Self::Bc6h | Self::Adaptive => {
+                u16::from_le_bytes(bytes.as_chunks().0[channel]).into()
+            }
             Self::F32 => u32::from_le_bytes(bytes.as_chunks().0[channel]),
         }))
     }

@@ -11,6 +11,7 @@ mod lookup;
 mod mode;
 mod normals;
 mod parts;
+mod runs;
 mod texels;
 
 pub use self::{
@@ -24,6 +25,7 @@ pub use self::{
     mode::Mode,
     normals::{Normals, pack_normal},
     parts::{BakeParts, MeasuredError, Space},
+    runs::Runs,
     texels::{MAX_PLANES, TexelRange, Texels},
 };
 use crate::{bounds::Bounds, clip::Clip, invalid::InvalidData, mesh::Mesh};

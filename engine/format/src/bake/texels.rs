@@ -4,7 +4,12 @@ use glam::{Quat, UVec4, Vec3, Vec4};
 use image::{Rgba, RgbaImage};
 use serde::{Deserialize, Serialize};
 
-use super::{MAX_FRAMES, blocks, encoding::Encoding, layout::Layout};
+use super::{
+    MAX_FRAMES, blocks,
+    encoding::Encoding,
+    layout::Layout,
+    runs::{self, Runs},
+};
 use crate::{
     bounds::Bounds,
     clip::FramePair,
@@ -57,6 +62,9 @@ impl Texels {
         if encoding == Encoding::Bc6h {
             bytes = blocks::compress(&bytemuck::pod_collect_to_vec(&bytes), columns as usize);
         }
+        if encoding == Encoding::Adaptive {
+            bytes = runs::compress(&bytemuck::pod_collect_to_vec(&bytes), columns as usize * ranges.len())?;
+        }
         Self::from_bytes(encoding, [columns, frames], ranges, bytes)
     }
 
@@ -80,6 +88,10 @@ impl Texels {
             ranges.iter().all(|range| range.offset.is_finite() && range.scale.is_finite()),
             "a texel range is not finite"
         );
+        if encoding == Encoding::Adaptive {
+            Runs::validate(&bytes, columns as usize * planes, frames)?;
+            return Ok(Self { encoding, columns, frames, ranges, bytes, decompressed: None });
+        }
         let expected = planes * Self::bytes_per_plane(encoding, columns, frames);
         require!(
             bytes.len() == expected,
@@ -91,7 +103,7 @@ impl Texels {
         Ok(Self { encoding, columns, frames, ranges, bytes, decompressed })
     }
 
-    /// What one plane of that shape takes.
+    /// What one plane of that shape takes; an adaptive one, before it is compressed.
     pub fn bytes_per_plane(encoding: Encoding, columns: u32, frames: u32) -> usize {
         let padded = |side: u32| (side as usize).next_multiple_of(encoding.block_side() as usize);
         padded(columns) * padded(frames) * encoding.texel_bytes()
@@ -120,6 +132,15 @@ impl Texels {
     /// The texels as they are stored.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
+    }
+
+    /// The parts of those bytes, if they are adaptive.
+    pub fn runs(&self) -> Option<Runs<'_>> {
+        (self.encoding == Encoding::Adaptive).then(|| Runs::of(&self.bytes, self.across(), self.frames))?
+    }
+
+    fn across(&self) -> usize {
+        self.columns as usize * self.ranges.len()
     }
 
     /// A picture of the first three channels, with planes side by side and time running down.
@@ -153,6 +174,9 @@ impl Texels {
     }
 
     pub(super) fn codes(&self, frame: u32, column: usize, plane: usize) -> UVec4 {
+        if let Some(runs) = self.runs() {
+            return runs.codes(self.across(), frame.min(self.frames - 1), column * self.ranges.len() + plane);
+        }
         let texel = (frame.min(self.frames - 1) as usize * self.columns as usize + column) * self.ranges.len() + plane;
         self.encoding.read(&self.decompressed_bytes()[texel * self.encoding.decompressed().texel_bytes()..])
     }

@@ -15,7 +15,7 @@ use crate::{
 pub const EXTENSION: &str = "OVATION_vat";
 /// A file has the lowest version that holds all that is in it, so that older readers open whatever they can.
 pub const FIRST_VERSION: u32 = 1;
-/// Adds characters, located events, and materials that reflect, emit or blend.
+/// Adds characters, located events, the adaptive encoding, and materials that reflect, emit or blend.
 pub const SECOND_VERSION: u32 = 2;
 
 /// The extension on the document's root.

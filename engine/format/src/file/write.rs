@@ -57,7 +57,11 @@ impl Document<'_> {
         let has_located_events = bake.clips().iter().any(|clip| !clip.located_events.is_empty());
         let is_diffuse = bake.mesh().materials.iter().all(Material::is_diffuse);
         Extension {
-            version: if has_located_events || !is_diffuse { SECOND_VERSION } else { FIRST_VERSION },
+            version: if has_located_events || !is_diffuse || bake.texels().runs().is_some() {
+                SECOND_VERSION
+            } else {
+                FIRST_VERSION
+            },
             checksum: checksum::BLANK.to_owned(),
             normals: bake.normals(),
             vertices: self.add_view(&bake.mesh().vertices),

@@ -2,6 +2,7 @@
 // Texels are loaded exactly, with no sampler, so nothing can bleed between columns or clips.
 
 #import mesh/posed.wgsl
+#import mesh/runs.wgsl
 #import shaders/instance.wgsl
 #import shaders/vector.wgsl
 #expects Source deform_between PLANES
@@ -12,6 +13,7 @@ const SPLIT8: u32 = 1u;
 const F16: u32 = 3u;
 const F32: u32 = 4u;
 const BC6H: u32 = 5u;
+const ADAPTIVE: u32 = 6u;
 // Twin of `BIAS` in `blocks.rs`.
 const BLOCK_BIAS: u32 = 0x400u;
 
@@ -38,11 +40,13 @@ struct Vat {
     channels: Range,
     paging: Paging,
     lookup: Paging,
+    @size(16) run_shift: u32,
 }
 
 @group(1) @binding(0) var<uniform> vat: Vat;
 @group(1) @binding(1) var blocks: texture_2d_array<f32>;
 @group(1) @binding(2) var texels: texture_2d_array<u32>;
+// Or, if it is adaptive, the residuals that the headers in `texels` point into.
 @group(1) @binding(3) var low_bytes: texture_2d_array<u32>;
 @group(1) @binding(4) var normal_texels: texture_2d_array<u32>;
 @group(1) @binding(5) var color_texels: texture_2d_array<u32>;
@@ -75,6 +79,11 @@ fn load_from_block(texel: vec2u, frame_number: u32) -> vec4u {
 fn load_codes(texel: vec2u, frame_number: u32) -> vec4u {
     if ENCODING == BC6H {
         return load_from_block(texel, frame_number);
+    }
+    if ENCODING == ADAPTIVE {
+        let stored: u32 = min(frame_number, vat.paging.last_frame);
+        let run: u32 = stored >> vat.run_shift;
+        return load_from_run(low_bytes, load(texels, vat.paging, texel, run), stored - (run << vat.run_shift));
     }
     let codes: vec4u = load(texels, vat.paging, texel, frame_number);
     if ENCODING == SPLIT8 {

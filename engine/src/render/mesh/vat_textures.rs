@@ -11,6 +11,9 @@ use crate::render::{
     layouts::Layouts,
 };
 
+/// Twin of the constant in `runs.wgsl`.
+const RESIDUAL_SHIFT: u32 = 10;
+
 /// Twin of `Vat` in `vat.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -21,6 +24,8 @@ struct VatUniform {
     channels: Range,
     paging: Paging,
     lookup: Paging,
+    run_shift: u32,
+    padding: [u32; 3],
 }
 
 /// Twin of `Range` in `vat.wgsl`.
@@ -69,6 +74,8 @@ pub fn upload(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<wgpu:
         channels: range(bake.channel_texels(), 0),
         paging: Paging::new(texels, &layout),
         lookup: lookup.map_or(Paging::zeroed(), |(table, layout)| Paging::new(table, &layout)),
+        run_shift: texels.runs().map_or(0, |runs| runs.shift),
+        padding: [0; 3],
     };
     let uniform = context.buffer_of("vat", &[uniform], BufferUsages::UNIFORM);
 
@@ -80,6 +87,7 @@ pub fn upload(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<wgpu:
     let (blocks, main) =
         if encoding == Encoding::Bc6h { (main, None) } else { (blank(TextureFormat::Rgba8Unorm), Some(main)) };
     let low_bytes = (encoding == Encoding::Split8).then(|| texture(context, texels, &layout, 1));
+    let low_bytes = low_bytes.or_else(|| texels.runs().map(|runs| residual_texture(context, runs.residuals)));
     let mut side_layout = layout;
     side_layout.width /= texels.ranges().len() as u32;
     let [normals, colors, channels] =
@@ -95,7 +103,13 @@ pub fn upload(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<wgpu:
 /// `half` chooses the high or the low bytes of `Split8`, and is otherwise 0.
 fn texture(context: &Context, texels: &Texels, layout: &Layout, half: usize) -> wgpu::TextureView {
     let encoding = encoding_on(context, texels);
+    // An adaptive texture's headers are laid out as if each run were a frame.
+    let (frames, mut layout) =
+        (texels.runs().map_or(texels.frames(), |runs| texels.frames().div_ceil(1 << runs.shift)), *layout);
+    layout.pages = frames.div_ceil(layout.frames_per_page);
+    layout.height = layout.height.min(frames.next_multiple_of(encoding.block_side()) * layout.rows_per_frame);
     let (format, bytes) = match encoding {
+        Encoding::Adaptive => (TextureFormat::Rgba32Uint, texels.runs().map_or(&[][..], |runs| runs.headers)),
         Encoding::U8 | Encoding::Split8 => (TextureFormat::Rgba8Uint, texels.bytes()),
         Encoding::U16 | Encoding::F16 => (TextureFormat::Rgba16Uint, texels.decompressed_bytes()),
         Encoding::F32 => (TextureFormat::Rgba32Uint, texels.bytes()),
@@ -112,7 +126,7 @@ fn texture(context: &Context, texels: &Texels, layout: &Layout, half: usize) -> 
 
     // A strip is one frame, or as many as a block spans.
     let size = format.block_copy_size(None).expect("a colour format") as usize;
-    let stored_strip = bytes.len() / texels.frames().div_ceil(block) as usize;
+    let stored_strip = bytes.len() / frames.div_ceil(block) as usize;
     let padded_strip = (layout.width / block * layout.rows_per_frame) as usize * size;
     let mut page: Vec<u8> = Vec::new();
     for (layer, strips) in (0..).zip(bytes.chunks(stored_strip * (layout.frames_per_page / block) as usize)) {
@@ -129,6 +143,22 @@ fn texture(context: &Context, texels: &Texels, layout: &Layout, half: usize) -> 
     array_view(&texture)
 }
 
+/// Rows of 64-bit texels, one wider than is used for the reason above.
+fn residual_texture(context: &Context, residuals: &[u8]) -> wgpu::TextureView {
+    let (side, texel_bytes) = (1_u32 << RESIDUAL_SHIFT, size_of::<[u32; 2]>());
+    let (row_bytes, rows) =
+        (side as usize * texel_bytes, (residuals.len() / texel_bytes).div_ceil(side as usize) as u32);
+    let size = [side + 1, rows.clamp(2, side) | 1, rows.div_ceil(side)];
+    let texture =
+        context.device.create_texture(&describe_texture("residuals", size, TextureFormat::Rg32Uint, UPLOADED));
+    for (layer, bytes) in (0..).zip(residuals.chunks(row_bytes * side as usize)) {
+        let mut page = bytes.to_vec();
+        page.resize(bytes.len().next_multiple_of(row_bytes), 0);
+        context.write_columns(&texture, layer, 0, side, &page);
+    }
+    array_view(&texture)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -136,7 +166,12 @@ mod tests {
 
     #[test]
     fn layouts_match_the_shaders() {
-        assert_twins!(VatUniform, "mesh/vat.wgsl", "Vat", [planes, normals, colors, channels, paging, lookup]);
+        assert_twins!(
+            VatUniform,
+            "mesh/vat.wgsl",
+            "Vat",
+            [planes, normals, colors, channels, paging, lookup, run_shift]
+        );
         assert_twins!(Range, "mesh/vat.wgsl", "Range", [offset, scale]);
         assert_twins!(Paging, "mesh/vat.wgsl", "Paging", [width, rows_per_frame, page_shift, last_frame]);
     }

@@ -44,6 +44,7 @@ const FILES: &[(&str, &str)] = embed!(
     "mesh/posed.wgsl",
     "mesh/probe.wgsl",
     "mesh/reflection.wgsl",
+    "mesh/runs.wgsl",
     "mesh/skinning.wgsl",
     "mesh/vat.wgsl",
     "occlusion/apply.wgsl",
