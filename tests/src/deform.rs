@@ -71,7 +71,7 @@ fn face_camera(corners: &mut [PosedVertex], rotation: Quat, camera: &Camera) {
 /// With colours and channels, and through the file.
 fn assert_every_format_matches(recording: Recording) {
     let (recording, mut refused) = (painted(recording), Vec::new());
-    for &encoding in Encoding::ALL {
+    for &encoding in Encoding::CHOICES {
         for &normals in Normals::ALL {
             match encode(
                 &recording,

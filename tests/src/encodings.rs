@@ -127,11 +127,14 @@ fn a_bound_on_error_holds_at_every_recorded_frame_and_a_looser_one_is_smaller() 
 fn the_smallest_bake_within_a_bound_may_be_compressed_and_keeps_its_cuts_and_a_fluids_frames() {
     let within =
         |recording: &Recording, bound| encode(recording, &options(|options| options.max_error = Some(bound))).unwrap();
-    let faceted = options(|options| (options.max_error, options.normals) = (Some(0.1), Some(Normals::None)));
-    assert_eq!(
-        encode(&record(&Recipe::built_in("sheet").unwrap()), &faceted).unwrap().texels().encoding(),
-        Encoding::Bc6h
-    );
+    let (sheet, mut faceted) = (record(&Recipe::built_in("sheet").unwrap()), EncodeOptions::default());
+    (faceted.max_error, faceted.normals) = (Some(0.1), Some(Normals::None));
+    let chosen = encode(&sheet, &faceted).unwrap().texel_bytes();
+    let sizes = [Encoding::Bc6h, Encoding::Adaptive].map(|encoding| {
+        faceted.encoding = Some(encoding);
+        encode(&sheet, &faceted).unwrap().texel_bytes()
+    });
+    assert_eq!(chosen, sizes[0].min(sizes[1]));
     assert_eq!(within(&fluid(9, 12), 100.0).frame_count(), 12);
     let mut cut = scramble(9, 40);
     cut.clips[1].cuts = vec![7];
@@ -207,4 +210,39 @@ fn hard_edges_stay_hard_in_every_normal_format() {
                 .all(|(posed, rest)| posed.normal.distance(turn(13) * rest.normal) < 0.02)
         );
     }
+}
+
+/// `u16`'s size over that within `bound`. It plays on the GPU, comes through a file and can be exported.
+pub fn saving_within(recording: &Recording, bound: f32) -> f32 {
+    let [plain, bake] = [None, Some(bound)].map(|bound| {
+        encode(recording, &options(|options| (options.max_error, options.normals) = (bound, Some(Normals::None))))
+            .unwrap()
+    });
+    assert!(bake.texels().encoding() == Encoding::Adaptive && bake.error().max_position <= bound);
+    assert!(Bake::from_glb(&bake.to_glb().unwrap()).unwrap() == bake);
+    for format in [ExportFormat::OpenVat, ExportFormat::Houdini, ExportFormat::Gltf] {
+        export(&bake, "a", &ExportOptions::new(format)).unwrap();
+    }
+    let saving = plain.texel_bytes() as f32 / bake.texel_bytes() as f32;
+    assert_gpu_matches_cpu(bake);
+    saving
+}
+
+#[test]
+fn a_bound_of_a_millimetre_or_two_makes_cloth_and_a_loose_shatter_a_half_to_a_third_of_the_size() {
+    let mut wall = Recipe::built_in("wall").unwrap();
+    let Simulation::Shatter(shatter) = &mut wall.simulation else { panic!() };
+    shatter.strength = 0.0;
+    let [sheet, flag] = ["sheet", "flag"].map(|name| Recipe::built_in(name).unwrap());
+    let savings =
+        [(sheet, 1e-3), (flag, 1e-3), (wall, 2e-3)].map(|(recipe, bound)| saving_within(&record(&recipe), bound));
+    assert!(savings[0] >= 3.0 && savings[1] >= 2.0 && savings[2] >= 2.5, "{savings:?}");
+}
+
+#[test]
+fn adaptive_runs_wrap_across_rows_and_layers() {
+    let options = options(|options| (options.encoding, options.max_texture) = (Some(Encoding::Adaptive), 2048));
+    let bake = encode(&scramble(4200, 300), &options).unwrap();
+    assert!(bake.layout(2048).unwrap().rows_per_frame == 3 && bake.texels().runs().unwrap().residuals.len() > 8 << 20);
+    assert_gpu_matches_cpu(bake);
 }

@@ -148,7 +148,7 @@ pub struct EncodeArgs {
     #[arg(long, value_name = "N", value_parser = within(1.0_f32..=240.0))]
     pub fps: Option<f32>,
     /// How each number is stored [default: the recipe's, or u16]
-    #[arg(long, value_parser = named(Encoding::ALL.iter().map(|&encoding| (encoding, encoding.name()))))]
+    #[arg(long, value_parser = named(Encoding::CHOICES.iter().map(|&encoding| (encoding, encoding.name()))))]
     encoding: Option<Encoding>,
     /// Where normals come from [default: the recipe's, or packed; separate with u8 and bc6h]
     #[arg(long, value_parser = named(Normals::ALL.iter().map(|&normals| (normals, normals.name()))))]

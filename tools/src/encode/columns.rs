@@ -1,5 +1,7 @@
 //! Leaves out of the texture whatever never moves, and the motionless end of the timeline.
 
+use std::collections::HashMap;
+
 use glam::Vec4;
 use ovation_engine::{Binding, Mesh, Mode, Normals, STILL};
 
@@ -47,6 +49,35 @@ impl Columns {
         let mut places = vec![STILL; count];
         moving.iter().zip(0..).for_each(|(&column, place)| places[column] = place);
         Self { moving, frames, places }
+    }
+
+    /// Has vertices that move as one share a column, as those on either side of a seam or a hard edge do.
+    pub fn share(&mut self, recording: &Recording, normals: Normals) {
+        let (Frames::Soft(posed), count) = (&recording.frames, self.places.len()) else { return };
+        // A tangent depends on the triangles around its vertex.
+        if normals == Normals::Tangent {
+            return;
+        }
+        let at = |column: usize| (0..self.frames).map(move |frame| frame * count + column);
+        let is_alike = |a: usize, b: usize| {
+            posed[a].position == posed[b].position
+                && (normals == Normals::None || posed[a].normal == posed[b].normal)
+                && recording.colors.get(a) == recording.colors.get(b)
+                && recording.channels.iter().all(|channel| channel.values[a] == channel.values[b])
+        };
+        let (mut kept, mut by_ends) = (Vec::new(), HashMap::<[[u32; 3]; 2], Vec<usize>>::new());
+        for &column in &self.moving {
+            let ends = [recording.mesh.vertices[column].position, posed[(self.frames - 1) * count + column].position];
+            let others = by_ends.entry(ends.map(|end| end.to_array().map(f32::to_bits))).or_default();
+            if let Some(&twin) = others.iter().find(|&&other| at(other).zip(at(column)).all(|(a, b)| is_alike(a, b))) {
+                self.places[column] = self.places[twin];
+                continue;
+            }
+            self.places[column] = kept.len() as u32;
+            kept.push(column);
+            others.push(column);
+        }
+        self.moving = kept;
     }
 
     /// The rest mesh, with what never moves put where it stays, and how it follows the texels.

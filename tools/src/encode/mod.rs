@@ -40,7 +40,7 @@ impl Default for EncodeOptions {
 
 impl EncodeOptions {
     /// The bytes of texels that `bake`'s frames would take in `encoding`, with the normals that these
-    /// options ask for. `None` if that encoding cannot hold them.
+    /// options ask for. `None` if that encoding cannot hold them, or is adaptive and so would have to be tried.
     pub fn bytes_as(&self, bake: &Bake, encoding: Encoding) -> Option<usize> {
         let (mode, normals) = (bake.binding().mode(), self.normals_with(encoding));
         let plane =
@@ -49,7 +49,7 @@ impl EncodeOptions {
             usize::from(normals.have_texture(mode)) + bake.color_texels().iter().chain(&bake.channel_texels()).count();
         let lookup = bake.lookup().map_or(0, |lookup| lookup.texels().bytes().len());
         let bytes = mode.planes() * plane(encoding) + sides * plane(quantize::for_sides(encoding)) + lookup;
-        encoding.objection_to(mode, normals).is_none().then_some(bytes)
+        (encoding != Encoding::Adaptive && encoding.objection_to(mode, normals).is_none()).then_some(bytes)
     }
 
     fn normals_with(&self, encoding: Encoding) -> Normals {
@@ -71,7 +71,7 @@ pub fn encode(recording: &Recording, options: &EncodeOptions) -> Result<Bake> {
     let encoder = Encoder { recording, options, lods };
     match options.max_error {
         Some(max_error) => budget::smallest_within(max_error, &encoder),
-        None => encoder.bake(options.encoding.unwrap_or(Encoding::U16), 1),
+        None => encoder.bake(options.encoding.unwrap_or(Encoding::U16), 1, 0.0),
     }
 }
 
@@ -82,17 +82,20 @@ struct Encoder<'a> {
 }
 
 impl Encoder<'_> {
-    /// Stores one frame in every `stride`.
-    fn bake(&self, encoding: Encoding, stride: u32) -> Result<Bake> {
+    /// Stores one frame in every `stride`, with positions about `step` apart at the closest.
+    fn bake(&self, encoding: Encoding, stride: u32, step: f32) -> Result<Bake> {
         ovation_engine::zone!("quantise");
         let thinned = (stride > 1).then(|| resample::thin(self.recording, stride));
         let (stored, normals) = (thinned.as_ref().unwrap_or(self.recording), self.options.normals_with(encoding));
-        let columns = Columns::of(stored, normals);
+        let mut columns = Columns::of(stored, normals);
+        if encoding == Encoding::Adaptive {
+            columns.share(stored, normals);
+        }
         let (mut mesh, binding) = columns.bind(stored)?;
         mesh.lods.clone_from(&self.lods);
         // Runs of one material become the file's primitives.
         mesh.triangles.sort_by_key(|triangle| stored.mesh.material_of(triangle));
-        let quantizer = quantize::Quantizer { recording: stored, columns: &columns, encoding, normals };
+        let quantizer = quantize::Quantizer { recording: stored, columns: &columns, encoding, normals, step };
 
         let mut parts = BakeParts::new(mesh, binding, quantizer.shape()?, stored.clips.clone());
         (parts.normals, parts.normal_texels) = (normals, quantizer.normals()?);

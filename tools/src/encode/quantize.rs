@@ -17,28 +17,45 @@ pub struct Quantizer<'a> {
     pub columns: &'a Columns,
     pub encoding: Encoding,
     pub normals: Normals,
+    /// How far apart the positions that can be stored need be. With 0, they are as close as the encoding allows.
+    pub step: f32,
 }
 
 impl Quantizer<'_> {
     pub fn shape(&self) -> Result<Texels> {
-        let Self { recording, columns, encoding, .. } = *self;
+        let Self { recording, columns, encoding, step, .. } = *self;
         let quantized = match &recording.frames {
             Frames::Soft(posed) => self.points(posed, |column| recording.mesh.vertices[column].position),
             Frames::Fluid { vertices, .. } => self.points(vertices, |_| Vec3::ZERO),
-            Frames::Rigid { poses, .. } => quantize(
-                columns.stored(poses).map(|(_, pose)| [pose.offset.extend(pose.scale), pose.rotation.into()]),
-                encoding,
-            ),
-            Frames::Bone { matrices, .. } => quantize(
+            Frames::Rigid { poses, pieces, pivots } => {
+                let arms = recording
+                    .mesh
+                    .vertices
+                    .iter()
+                    .zip(pieces)
+                    .filter_map(|(vertex, &piece)| Some(vertex.position - pivots.get(piece as usize)?));
+                let turn = step / longest(arms);
+                quantize(
+                    columns.stored(poses).map(|(_, pose)| [pose.offset.extend(pose.scale), pose.rotation.into()]),
+                    encoding,
+                    [Vec3::splat(step).extend(turn), Vec4::splat(turn)],
+                )
+            }
+            Frames::Bone { matrices, skin, .. } => quantize(
                 columns.stored(matrices).map(|(_, &matrix)| [0, 1, 2].map(|row| Mat4::from(matrix).row(row))),
                 encoding,
+                [Vec3::splat(step / longest(skin.iter().map(|vertex| vertex.position))).extend(step); 3],
             ),
             Frames::Sprite { sprites, .. } => {
                 // The dead are put among the living, so that they do not widen the range.
                 let anywhere =
                     sprites.iter().find(|sprite| sprite.is_alive()).map_or(Vec3::ZERO, |sprite| sprite.center);
                 let center = |sprite: &Sprite| if sprite.is_alive() { sprite.center } else { anywhere };
-                quantize(columns.stored(sprites).map(|(_, sprite)| [center(sprite).extend(sprite.size)]), encoding)
+                quantize(
+                    columns.stored(sprites).map(|(_, sprite)| [center(sprite).extend(sprite.size)]),
+                    encoding,
+                    [Vec4::splat(step)],
+                )
             }
         };
         self.finish(encoding, quantized)
@@ -77,7 +94,7 @@ impl Quantizer<'_> {
     fn points(&self, posed: &[PosedVertex], origin_of: impl Fn(usize) -> Vec3) -> Quantized {
         let stored = self.columns.stored(posed);
         let offsets = stored.clone().map(|(column, vertex)| [(vertex.position - origin_of(column)).extend(0.0)]);
-        let (ranges, mut codes) = quantize(offsets, self.encoding);
+        let (ranges, mut codes) = quantize(offsets, self.encoding, [Vec4::splat(self.step)]);
         if self.normals == Normals::Packed {
             for (texel, (_, vertex)) in codes.iter_mut().zip(stored) {
                 texel.w = pack_normal(vertex.normal, self.encoding.packed_normal_bits());
@@ -88,7 +105,10 @@ impl Quantizer<'_> {
 
     fn side(&self, value_of: impl Fn(usize) -> Vec4) -> Result<Texels> {
         let encoding = for_sides(self.encoding);
-        self.finish(encoding, quantize(self.columns.stored_indices().map(|sample| [value_of(sample)]), encoding))
+        self.finish(
+            encoding,
+            quantize(self.columns.stored_indices().map(|sample| [value_of(sample)]), encoding, [Vec4::ZERO]),
+        )
     }
 
     fn finish(&self, encoding: Encoding, (ranges, codes): Quantized) -> Result<Texels> {
@@ -98,7 +118,15 @@ impl Quantizer<'_> {
 
 /// Normals, colours and channels are 8-bit wherever the positions' textures are no wider.
 pub fn for_sides(encoding: Encoding) -> Encoding {
-    if matches!(encoding, Encoding::U8 | Encoding::Split8 | Encoding::Bc6h) { Encoding::U8 } else { Encoding::U16 }
+    if matches!(encoding, Encoding::U8 | Encoding::Split8 | Encoding::Bc6h | Encoding::Adaptive) {
+        Encoding::U8
+    } else {
+        Encoding::U16
+    }
+}
+
+fn longest(arms: impl Iterator<Item = Vec3>) -> f32 {
+    arms.map(Vec3::length).fold(f32::MIN_POSITIVE, f32::max)
 }
 
 type Quantized = (Vec<TexelRange>, Vec<UVec4>);
@@ -106,12 +134,13 @@ type Quantized = (Vec<TexelRange>, Vec<UVec4>);
 fn quantize<const PLANES: usize>(
     samples: impl Iterator<Item = [Vec4; PLANES]> + Clone,
     encoding: Encoding,
+    least_steps: [Vec4; PLANES],
 ) -> Quantized {
     let widen = |extents: [[Vec4; 2]; PLANES], sample: [Vec4; PLANES]| {
         std::array::from_fn(|plane| [extents[plane][0].min(sample[plane]), extents[plane][1].max(sample[plane])])
     };
-    let ranges =
-        samples.clone().fold([[Vec4::MAX, Vec4::MIN]; PLANES], widen).map(|[min, max]| fit(min, max, encoding));
+    let extents = samples.clone().fold([[Vec4::MAX, Vec4::MIN]; PLANES], widen);
+    let ranges: [TexelRange; PLANES] = std::array::from_fn(|plane| fit(extents[plane], encoding, least_steps[plane]));
     let mut codes = Vec::new();
     samples.for_each(|sample| {
         codes.extend(ranges.iter().zip(sample).map(|(TexelRange { offset, scale }, value)| {
@@ -123,9 +152,9 @@ fn quantize<const PLANES: usize>(
 
 /// Zero is always stored exactly. Whatever has not moved yet then decodes to where it rests, and an
 /// unbroken object shows no cracks.
-fn fit(min: Vec4, max: Vec4, encoding: Encoding) -> TexelRange {
+fn fit([min, max]: [Vec4; 2], encoding: Encoding, least_step: Vec4) -> TexelRange {
     let steps = match encoding.highest_integer() {
-        Some(highest) => f32::from(highest),
+        Some(highest) => ((max - min) / least_step).map(|needed| (needed.ceil() + 1.0).min(highest.into()).max(2.0)),
         None if encoding == Encoding::F32 => return TexelRange { offset: Vec4::ZERO, scale: Vec4::ONE },
         // Scaled to about 1,000, far from both ends of a half float's range, by a factor that rounds nothing.
         None => {

@@ -19,7 +19,7 @@ pub fn recipe(ui: &mut Ui, recipe: &mut Recipe) {
     row(ui, "rate", slider(&mut recipe.encode.fps, 1.0..=120.0).step_by(1.0).suffix(" fps"));
     let encodings = [(None, "automatic")]
         .into_iter()
-        .chain(Encoding::ALL.iter().map(|&encoding| (Some(encoding), encoding.name())));
+        .chain(Encoding::CHOICES.iter().map(|&encoding| (Some(encoding), encoding.name())));
     choice_row(ui, "encoding", &mut recipe.encode.encoding, &encodings.collect::<Vec<(Option<Encoding>, &str)>>());
 }
 
