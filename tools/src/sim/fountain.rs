@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     STEP_SECONDS, Simulate, Take,
-    isosurface::{Droplet, wrap},
+    isosurface::{Droplet, simplified, wrap},
     progress::{Observer, Progress, preview_clip},
 };
 use crate::{
@@ -58,6 +58,9 @@ pub struct Fountain {
     /// How many particles would span that height.
     #[serde(deserialize_with = "settings::count::<16, 64, _>")]
     pub resolution: u32,
+    /// The most triangles in a frame, which sets the size of the bake. With 0, the surface is not simplified.
+    #[serde(deserialize_with = "settings::count::<0, 1_000_000, _>")]
+    pub triangles: u32,
     /// The colour of still water.
     pub color: Color,
     /// The colour of fast water.
@@ -78,6 +81,7 @@ impl Default for Fountain {
         Self {
             height: HEIGHT,
             resolution: 30,
+            triangles: 0,
             color: Color::hex(0x2f7fc4),
             foam_color: Color::hex(0xe4f3fb),
             opacity: None,
@@ -97,7 +101,9 @@ impl Simulate for Fountain {
         let time_of = |frame: usize| LIFETIME + self.seconds / scale.sqrt() * frame as f32 / count as f32;
 
         let surface_of = |frames: &[Vec<Droplet>], clip: Clip| {
-            let surfaces: Vec<FluidFrame> = frames.par_iter().map(|droplets| wrap(droplets, spacing * scale)).collect();
+            let most = if self.triangles == 0 { usize::MAX } else { self.triangles as usize };
+            let surfaces: Vec<FluidFrame> =
+                frames.par_iter().map(|droplets| simplified(wrap(droplets, spacing * scale), most)).collect();
             let matte = Material::plain("water", Vec4::ONE);
             let clear = self.opacity.map(|_| {
                 let mut clear = matte.clone().reflective(0.0, 0.1).blended(FOAM_OPACITY).shadowless();

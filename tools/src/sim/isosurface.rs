@@ -11,6 +11,9 @@ const REACH: f32 = 1.7;
 /// The density at the surface, where a lone particle's is 1 at its centre.
 const LEVEL: f32 = 0.55;
 
+/// Simplifying loses no detail that is larger than this share of the whole.
+const SMALLEST_KEPT: f32 = 0.05;
+
 /// A particle to be wrapped.
 #[derive(Clone, Copy)]
 pub struct Droplet {
@@ -64,6 +67,22 @@ pub fn wrap(droplets: &[Droplet], spacing: f32) -> FluidFrame {
         (sum / sum.w).with_w(1.0 - clear / sum.w)
     });
     FluidFrame { points: points.collect(), colors: colors.collect(), triangles: nets.indices.as_chunks().0.to_vec() }
+}
+
+/// `surface` in about so many triangles at most. The flattest parts lose theirs first, and the points that are left do not move.
+pub fn simplified(surface: FluidFrame, most_triangles: usize) -> FluidFrame {
+    if surface.triangles.len() <= most_triangles {
+        return surface;
+    }
+    let positions: Vec<[f32; 3]> = surface.points.iter().map(|point| point.position.into()).collect();
+    let (corners, options) = (surface.triangles.as_flattened(), meshopt::SimplifyOptions::Prune);
+    let mut corners = meshopt::simplify_decoder(corners, &positions, 3 * most_triangles, SMALLEST_KEPT, options, None);
+    let kept = meshopt::optimize_vertex_fetch(&mut corners, &(0..positions.len()).collect::<Vec<usize>>());
+    FluidFrame {
+        points: kept.iter().map(|&point| surface.points[point]).collect(),
+        colors: kept.iter().map(|&point| surface.colors[point]).collect(),
+        triangles: corners.as_chunks().0.to_vec(),
+    }
 }
 
 fn lattice(low: UVec3, high: UVec3) -> impl Iterator<Item = UVec3> {
