@@ -41,7 +41,6 @@ pub use self::{
     debris::{Debris, Spell},
     hazards::Hazard,
     layout::CrowdLayout,
-    person::Person,
     waves::Wave,
 };
 use self::{
