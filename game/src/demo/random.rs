@@ -14,8 +14,8 @@ pub enum Purpose {
     District,
     Person,
     Reaction,
-    Accessory,
-    Curiosity,
+    /// The numbers stay as they are, so that a seed keeps its city.
+    Curiosity = 7,
     Bird,
     Lawn,
     Flight,
