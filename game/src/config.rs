@@ -16,7 +16,7 @@ use crate::output::write_file;
 /// A crowd this large takes about 4 GB.
 pub const MAX_PEOPLE: u32 = 10_000_000;
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Config {
     pub crowd: CrowdConfig,
@@ -30,9 +30,12 @@ pub struct Config {
     /// Where it was read from.
     #[serde(skip)]
     pub file: Option<PathBuf>,
+    /// Whether the generated people are kept between runs.
+    #[serde(skip)]
+    pub caches_people: bool,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CrowdConfig {
     #[serde(deserialize_with = "settings::count::<0, MAX_PEOPLE, _>")]
@@ -45,7 +48,7 @@ pub struct CrowdConfig {
     pub borrow: Option<bool>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct HandoffConfig {
     #[serde(deserialize_with = "settings::number::<0, 1_000_000, _>")]
@@ -61,7 +64,7 @@ pub struct HandoffConfig {
     pub budget_ms: Option<f32>,
 }
 
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SoundConfig {
     #[serde(deserialize_with = "settings::number::<0, 1, _>")]

@@ -20,6 +20,7 @@ mod load_cache;
 mod load_character;
 mod output;
 #[doc(hidden)]
+mod people_cache;
 pub mod plot;
 mod process;
 mod scene;

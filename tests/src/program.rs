@@ -70,7 +70,8 @@ impl Folder {
             .env_remove("DISPLAY")
             .env_remove("WAYLAND_DISPLAY")
             .env_remove("WAYLAND_SOCKET")
-            .env("XDG_CONFIG_HOME", self.path("settings"));
+            .env("XDG_CONFIG_HOME", self.path("settings"))
+            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
         command
     }
 

@@ -74,6 +74,7 @@ fn carry_out(args: Args) -> Result<()> {
 fn configure(city: &CityArgs, is_personal: bool) -> Result<Config> {
     let file = city.config.clone().or_else(|| config::own_file().filter(|own| is_personal && own.exists()));
     let mut config = Config::load(file.as_deref())?;
+    config.caches_people = true;
     config.crowd.people = city.crowd.unwrap_or(config.crowd.people);
     config.crowd.seed = city.seed.unwrap_or(config.crowd.seed);
     if !city.character.is_empty() {

@@ -13,6 +13,7 @@ use crate::{
     config::Config,
     demo::random::{Random, pick},
     load_character::load_character,
+    people_cache::PeopleCache,
 };
 
 const TOP_SLOT: usize = 2;
@@ -61,9 +62,13 @@ impl BakedCast {
             });
         }
         let figures = PeopleSettings::built_in().figures;
+        let (cache, mode) =
+            (config.caches_people.then(PeopleCache::own).flatten(), config.crowd.mode.unwrap_or(USUAL_MODE));
         let characters = figures.par_iter().with_min_len(figures.len().div_ceil(2)).map(|figure| {
             let suitable = (0..Accessory::ALL.len()).filter(|&nth| Accessory::ALL[nth].suits(figure)).collect();
-            Ok((figure.character(config.crowd.mode.or(Some(USUAL_MODE)))?, figure.height / Figure::HEIGHT, suitable))
+            let character =
+                cache.as_ref().map_or_else(|| figure.character(Some(mode)), |cache| cache.character(figure, mode));
+            Ok((character?, figure.height / Figure::HEIGHT, suitable))
         });
         let file = config.file.as_ref().map_or(String::new(), |file| format!("{}: ", file.display()));
         let characters: Vec<(Character, f32, Vec<usize>)> = characters
