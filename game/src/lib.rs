@@ -26,6 +26,7 @@ mod process;
 mod scene;
 mod sound;
 mod stats;
+mod tune;
 mod values;
 mod viewer;
 mod widgets;

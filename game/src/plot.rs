@@ -75,14 +75,17 @@ impl Chart {
             .draw()?;
         for (line, color) in self.lines.iter().zip(COLORS.into_iter().cycle()) {
             let points = line.points.iter().map(|&(x, y)| (scaled(x), scaled(y)));
-            let drawn = axes.draw_series(LineSeries::new(points, color.stroke_width(2).filled()).point_size(3))?;
+            // A lone point marks a place on another line.
+            let size = if line.points.len() == 1 { 7 } else { 3 };
+            let drawn = axes.draw_series(LineSeries::new(points, color.stroke_width(2).filled()).point_size(size))?;
             drawn
                 .label(&line.name)
                 .legend(move |(x, y)| PathElement::new([(x, y), (x + 16, y)], color.stroke_width(2)));
         }
-        if self.lines.len() > 1 {
+        if let [Line { points, .. }, _, ..] = &self.lines[..] {
+            let rises = points.first().map(|first| first.1) < points.last().map(|last| last.1);
             axes.configure_series_labels()
-                .position(SeriesLabelPosition::UpperLeft)
+                .position(if rises { SeriesLabelPosition::UpperLeft } else { SeriesLabelPosition::UpperRight })
                 .label_font(("sans-serif", 14))
                 .background_style(WHITE.mix(0.85))
                 .draw()?;

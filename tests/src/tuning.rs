@@ -7,7 +7,7 @@ fn tune_prints_and_plots_a_sweep_and_saves_its_choice_among_the_users_comments()
     let folder = Folder::new();
     folder.write("my.toml", "\u{feff}# mine\r\n[crowd]\r\npeople = 300 # few\r\n[handoff]\r\ndistance = 1 # near\r\n");
     folder.write("ovation-tune.svg", "an earlier plot");
-    let printed = folder.run("tune --config my.toml --size 160x90 --budget 9000 --save").out;
+    let printed = folder.run("tune --config my.toml --size 160x90 --cpu-budget 9000 --save").out;
     let rows = printed.lines().filter(|line| line.ends_with('%')).map(|line| {
         line.trim_end_matches('%').split_whitespace().filter_map(|word| word.parse().ok()).collect::<Vec<f32>>()
     });
@@ -20,10 +20,12 @@ fn tune_prints_and_plots_a_sweep_and_saves_its_choice_among_the_users_comments()
     assert_eq!(folder.read("ovation-tune.svg"), b"an earlier plot");
     assert_mentions(
         &String::from_utf8(folder.read("ovation-tune-2.svg")).unwrap(),
-        &["<svg", "CPU ms", "GPU ms", "all-skinned", "polyline"],
+        &["<svg", "CPU ms", "GPU ms", "all-skinned", "polyline", "LOD error", "chosen"],
     );
 
     let chosen = printed.lines().find(|line| line.starts_with("distance = ")).unwrap();
+    let again = folder.run("tune --config my.toml --size 160x90 --budget 9000").out;
+    assert_mentions(&again, &[chosen, "is the nearest at which", "within the GPU's budget", "lod_pixel_error = "]);
     assert_mentions(
         &String::from_utf8(folder.read("my.toml")).unwrap(),
         &["# mine", "people = 300 # few", &format!("{chosen} # near"), "max_skinned"],

@@ -63,6 +63,10 @@ impl<'a> FrameRunner<'a> {
         Ok((Self { renderer, first_frame, has_timestamps: has_timestamps(&screen.gpu), ..self }, screen))
     }
 
+    pub fn quality(&self) -> Quality {
+        self.quality.0
+    }
+
     pub fn frames_drawn(&self) -> u32 {
         self.frames_drawn
     }

@@ -18,7 +18,7 @@ use ovation_engine::{Shot, Tick};
 use winit::{event_loop::EventLoop, keyboard::KeyCode};
 
 pub use self::{
-    args::{PictureArgs, ViewArgs, Viewpoint},
+    args::{PictureArgs, QualityChoice, ViewArgs, Viewpoint},
     controls::{Controls, EYE_ON_FOOT, Steering},
     frame_runner::FrameRunner,
 };

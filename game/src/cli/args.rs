@@ -118,9 +118,15 @@ pub struct PlayArgs {
 
 #[derive(clap::Args)]
 pub struct TuneArgs {
-    /// The milliseconds that a frame may take [default: a tenth more than the cheapest]
+    /// The milliseconds that the CPU and the GPU may each take over a frame [default: none]
     #[arg(long, value_name = "MS", value_parser = within(0.01_f32..=1e4))]
     pub budget: Option<f32>,
+    /// The CPU's alone, which limits the distance
+    #[arg(long, value_name = "MS", value_parser = within(0.01_f32..=1e4))]
+    pub cpu_budget: Option<f32>,
+    /// The GPU's alone, which sets the LOD error
+    #[arg(long, value_name = "MS", value_parser = within(0.01_f32..=1e4))]
+    pub gpu_budget: Option<f32>,
     /// Where to draw the results [default: a new ovation-tune.svg]
     #[arg(long, value_name = "F.svg")]
     pub plot: Option<PathBuf>,

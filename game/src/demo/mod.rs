@@ -23,14 +23,15 @@ mod spray;
 #[cfg(test)]
 mod tests;
 mod tour;
+mod tuner;
 mod tuning;
 mod weapons;
 
-use std::{path::PathBuf, time::Instant};
+use std::{path::PathBuf, thread, time::Instant};
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{Schedule, Shot, Tick, update_handoff, update_poses, zone};
+use ovation_engine::{Gpu, Schedule, Shot, Tick, update_handoff, update_poses, zone};
 use winit::keyboard::KeyCode;
 
 use self::{
@@ -51,7 +52,7 @@ use self::{
     tour::Tour,
     weapons::{Charges, Victim},
 };
-pub use self::{cue::Cue, sample::building_recipe, scores::Scores, tuning::Tuning};
+pub use self::{cue::Cue, sample::building_recipe, scores::Scores, tuner::sweep_city, tuning::Tuning};
 use crate::{
     app::{App, Controls, Event, Steering, Viewpoint},
     config::Config,
@@ -59,6 +60,7 @@ use crate::{
     scene::Scene,
     sound::Soundscape,
     stats::FrameStats,
+    tune::advise,
     widgets,
 };
 
@@ -326,6 +328,10 @@ impl App for Demo {
         self.react(events, now);
         report(self.follow_up(now, false));
         self.tuning.apply_to(shot);
+        if let Some((config, budgets, view)) = self.tuning.take_request(&shot.camera) {
+            let work = move || Ok(advise(&sweep_city(&config, &Gpu::headless()?, view)?, budgets));
+            self.tuning.await_advice(thread::Builder::new().name("tuner".to_owned()).spawn(work));
+        }
         self.crowd.set_handoff(&handoff);
         self.resize_crowd(now);
         let seconds = self.crowd.update(&mut self.scene, eye, now);

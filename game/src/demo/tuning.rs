@@ -1,14 +1,16 @@
 //! The settings that can be changed while the demo runs.
 
-use std::path::PathBuf;
+use std::{io, path::PathBuf, thread::JoinHandle};
 
 use anyhow::{Context, Result};
-use ovation_engine::{Handoff, Shot};
+use ovation_engine::{Camera, Handoff, Quality, Shot};
 
 use super::governor::Governor;
 use crate::{
+    app::{PictureArgs, QualityChoice, Viewpoint},
     config::{self, Config},
     stats::FrameStats,
+    tune::{Advice, Budgets},
 };
 
 /// At its most sparing, the governor allows this many times the error.
@@ -28,9 +30,12 @@ pub struct Tuning {
     /// From 0 to 1.
     pub volume: f32,
     pub is_muted: bool,
-    /// How the last save went.
+    /// The size of picture that the panel has asked for advice on.
+    pub wants_advice: Option<[u32; 2]>,
+    /// How the last save or the last tuning went.
     pub message: String,
-    file: Option<PathBuf>,
+    tuner: Option<JoinHandle<Result<Advice>>>,
+    config: Config,
     governor: Governor,
 }
 
@@ -47,7 +52,9 @@ impl Tuning {
             volume: config.sound.volume,
             is_muted: false,
             message: String::new(),
-            file: config.file.clone(),
+            wants_advice: None,
+            tuner: None,
+            config: config.clone(),
             governor: Governor::default(),
         }
     }
@@ -71,7 +78,43 @@ impl Tuning {
         shot.tint_tiers = self.tints_tiers;
     }
 
+    pub fn is_being_advised(&self) -> bool {
+        self.tuner.is_some()
+    }
+
+    /// What a tuner is to try, from `camera`, if one is wanted.
+    pub fn take_request(&mut self, camera: &Camera) -> Option<(Config, Budgets, PictureArgs)> {
+        let (size, mut config) = (Some(self.wants_advice.take()?), self.config.clone());
+        config.crowd.people = self.people;
+        (config.handoff.distance, config.handoff.lod_pixel_error) = (self.handoff.distance, self.lod_pixel_error);
+        let quality = if self.usual_pixel_error == Quality::LOW.lod_pixel_error {
+            QualityChoice::Low
+        } else {
+            QualityChoice::High
+        };
+        let camera = Some(Viewpoint::At { eye: camera.eye, target: camera.eye + camera.forward });
+        Some((config, Budgets { cpu: self.budget_ms, gpu: self.budget_ms }, PictureArgs { camera, size, quality }))
+    }
+
+    pub fn await_advice(&mut self, tuner: io::Result<JoinHandle<Result<Advice>>>) {
+        self.message =
+            tuner.as_ref().map_or_else(|error| format!("the tuner could not start: {error}"), |_| "tuning…".to_owned());
+        self.tuner = tuner.ok();
+    }
+
+    /// `usual` is the LOD error that it was weighed against, which is left unsaid if it stays.
+    pub fn follow(&mut self, Advice { setting, max_skinned, reason }: Advice, usual: f32) {
+        (self.handoff.distance, self.handoff.max_skinned, self.message) = (setting.distance, max_skinned, reason);
+        self.lod_pixel_error = Some(setting.pixel_error).filter(|&error| error != usual).or(self.lod_pixel_error);
+    }
+
     pub fn observe(&mut self, stats: &FrameStats) {
+        match self.tuner.take_if(|tuner| tuner.is_finished()).map(JoinHandle::join) {
+            Some(Ok(Ok(advice))) => self.follow(advice, self.lod_pixel_error.unwrap_or(self.usual_pixel_error)),
+            Some(Ok(Err(error))) => self.message = format!("{error:#}"),
+            Some(Err(_)) => self.message = "the tuner crashed".to_owned(),
+            None => {}
+        }
         if let Some(budget) = self.budget_ms {
             self.governor.observe(stats.cost_ms(), budget);
         }
@@ -80,6 +123,7 @@ impl Tuning {
     /// Writes the handoff and the volume into the config that was given or, failing that, the user's own. Returns its path.
     pub fn save(&self) -> Result<PathBuf> {
         let path = self
+            .config
             .file
             .clone()
             .or_else(config::own_file)

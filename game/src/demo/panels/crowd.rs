@@ -1,6 +1,6 @@
 //! What the frame and each tier cost, and the controls for the crowd and the handoff.
 
-use egui::{Align2, Context, DragValue, Grid, ScrollArea, Ui};
+use egui::{Align2, Button, Context, DragValue, Grid, ScrollArea, Ui};
 use indicatif::{HumanBytes, HumanCount};
 use ovation_engine::MAX_SKINNED;
 
@@ -71,6 +71,14 @@ fn controls(ui: &mut Ui, tuning: &mut Tuning) {
         ui.checkbox(&mut is_held, "hold");
         ui.add_enabled(is_held, DragValue::new(&mut budget).range(1.0..=10_000.0).suffix(" ms"));
         tuning.budget_ms = is_held.then_some(budget);
+        let tune = ui.add_enabled(!tuning.is_being_advised(), Button::new("tune"));
+        if tune
+            .on_hover_text("Tries handoffs and LOD errors from here, within any budget, and takes the best")
+            .clicked()
+        {
+            let pixels = ui.ctx().content_rect().size() * ui.pixels_per_point();
+            tuning.wants_advice = Some([pixels.x, pixels.y].map(|side| (side.round() as u32).max(1)));
+        }
         if is_held {
             ui.weak(format!("{:.0}% of detail given up", 100.0 * tuning.economy()));
         }
