@@ -1,5 +1,6 @@
 //! Turns one person from an extra into an entity and back, with no change to what is seen.
 
+use glam::Vec3Swizzles;
 use hecs::Entity;
 use ovation_engine::{Course, ExtraId, Instance, Placement, Playback, TINT_SLOTS, Tick, Tints};
 use ovation_tools::Role;
@@ -76,6 +77,9 @@ pub fn disembody(Troupe { scene, director, .. }: &mut Troupe, entity: Entity, no
     (extra.anchor, extra.interlude, extra.is_hidden) = (playback.active(now).next_end(now), None, false);
     if let Some(mut route) = route.copied() {
         route.break_off(place.stride, now);
+        // A stride's speed is rounded, so they may be a centimetre from where the route has them.
+        let (abreast, onwards) = route.point(0.0);
+        route.distance += (place.position_at(now).xz() - abreast).dot(onwards);
         route.distance += route.pace * extra.anchor.seconds_since(now);
         extra.course = route.course();
     }

@@ -5,7 +5,7 @@ use std::{collections::HashSet, f32::consts::TAU};
 use glam::{IVec2, Vec2};
 use ovation_engine::{Bounds, Tick};
 
-use super::{hazards::Hazards, layout::on_ground};
+use super::{hazards::Hazards, layout::on_ground, person::WHEELING_RATE};
 
 const BEARINGS: u8 = 40;
 /// In metres: the steps in which a way is tried, the longest, and the room that each person takes.
@@ -14,8 +14,6 @@ const LONGEST: f32 = 80.0;
 const ROOM: f32 = 0.9;
 /// One step among debris is as bad as going so many metres further.
 const EXPOSURE_METRES: f32 = 40.0;
-/// In radians a second, within what a stride can turn.
-pub const WHEELING_RATE: f32 = 7.5;
 
 pub struct Runner {
     pub position: Vec2,

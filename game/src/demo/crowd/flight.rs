@@ -15,10 +15,10 @@ use rand::RngExt;
 use super::{
     director::Director,
     embodiment::Troupe,
-    escape::{self, Escape, Runner, Taken, WHEELING_RATE},
+    escape::{self, Escape, Runner, Taken},
     hazards::Hazard,
     layout::{CrowdLayout, on_ground},
-    person::{Cue, Person},
+    person::{Cue, Person, WHEELING_RATE},
     route::{Route, Steered},
 };
 use crate::demo::random::{Purpose, pick, random_for};

@@ -28,9 +28,11 @@ fn each_onset_in_the_mix_is_a_moment_when_the_palms_meet() {
                 vertex.weights[0] == 1.0 && rig.nodes[rig.joints[usize::from(vertex.joints[0])].node].name == name
             })
         };
-        let ([left, right], posed) =
-            (["hand.L", "hand.R"].map(|name| palm(name).unwrap()), bake.decode_playback(playback, now));
-        gaps.push(posed[left].position.distance(posed[right].position));
+        let [left, right] = ["hand.L", "hand.R"].map(|name| palm(name).unwrap());
+        // The hands close faster than they part, so whole frames would find them closest a little late.
+        for posed in (0..4).map(|quarter| bake.decode_playback(playback, now + 200 * quarter)) {
+            gaps.push(posed[left].position.distance(posed[right].position));
+        }
     }
     recording.save(&path).unwrap();
     let levels: Vec<i16> = hound::WavReader::open(&path).unwrap().samples().step_by(2).map(Result::unwrap).collect();
@@ -38,11 +40,11 @@ fn each_onset_in_the_mix_is_a_moment_when_the_palms_meet() {
     let onsets: Vec<f32> = loud.chunk_by(|a, b| b - a < 4000).map(|run| run[0] as f32 / 1600.0).collect();
     let closest = gaps.iter().copied().fold(f32::MAX, f32::min);
     let is_meeting =
-        |&frame: &usize| gaps[frame] < closest + 0.045 && gaps[frame] < gaps[frame - 1].min(gaps[frame + 1]);
-    let meetings: Vec<usize> = (1..gaps.len() - 1).filter(is_meeting).collect();
+        |&nth: &usize| gaps[nth] < closest + 0.045 && gaps[nth - 8..nth + 8].iter().all(|&gap| gaps[nth] <= gap);
+    let meetings: Vec<usize> = (8..gaps.len() - 8).filter(is_meeting).collect();
     assert!(onsets.len() > 20 && onsets.len() == meetings.len(), "{onsets:?} {meetings:?}");
     assert!(
-        onsets.iter().zip(&meetings).all(|(onset, &frame)| (onset - frame as f32).abs() < 0.75),
+        onsets.iter().zip(&meetings).all(|(onset, &quarter)| (onset - quarter as f32 / 4.0).abs() < 0.75),
         "{onsets:?} {meetings:?}"
     );
 }

@@ -11,6 +11,8 @@
 use ovation_engine::{Clip, ExtraId, Instance, Placement, Playback, Repeat, Stride, Tick, Track};
 use ovation_tools::Role;
 
+/// In radians a second, within what a stride can turn.
+pub const WHEELING_RATE: f32 = 7.5;
 const FLINCH_FADE_SECONDS: f32 = 0.12;
 /// A turn of more radians than this takes a second pair of steps.
 const ONE_STEP_TURN: f32 = 1.6;
@@ -162,8 +164,10 @@ impl Person {
         };
         let end = self.go_on_until(start.after(seconds), &mut instance.playback, clip_set, now);
         if let Some(angle) = angle {
-            let (place, stride) =
-                (&mut instance.placement, Stride::new(now, 0.0, angle, end.seconds_since(now).max(0.5)));
+            let (place, stride) = (
+                &mut instance.placement,
+                Stride::new(now, 0.0, angle, end.seconds_since(now).max(angle.abs() / WHEELING_RATE)),
+            );
             *place =
                 Placement { stride: Some(stride), ..place.evaluate(place.stride.map_or(now, |stride| stride.end())) };
         }

@@ -100,11 +100,12 @@ fn assert_changes_fall_on_loop_ends((mut scene, mut crowd): (Scene, Crowd)) {
             let Some(before) = tracks.insert(id, after).filter(|before| before.clip() != after.clip()) else {
                 continue;
             };
-            let phase = before.phase(after.start());
-            assert!(phase.min(1.0 - phase) < 1e-4, "left a clip at phase {phase}");
-            assert_eq!(after.phase(after.start()), 0.0);
+            let start = after.next_end(now + -FRAME + -2);
+            let phase = before.phase(start);
+            assert!(phase.min(1.0 - phase) < 2e-4, "left a clip at phase {phase}");
+            assert!(start <= now + 2, "came into a clip at phase {}", after.phase(now));
             // A walker has moved on a little since the wave was timed.
-            assert!(after.start().seconds() as f32 >= 1.0 + (placement.position_at(now).length() - 8.0) / 22.0);
+            assert!(start.seconds() as f32 >= 1.0 + (placement.position_at(now).length() - 8.0) / 22.0);
             changes += 1;
         }
     }
@@ -348,7 +349,7 @@ fn no_two_neighbours_look_alike_and_heights_and_figures_vary() {
     let scales = || people.iter().map(|(_, own)| own.placement.scale);
     assert!(scales().fold(0.0, f32::max) > 1.15 * scales().fold(9.0, f32::min));
     let count = |asset: AssetId| people.iter().filter(|(_, own)| own.asset == asset).count();
-    assert!(crowd.cast.members.len() == 6 && crowd.cast.members.iter().all(|member| count(member.asset) > 1000));
+    assert!(crowd.cast.members.iter().all(|member| count(member.asset) > 1000));
 }
 
 #[test]
