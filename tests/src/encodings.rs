@@ -212,7 +212,7 @@ fn hard_edges_stay_hard_in_every_normal_format() {
     }
 }
 
-/// `u16`'s size over that within `bound`. It plays on the GPU, comes through a file and can be exported.
+/// `u16`'s size over that within `bound`. It comes through a file and can be exported.
 pub fn saving_within(recording: &Recording, bound: f32) -> f32 {
     let [plain, bake] = [None, Some(bound)].map(|bound| {
         encode(recording, &options(|options| (options.max_error, options.normals) = (bound, Some(Normals::None))))
@@ -223,9 +223,7 @@ pub fn saving_within(recording: &Recording, bound: f32) -> f32 {
     for format in [ExportFormat::OpenVat, ExportFormat::Houdini, ExportFormat::Gltf] {
         export(&bake, "a", &ExportOptions::new(format)).unwrap();
     }
-    let saving = plain.texel_bytes() as f32 / bake.texel_bytes() as f32;
-    assert_gpu_matches_cpu(bake);
-    saving
+    plain.texel_bytes() as f32 / bake.texel_bytes() as f32
 }
 
 #[test]
@@ -242,7 +240,22 @@ fn a_bound_of_a_millimetre_or_two_makes_cloth_and_a_loose_shatter_a_half_to_a_th
 #[test]
 fn adaptive_runs_wrap_across_rows_and_layers() {
     let options = options(|options| (options.encoding, options.max_texture) = (Some(Encoding::Adaptive), 2048));
-    let bake = encode(&scramble(4200, 300), &options).unwrap();
+    let bake = encode(&scramble(4200, 700), &options).unwrap();
     assert!(bake.layout(2048).unwrap().rows_per_frame == 3 && bake.texels().runs().unwrap().residuals.len() > 8 << 20);
     assert_gpu_matches_cpu(bake);
+}
+
+#[test]
+fn bounded_bakes_play_on_the_gpu_as_on_the_cpu() {
+    for recording in [record(&Recipe::built_in("sheet").unwrap()), shatter(), person(Mode::Bone), sprites(30, 80)] {
+        let bounded = options(|options| (options.encoding, options.max_error) = (Some(Encoding::Adaptive), Some(2e-3)));
+        assert_gpu_matches_cpu(encode(&recording, &bounded).unwrap());
+    }
+}
+
+#[test]
+fn the_fountains_file_is_under_ten_megabytes() {
+    let folder = Folder::new();
+    folder.run("bake recipe fountain -o a.vat.glb");
+    assert!(folder.read("a.vat.glb").len() < 10_000_000);
 }

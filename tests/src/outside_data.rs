@@ -135,3 +135,14 @@ fn an_artists_character_draws_the_same_once_it_is_saved() {
     folder.write("knight.glb", fs::read(data(KNIGHT)).unwrap());
     crate::saved_characters::assert_draws_as_its_model(&folder, "knight.glb");
 }
+
+#[test]
+#[cfg_attr(not(outside_data), ignore = "needs OVATION_DATA")]
+fn a_faceted_man_within_a_millimetre_is_an_eighth_of_the_size() {
+    let mut options = ModelRecordOptions::default();
+    options.mode = Some(ovation_engine::Mode::Soft);
+    let models = described("models", "expected.json");
+    let (file, _) = models.iter().find(|(file, _)| file.parent().unwrap().ends_with("quaternius-man")).unwrap();
+    let saving = crate::encodings::saving_within(&Model::load(file).unwrap().record(&options).unwrap(), 1e-3);
+    assert!(saving >= 8.0, "{saving}");
+}
