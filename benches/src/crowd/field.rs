@@ -100,6 +100,10 @@ pub struct Field<'a> {
 impl<'a> Field<'a> {
     /// With no multisampling, as the peer has.
     pub fn new(gpu: &'a Gpu, subject: &Subject, scene: &Scene, rendering: Rendering) -> Result<Self> {
+        Self::of_clip(gpu, (subject.character.asset.clone(), Role::Walk.clip()), scene, rendering)
+    }
+
+    pub fn of_clip(gpu: &'a Gpu, (asset, clip): (Asset, usize), scene: &Scene, rendering: Rendering) -> Result<Self> {
         let (mut world, mut stage, mut quality) = (World::new(), Stage::default(), Quality::LOW);
         (quality.shadow_reaches, quality.lod_pixel_error) = (
             if rendering.has_shadows { quality.shadow_reaches } else { &[] },
@@ -111,11 +115,10 @@ impl<'a> Field<'a> {
             let ground = stage.add_asset(Asset::Still(ground.mesh))?;
             stage.spawn(&mut world, Instance::new(ground, Placement::default()), ());
         }
-        let asset = stage.add_asset(subject.character.asset.clone())?;
+        let asset = stage.add_asset(asset)?;
         for &[x, z, phase] in &scene.people {
-            let playback = Playback::new(
-                Track::new(subject.bake().clips(), Role::Walk.clip(), Repeat::Loop, Tick(0)).with_phase(phase),
-            );
+            let playback =
+                Playback::new(Track::new(stage.asset(asset).clips(), clip, Repeat::Loop, Tick(0)).with_phase(phase));
             stage.spawn(
                 &mut world,
                 Instance::new(asset, Placement::at(Vec3::new(x, 0.0, z), 0.0)).playing(playback),

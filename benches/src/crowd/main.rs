@@ -1,12 +1,15 @@
 //! The crowd's speed: beside Bevy, beside a bare draw, and as it grows. `docs/performance.md` gives the method.
 //!
-//!     cargo bench -p ovation-benches --bench crowd [-- peer|city|growth ...]
+//!     cargo bench -p ovation-benches --bench crowd [-- peer|city|cameras|release|encodings|growth ...]
 
 mod bare;
 mod beside_bevy;
 mod city;
+mod demo_run;
+mod encodings;
 mod field;
 mod peer;
+mod release;
 mod rigged_glb;
 mod subject;
 
@@ -24,17 +27,15 @@ use ovation_engine::Gpu;
 use ovation_game::plot::{self, Chart, Line};
 
 use self::{
+    demo_run::{DEMO_FLAG, Demo},
     field::{Field, Rendering, Scene, Tiers},
     subject::Subject,
 };
 
-/// The demo is run in a process of its own, so that its memory can be told from the benchmark's.
-const DEMO_FLAG: &str = "--as-ovation";
-
 fn main() -> Result<ExitCode> {
     let words: Vec<OsString> = env::args_os().skip(1).collect();
     if words.first().is_some_and(|word| word == DEMO_FLAG) {
-        return Ok(city::run_and_report_memory(words));
+        return Ok(demo_run::run_and_report_memory(words));
     }
     let is_wanted = |part: &str| words.iter().all(|word| word == "--bench") || words.iter().any(|word| word == part);
     let folder: PathBuf = Path::new(env!("CARGO_TARGET_TMPDIR")).join("crowd");
@@ -45,9 +46,18 @@ fn main() -> Result<ExitCode> {
     if is_wanted("peer") {
         beside_bevy::run(&gpu, &subject, &folder, &mut verdict)?;
     }
+    let demo = Demo { program: None, folder: &folder };
     if is_wanted("city") {
-        city::cameras(&gpu, &subject, &folder, &mut verdict)?;
-        city::sizes(&folder, &mut verdict)?;
+        city::sizes(&demo, &mut verdict)?;
+    }
+    if is_wanted("cameras") {
+        city::cameras(&gpu, &subject, &demo, &mut verdict)?;
+    }
+    if is_wanted("release") {
+        release::run(&demo, &mut verdict)?;
+    }
+    if is_wanted("encodings") {
+        encodings::run(&gpu, &subject, &mut verdict)?;
     }
     if is_wanted("growth") {
         fs::write(folder.join("growth.svg"), growth(&gpu, &subject)?)?;
