@@ -19,8 +19,8 @@ mod load_bake;
 mod load_cache;
 mod load_character;
 mod output;
-#[doc(hidden)]
 mod people_cache;
+#[doc(hidden)]
 pub mod plot;
 mod process;
 mod scene;
