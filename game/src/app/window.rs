@@ -12,7 +12,7 @@ use winit::{
     application::ApplicationHandler,
     dpi::{LogicalSize, PhysicalSize, Size},
     event::{KeyEvent, MouseButton, MouseScrollDelta, WindowEvent},
-    event_loop::{ActiveEventLoop, EventLoop},
+    event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
     keyboard::{KeyCode, PhysicalKey},
     window::{Window, WindowId},
 };
@@ -59,6 +59,8 @@ struct Running<'a> {
     recovery: Recovery,
     /// Whether to lose the device in the middle of the next frame.
     simulates_loss: bool,
+    /// Wayland asks for no frame until the last one that was announced has been shown, which a lost device never does.
+    owes_a_frame: bool,
     pointer: Vec2,
     /// How far the pointer has moved since a button went down on the scene.
     dragged: Option<f32>,
@@ -86,13 +88,16 @@ impl ApplicationHandler for WindowLoop<'_> {
                 Ok(true)
             }
         };
-        if !matches!(goes_on, Ok(true)) {
-            self.stop(events, goes_on.map(drop));
-        }
+        self.stop_unless(events, goes_on);
     }
 
-    fn about_to_wait(&mut self, _: &ActiveEventLoop) {
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        if self.running.as_ref().is_some_and(|running| running.owes_a_frame) {
+            let goes_on = self.redraw();
+            self.stop_unless(events, goes_on);
+        }
         if let Some(running) = &self.running {
+            events.set_control_flow(if running.owes_a_frame { ControlFlow::Poll } else { ControlFlow::Wait });
             running.screen.window.request_redraw();
         }
     }
@@ -107,6 +112,12 @@ impl WindowLoop<'_> {
             Err(error) => running = running.recover(self.app, self.args, error)?,
         }
         Ok(self.running.insert(running).runner.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
+    }
+
+    fn stop_unless(&mut self, events: &ActiveEventLoop, goes_on: Result<bool>) {
+        if !matches!(goes_on, Ok(true)) {
+            self.stop(events, goes_on.map(drop));
+        }
     }
 
     fn stop(&mut self, events: &ActiveEventLoop, outcome: Result<()>) {
@@ -140,6 +151,7 @@ impl<'a> Running<'a> {
             speaker: None,
             recovery: Recovery::default(),
             simulates_loss: false,
+            owes_a_frame: false,
             pointer: Vec2::ZERO,
             dragged: None,
         })
@@ -155,7 +167,7 @@ impl<'a> Running<'a> {
         let (runner, screen) =
             self.runner.move_to(|| self.recovery.reopen(error, || Screen::new(Arc::clone(&window), captures)))?;
         let overlay = Overlay::new(&screen.gpu, &screen.window, screen.format(), args.widgets.clone());
-        Ok(Self { runner, overlay, screen, ..self })
+        Ok(Self { runner, overlay, screen, owes_a_frame: true, ..self })
     }
 
     fn redraw(&mut self, app: &mut dyn App) -> Result<()> {
@@ -183,6 +195,7 @@ impl<'a> Running<'a> {
             self.speaker.get_or_insert_with(Speaker::start).play(soundscape, now, rate);
         }
         self.screen.present(frame);
+        self.owes_a_frame = false;
         self.recovery.frame_drawn();
         self.runner.end_frame(app, started, self.screen.picture())
     }
