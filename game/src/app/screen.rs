@@ -74,6 +74,11 @@ impl Screen {
         self.config.format
     }
 
+    /// Of the last frame, if there has been one.
+    pub fn size(&self) -> Option<[u32; 2]> {
+        self.is_configured.then_some([self.config.width, self.config.height])
+    }
+
     pub fn picture(&self) -> Option<&Offscreen> {
         self.capture.as_ref().map(|(picture, _)| picture)
     }

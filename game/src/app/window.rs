@@ -81,6 +81,12 @@ impl ApplicationHandler for WindowLoop<'_> {
         running.overlay.observe(&running.screen.window, &event);
         let goes_on = match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => Ok(false),
+            // `--size` is in pixels, and winit would keep the size in points.
+            WindowEvent::ScaleFactorChanged { mut inner_size_writer, .. } if self.args.picture.size.is_some() => {
+                let size = running.screen.size().or(self.args.picture.size);
+                size.into_iter().for_each(|size| _ = inner_size_writer.request_inner_size(size.into()));
+                Ok(true)
+            }
             WindowEvent::RedrawRequested => self.redraw(),
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => Ok(running.key(self.app, &event)),
             other => {
