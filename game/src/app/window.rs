@@ -183,7 +183,8 @@ impl<'a> Running<'a> {
             std::thread::sleep(Duration::from_millis(15));
             return Ok(());
         };
-        let (seconds, now) = (self.clock.advance(started), self.clock.now);
+        // After the wait for the display, or motion would be uneven by however much that wait varies.
+        let (seconds, now) = (self.clock.advance(Instant::now()), self.clock.now);
         app.steer(&mut self.controls, seconds, now);
         if std::mem::take(&mut self.simulates_loss) {
             self.screen.device_guard.simulate_loss();
