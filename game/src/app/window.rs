@@ -97,6 +97,14 @@ impl ApplicationHandler for WindowLoop<'_> {
         self.stop_unless(events, goes_on);
     }
 
+    /// Cmd+Q on macOS ends the process straight after this, so [`run`] never returns.
+    fn exiting(&mut self, events: &ActiveEventLoop) {
+        if self.running.is_some() {
+            self.stop(events, Ok(()));
+            self.outcome.as_ref().err().into_iter().for_each(|error| complain(format_args!("error: {error:#}")));
+        }
+    }
+
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         if self.running.as_ref().is_some_and(|running| running.owes_a_frame) {
             let goes_on = self.redraw();
