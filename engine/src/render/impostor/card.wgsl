@@ -91,13 +91,14 @@ fn corner_from(direction: vec3f, level: u32, index: u32, instance: Instance) -> 
     let parting: vec2f = sin(0.5 * (ELEVATIONS.xy + ELEVATIONS.yz));
     let row: u32 = u32(own.y > parting.x) + u32(own.y > parting.y);
     let bearing: f32 = atan2(own.x, own.z) / radians(360.0) * AZIMUTHS;
-    let column: f32 = (round(bearing) + AZIMUTHS) % AZIMUTHS;
+    // In whole numbers, since Vulkan lets a float's remainder be the divisor.
+    let column: u32 = u32(round(bearing) + AZIMUTHS) % u32(AZIMUTHS);
     let turn: f32 = (bearing - round(bearing)) * radians(360.0) / AZIMUTHS;
 
     let fades_in: bool = instance.blends.z > 0.5;
     let pair: vec2u = select(instance.frames.xy, instance.frames.zw, fades_in);
     let shown: u32 = select(pair.x, pair.y, select(instance.blends.x, instance.blends.y, fades_in) > 0.5);
-    let crop: Crop = crop_of((entry(poses, shown).x * 3u + row) * u32(AZIMUTHS) + u32(column), level);
+    let crop: Crop = crop_of((entry(poses, shown).x * 3u + row) * u32(AZIMUTHS) + column, level);
 
     let texel: vec2u = vec2u(index & 1u, 1u - (index >> 1u)) * crop.size;
     let share: vec2f = vec2f((crop.corner + texel) << vec2u(level)) / cards.cell;
