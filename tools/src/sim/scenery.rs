@@ -95,9 +95,9 @@ pub(super) fn world(obstacles: &[Obstacle], space: Space) -> PhysicsWorld {
 }
 
 /// Small shards rock and creep for ever at rapier's own thresholds, and one awake keeps its whole heap awake.
+/// Its angular threshold counts only for a body with no collider. For the rest, turning counts by how far it moves their rim.
 pub(super) fn quick_to_sleep(builder: RigidBodyBuilder) -> RigidBody {
     let mut body = builder.build();
-    let activation = body.activation_mut();
-    (activation.normalized_linear_threshold, activation.angular_threshold) = (0.25, 2.0);
+    body.activation_mut().normalized_linear_threshold = 0.25;
     body
 }
