@@ -24,6 +24,25 @@ macro_rules! zone {
     ($name:literal) => {};
 }
 
+/// Adds the number `$value` to the plot called `$name`.
+#[cfg(feature = "tracy")]
+#[macro_export]
+macro_rules! plot {
+    ($name:literal, $value:expr) => {
+        $crate::profiling::tracy_client::Client::start()
+            .plot($crate::profiling::tracy_client::plot_name!($name), $value as f64)
+    };
+}
+
+/// Adds the number `$value` to the plot called `$name`. Without the feature it is not even evaluated.
+#[cfg(not(feature = "tracy"))]
+#[macro_export]
+macro_rules! plot {
+    ($name:literal, $value:expr) => {
+        _ = || $value
+    };
+}
+
 /// Ends a frame. Call it once for each picture that is shown.
 #[inline]
 pub fn mark_frame() {

@@ -19,6 +19,7 @@ pub struct FrameRunner<'a> {
     args: &'a ViewArgs,
     renderer: Renderer,
     adapter: String,
+    /// Whether the last frame had them, and they made sense.
     has_timestamps: bool,
     quality: (Quality, &'static str),
     frames_drawn: u32,
@@ -134,6 +135,7 @@ impl<'a> FrameRunner<'a> {
 
     fn collect_reports(&mut self, mut observe: impl FnMut(&FrameStats)) {
         while let Some(report) = self.renderer.take_report() {
+            self.has_timestamps = report.gpu_ms.is_some();
             let reported = report.frame + u64::from(self.first_frame);
             while let Some((number, stats)) = self.awaited.pop_front_if(|(number, _)| *number <= reported) {
                 self.latest = if number == reported { stats.with_report(&report) } else { stats };
