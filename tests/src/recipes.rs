@@ -105,3 +105,30 @@ fn a_mesh_a_recipe_or_a_saved_bake_can_be_put_in_the_plaza() {
     assert_eq!(["cube.obj", "ball.toml", "a.vat.glb"].map(|file| props(&format!("--load {file}"))), [own + 1; 3]);
     assert_mentions(&folder.fail("--headless --load absent.obj", 1), &["absent.obj"]);
 }
+
+#[test]
+fn a_choice_may_be_in_any_letter_case_and_a_path_keeps_its_own() {
+    let recipes = [
+        "[shatter]\nfile = 'A.obj'\npattern = '*glass'\n[[shatter.blows]]\ntime = 1\nweapon = '*blast'\n[encode]\nencoding = '*u8'\nnormals = '*none'\nspace = '*world'",
+        "[shatter]\nshape = '*box'\nobstacles = [{ shape = '*box', center = [4, 0, 0], size = [1, 1, 1] }]",
+        "[cloth]\npins = '*top'",
+    ];
+    for text in recipes {
+        let shouted: Vec<String> = text
+            .split('*')
+            .enumerate()
+            .map(|(nth, part)| match part.split_once('\'').filter(|_| nth > 0) {
+                Some((choice, rest)) => format!("{}'{rest}", choice.to_uppercase()),
+                None => part.to_owned(),
+            })
+            .collect();
+        assert_eq!(Recipe::parse(&shouted.concat()).unwrap(), Recipe::parse(&text.replace('*', "")).unwrap());
+    }
+    assert_mentions(
+        &Recipe::parse("[shatter]\nshape = 'Cube'").unwrap_err().to_string(),
+        &["line 2", "`Cube`", "`box`"],
+    );
+    let folder = Folder::new();
+    folder.write("city.toml", "[crowd]\npeople = 5\nmode = 'Bone'\n[clips]\nWalk = 'walk'");
+    assert_eq!(folder.stats("--config city.toml").len(), 1);
+}

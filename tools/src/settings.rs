@@ -25,17 +25,34 @@ pub fn read(path: &Path) -> Result<String> {
     text::read(path)
 }
 
-/// Parses TOML text. Keys that it leaves out are taken from the TOML text `defaults`.
+/// Parses TOML text. Keys that it leaves out are taken from the TOML text `defaults`. A choice may be in any letter case.
 pub fn parse<T: DeserializeOwned>(text: &str, defaults: &str) -> Result<T> {
+    let (mut lowered, mut last): (String, Option<toml::de::Error>) = (text.to_owned(), None);
+    let mut error = loop {
+        let error = match parse_exactly(&lowered, defaults) {
+            Ok(settings) => return Ok(settings),
+            Err(error) => error,
+        };
+        // Only serde knows which strings are choices, and which are names or paths, whose case matters.
+        let choice = error.span().filter(|_| error.message().starts_with("unknown variant"));
+        match choice
+            .and_then(|span| lowered.get_mut(span))
+            .filter(|choice| choice.contains(|letter: char| letter.is_ascii_uppercase()))
+        {
+            Some(choice) => choice.make_ascii_lowercase(),
+            None => break last.filter(|last| last.span() == error.span()).unwrap_or(error),
+        }
+        last = Some(error);
+    };
+    error.set_input(Some(text));
+    Err(unsuitable!("{}", error.to_string().trim_end()))
+}
+
+fn parse_exactly<T: DeserializeOwned>(text: &str, defaults: &str) -> std::result::Result<T, toml::de::Error> {
     // Merged before they are typed, so that values still know their place in the text.
-    let merged = DeTable::parse(text).and_then(|mut table| {
-        fill_in(table.get_mut(), DeTable::parse(defaults)?.into_inner());
-        T::deserialize(toml::de::Deserializer::from(table))
-    });
-    merged.map_err(|mut error| {
-        error.set_input(Some(text));
-        unsuitable!("{}", error.to_string().trim_end())
-    })
+    let mut table = DeTable::parse(text)?;
+    fill_in(table.get_mut(), DeTable::parse(defaults)?.into_inner());
+    T::deserialize(toml::de::Deserializer::from(table))
 }
 
 fn fill_in<'a>(table: &mut DeTable<'a>, defaults: DeTable<'a>) {
