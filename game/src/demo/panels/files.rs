@@ -7,6 +7,7 @@ use egui::{Button, TextEdit, Ui};
 use ovation_engine::{Bake, Stage, create_atomically, write_atomically};
 use ovation_tools::{ExportFormat, ExportOptions, export};
 
+use super::dialog::{Dialog, Purpose};
 use crate::{
     demo::props::{Prop, Props},
     export_files::write_export,
@@ -19,6 +20,7 @@ pub struct Files {
     message: String,
     /// A save that found a file in its way.
     unconfirmed: Option<Contents>,
+    dialog: Option<Dialog>,
 }
 
 /// The files of one save. The last is the one that was asked for.
@@ -29,6 +31,9 @@ impl Files {
         let prop = &props.all[props.selected];
         let hint = format!("{}.vat.glb", without_ending(&prop.name));
         ui.add(TextEdit::singleline(&mut self.path).hint_text(&hint).desired_width(f32::INFINITY));
+        let chosen = self.show_dialogs(ui, &hint);
+        let chose_recipe = chosen == Some(Purpose::Save) && self.path.to_lowercase().ends_with(".toml");
+        let chose_bake = chosen == Some(Purpose::Save) && !chose_recipe;
         // File managers put quotes around a path when it is copied.
         let typed = Some(self.path.trim().trim_matches(['"', '\'']))
             .filter(|typed| !typed.is_empty())
@@ -36,13 +41,14 @@ impl Files {
             .to_owned();
         let mut wants_to_load = false;
         ui.horizontal(|ui| {
-            if ui.add_enabled(prop.has_finished_bake(), Button::new("save bake")).clicked() {
+            if ui.add_enabled(prop.has_finished_bake(), Button::new("save bake")).clicked() || chose_bake {
                 let path = PathBuf::from(format!("{}.vat.glb", without_ending(&typed)));
                 self.save(&path, bake_bytes(prop, stage).map(|bytes| vec![(path.clone(), bytes)]));
             }
-            if let (true, Some(recipe)) =
-                (ui.add_enabled(prop.recipe().is_some(), Button::new("save recipe")).clicked(), prop.recipe_to_save())
-            {
+            if let (true, Some(recipe)) = (
+                ui.add_enabled(prop.recipe().is_some(), Button::new("save recipe")).clicked() || chose_recipe,
+                prop.recipe_to_save(),
+            ) {
                 let path = PathBuf::from(format!("{}.toml", without_ending(&typed)));
                 self.save(&path, recipe.files(&path).map_err(Into::into));
             }
@@ -61,11 +67,33 @@ impl Files {
                 }
             }
         });
-        if wants_to_load {
+        if wants_to_load || chosen == Some(Purpose::Open) {
             (self.message, self.unconfirmed) = (String::new(), None);
             props.load(typed.into());
         }
         self.show_outcome(ui);
+    }
+
+    /// Once a file has been chosen, puts it in the box and says what for.
+    fn show_dialogs(&mut self, ui: &mut Ui, name: &str) -> Option<Purpose> {
+        ui.horizontal(|ui| {
+            for (purpose, label) in [(Purpose::Open, "open…"), (Purpose::Save, "save as…")] {
+                if ui.add_enabled(self.dialog.is_none(), Button::new(label)).clicked() {
+                    let shown = Dialog::show(purpose, name);
+                    self.message =
+                        shown.as_ref().err().map(|error| format!("cannot open a dialog: {error}")).unwrap_or_default();
+                    self.dialog = shown.ok();
+                }
+            }
+        });
+        let dialog = self.dialog.take_if(|dialog| dialog.is_closed())?;
+        let (purpose, Some(path)) = (dialog.purpose, dialog.choice()) else {
+            let needs = if cfg!(target_os = "linux") { "; a dialog needs a desktop portal or zenity" } else { "" };
+            self.message = format!("no file was chosen{needs}");
+            return None;
+        };
+        self.path = path.to_string_lossy().into_owned();
+        Some(purpose)
     }
 
     fn show_outcome(&mut self, ui: &mut Ui) {

@@ -1,6 +1,7 @@
 //! The city's panels.
 
 mod crowd;
+mod dialog;
 mod files;
 mod graph;
 mod meter;
