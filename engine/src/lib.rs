@@ -53,7 +53,7 @@ pub use self::{
     device::{DeviceError, DeviceGuard, Gpu, GpuError, Recovery},
     render::{
         Camera, DrawOverlay, FrameReport, Lighting, MAX_SHADOW_MAPS, Offscreen, OpenFrame, PassTime, Quality,
-        RenderError, Renderer, ShadowMap, SharedScene, Shot,
+        RenderError, Renderer, ShaderFiles, ShadowMap, SharedScene, Shot,
     },
     stage::{
         Asset, AssetId, Circuit, CircuitLeg, ClipChange, Course, Extra, ExtraId, Face, FollowError, Follower, Gaze,

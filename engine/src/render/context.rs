@@ -5,18 +5,23 @@ use std::cell::Cell;
 use bytemuck::Pod;
 use wgpu::util::DeviceExt;
 
-use super::{RenderError, shaders};
+use super::{RenderError, shaders::ShaderFiles};
 
 /// The device and its queue, with a count of the bytes sent to them.
 pub struct Context {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    shaders: ShaderFiles,
     uploaded: Cell<u64>,
 }
 
 impl Context {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        Self { device: device.clone(), queue: queue.clone(), uploaded: Cell::new(0) }
+        Self { device: device.clone(), queue: queue.clone(), shaders: ShaderFiles::default(), uploaded: Cell::new(0) }
+    }
+
+    pub fn with_shaders(self, shaders: ShaderFiles) -> Self {
+        Self { shaders, ..self }
     }
 
     /// The bytes uploaded since the last call.
@@ -112,7 +117,7 @@ impl Context {
     }
 
     pub fn shader(&self, label: &str, files: &[&str]) -> wgpu::ShaderModule {
-        let source = wgpu::ShaderSource::Wgsl(shaders::compose(files).into());
+        let source = wgpu::ShaderSource::Wgsl(self.shaders.compose(files).into());
         self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
     }
 

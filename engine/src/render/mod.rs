@@ -55,6 +55,7 @@ pub use self::{
     frame::OpenFrame,
     offscreen::Offscreen,
     reports::{FrameReport, PassTime},
+    shaders::ShaderFiles,
     shadow_map::{MAX_SHADOW_MAPS, ShadowMap},
     shared_scene::SharedScene,
     shot::{Lighting, Quality, Shot},
@@ -123,8 +124,19 @@ impl Renderer {
     /// # Panics
     /// If `quality` has more than three shadow reaches.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, format: wgpu::TextureFormat, quality: Quality) -> Self {
+        Self::with_shaders(device, queue, format, quality, ShaderFiles::default())
+    }
+
+    /// As [`new`](Self::new), with some of its shaders edited.
+    pub fn with_shaders(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        format: wgpu::TextureFormat,
+        quality: Quality,
+        shaders: ShaderFiles,
+    ) -> Self {
         assert!(quality.shadow_reaches.len() <= MAX_CASCADES, "there can be {MAX_CASCADES} cascades at most");
-        let context = Context::new(device, queue);
+        let context = Context::new(device, queue).with_shaders(shaders);
         let pipelines = Pipelines::new(&context, quality);
         let globals = Globals::new(&context, &pipelines.layouts, &quality);
         let records = Records::new(&context);

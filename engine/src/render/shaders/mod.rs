@@ -6,6 +6,10 @@
 #[cfg(test)]
 pub mod tests;
 
+use std::collections::BTreeMap;
+
+use ovation_format::InvalidData;
+
 /// The `@workgroup_size` of every compute shader.
 pub const WORKGROUP_SIZE: u32 = 64;
 
@@ -64,25 +68,58 @@ const FILES: &[(&str, &str)] = embed!(
     "splat/splat_sums.wgsl",
 );
 
-/// The source of a shader that is made of the files `roots`, and all that they import.
-pub fn compose(roots: &[&str]) -> String {
-    let lines = with_imports(roots).into_iter().flat_map(|path| text_of(path).lines());
-    lines.filter(|line| !line.starts_with('#')).flat_map(|line| [line, "\n"]).collect()
+/// The files that shaders are made of: the built-in ones, but for any that a game has edited.
+#[derive(Clone, Debug, Default)]
+pub struct ShaderFiles {
+    edited: BTreeMap<&'static str, String>,
 }
 
-fn with_imports<'a>(roots: &[&'a str]) -> Vec<&'a str> {
-    let (mut paths, mut next) = (roots.to_vec(), 0);
-    while let Some(path) = paths.get(next) {
-        for import in text_of(path).lines().filter_map(|line| line.strip_prefix("#import ")) {
-            if !paths.contains(&import) {
-                paths.push(import);
-            }
-        }
-        next += 1;
+impl ShaderFiles {
+    /// The path of each, within the engine's `src/render`.
+    pub fn paths() -> impl Iterator<Item = &'static str> {
+        FILES.iter().map(|(path, _)| *path)
     }
-    paths
+
+    /// Puts `text` in the place of the file at `path`. It must declare what that does, with the same layouts.
+    pub fn replace(&mut self, path: &str, text: String) -> Result<(), InvalidData> {
+        let known = |path: &str| {
+            Self::paths()
+                .find(|known| *known == path)
+                .ok_or_else(|| InvalidData::new(format!("there is no shader file {path}")))
+        };
+        imports_of(&text).try_for_each(|import| known(import).map(drop))?;
+        self.edited.insert(known(path)?, text);
+        Ok(())
+    }
+
+    /// The source of a shader that is made of the files `roots`, and all that they import.
+    pub(super) fn compose(&self, roots: &[&str]) -> String {
+        let lines = self.with_imports(roots).into_iter().flat_map(|path| self.text_of(path).lines());
+        lines.filter(|line| !line.starts_with('#')).flat_map(|line| [line, "\n"]).collect()
+    }
+
+    fn with_imports<'a>(&'a self, roots: &[&'a str]) -> Vec<&'a str> {
+        let (mut paths, mut next) = (roots.to_vec(), 0);
+        while let Some(path) = paths.get(next) {
+            for import in imports_of(self.text_of(path)) {
+                if !paths.contains(&import) {
+                    paths.push(import);
+                }
+            }
+            next += 1;
+        }
+        paths
+    }
+
+    fn text_of(&self, path: &str) -> &str {
+        let built_in = FILES
+            .iter()
+            .find(|(known, _)| *known == path)
+            .unwrap_or_else(|| panic!("the shader {path} is not embedded"));
+        self.edited.get(path).map_or(built_in.1, String::as_str)
+    }
 }
 
-fn text_of(path: &str) -> &'static str {
-    FILES.iter().find(|(known, _)| *known == path).unwrap_or_else(|| panic!("the shader {path} is not embedded")).1
+fn imports_of(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter_map(|line| line.strip_prefix("#import "))
 }

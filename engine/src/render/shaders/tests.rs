@@ -2,8 +2,10 @@ use wgpu::naga::{self, valid};
 
 use super::*;
 
+static BUILT_IN: ShaderFiles = ShaderFiles { edited: BTreeMap::new() };
+
 fn validated(roots: &[&str]) -> naga::Module {
-    let source = compose(roots);
+    let source = BUILT_IN.compose(roots);
     let module = naga::front::wgsl::parse_str(&source)
         .unwrap_or_else(|error| panic!("{roots:?}: {}", error.emit_to_string(&source)));
     let mut validator = valid::Validator::new(
@@ -22,11 +24,12 @@ fn declares(source: &str, name: &str) -> bool {
 
 /// What `roots` and their imports expect, and none of them declares.
 fn unmet(roots: &[&str]) -> Vec<&'static str> {
-    let expected = with_imports(roots)
+    let expected = BUILT_IN
+        .with_imports(roots)
         .into_iter()
-        .flat_map(|path| text_of(path).lines())
+        .flat_map(|path| BUILT_IN.text_of(path).lines())
         .filter_map(|line| line.strip_prefix("#expects "));
-    let source = compose(roots);
+    let source = BUILT_IN.compose(roots);
     expected.flat_map(str::split_whitespace).filter(|name| !declares(&source, name)).collect()
 }
 
@@ -48,7 +51,7 @@ fn every_file_is_valid_with_only_what_it_imports_and_expects() {
         let shaders = shaders_with(path);
         assert!(!shaders.is_empty(), "nothing supplies {:?} to {path}", unmet(&[path]));
         // One that is imported by what supplies it is validated along with that, and only with that.
-        let is_imported = |roots: &Vec<&str>| with_imports(&roots[1..]).contains(&path);
+        let is_imported = |roots: &Vec<&str>| BUILT_IN.with_imports(&roots[1..]).contains(&path);
         let importers = shaders.iter().any(is_imported);
         shaders.iter().filter(|roots| is_imported(roots) == importers).for_each(|roots| _ = validated(roots));
     }
@@ -67,7 +70,10 @@ fn every_file_on_disk_is_embedded() {
 /// The size of the struct `name` in the file `path`, and each member's name and offset.
 pub fn layout_of(path: &'static str, name: &str) -> (usize, Vec<(String, usize)>) {
     let module = validated(
-        &shaders_with(path).into_iter().min_by_key(|roots| !with_imports(&roots[1..]).contains(&path)).unwrap(),
+        &shaders_with(path)
+            .into_iter()
+            .min_by_key(|roots| !BUILT_IN.with_imports(&roots[1..]).contains(&path))
+            .unwrap(),
     );
     let (_, found) = module.types.iter().find(|(_, own)| own.name.as_deref() == Some(name)).unwrap();
     let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name} is not a struct") };
