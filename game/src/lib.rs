@@ -13,6 +13,7 @@ mod bake_player;
 mod cli;
 mod config;
 mod demo;
+mod doctor;
 mod export_files;
 mod flag_names;
 mod load_bake;

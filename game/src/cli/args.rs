@@ -28,7 +28,8 @@ const EXAMPLES: &str = "Examples:
   ovation view wall.vat.glb                      play it
   ovation export wall.vat.glb --format openvat -o out
   ovation bake character knight.glb -o knight.vat.glb
-  ovation tune --budget 16                       find the best handoff for this machine";
+  ovation tune --budget 16                       find the best handoff for this machine
+  ovation doctor                                 check that this machine draws it right";
 
 /// A city crowd that applauds what you demolish, and the tools to bake vertex animation textures.
 #[derive(Parser)]
@@ -60,8 +61,10 @@ pub enum Command {
     Info(InfoArgs),
     /// Write one pose of a model, a cache or a bake as an OBJ file
     Pose(PoseArgs),
-    /// Measure the city at many handoff distances, and recommend one
+    /// Measure the city at many handoff distances and LOD errors, and recommend one of each
     Tune(TuneArgs),
+    /// Check this machine's graphics and sound, and describe it for a bug report
+    Doctor(DoctorArgs),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -114,6 +117,16 @@ pub struct PlayArgs {
     /// Bring down a building that the plaza camera sees at this time; may be repeated, for another each time
     #[arg(long, value_name = "S", value_parser = within(0.0..=MAX_SECONDS))]
     pub demolish_building_at: Vec<f64>,
+}
+
+#[derive(clap::Args)]
+pub struct DoctorArgs {
+    /// Print it all as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Check edited copies of the engine's shader files, laid out as in engine/src/render
+    #[arg(long, value_name = "DIR")]
+    pub shaders: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]

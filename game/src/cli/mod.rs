@@ -4,6 +4,7 @@ mod args;
 mod bake;
 mod bake_model;
 mod character;
+mod doctor;
 mod exchange;
 mod inspect;
 mod sources;
@@ -53,6 +54,7 @@ fn carry_out(args: Args) -> Result<()> {
     match args.command {
         None => play_city(&args.city, &args.play, &args.view),
         Some(Command::Tune(args)) => tune::run(&args),
+        Some(Command::Doctor(args)) => doctor::run(&args),
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Args::command(), "ovation", &mut script);

@@ -14,5 +14,5 @@ mod voices;
 pub use self::{
     recording::SoundRecording,
     soundscape::{Effect, Sound, Soundscape, Wash, pan},
-    speaker::Speaker,
+    speaker::{Speaker, try_speaker},
 };

@@ -3,6 +3,7 @@
 use std::{
     sync::mpsc::{self, Receiver, Sender, SyncSender},
     thread,
+    time::Duration,
 };
 
 use ovation_engine::Tick;
@@ -39,6 +40,18 @@ impl Speaker {
     pub fn play(&self, soundscape: Soundscape, now: Tick, rate: f32) {
         _ = self.updates.try_send((soundscape, now, rate));
     }
+}
+
+/// Opens the device and plays silence. Returns whether that was taken within a few seconds.
+pub fn try_speaker() -> anyhow::Result<bool> {
+    let (updates, received) = mpsc::sync_channel(1);
+    let _stream = open(received)?;
+    // There is room for a second only once the device has taken the first.
+    let tries = (0..300).map(|_| {
+        thread::sleep(Duration::from_millis(10));
+        updates.try_send((Soundscape::default(), Tick(0), 1.0))
+    });
+    Ok(tries.flatten().nth(1).is_some())
 }
 
 #[cfg(not(any(feature = "alsa", not(target_os = "linux"))))]
