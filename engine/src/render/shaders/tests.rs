@@ -1,10 +1,13 @@
-use wgpu::naga::{self, valid};
+use naga::{
+    back::{hlsl, msl, pipeline_constants::process_overrides},
+    valid,
+};
 
 use super::*;
 
 static BUILT_IN: ShaderFiles = ShaderFiles { edited: BTreeMap::new() };
 
-fn validated(roots: &[&str]) -> naga::Module {
+fn validated(roots: &[&str]) -> (naga::Module, valid::ModuleInfo) {
     let source = BUILT_IN.compose(roots);
     let module = naga::front::wgsl::parse_str(&source)
         .unwrap_or_else(|error| panic!("{roots:?}: {}", error.emit_to_string(&source)));
@@ -12,8 +15,9 @@ fn validated(roots: &[&str]) -> naga::Module {
         valid::ValidationFlags::all(),
         valid::Capabilities::default() | valid::Capabilities::SHADER_FLOAT16_IN_FLOAT32,
     );
-    validator.validate(&module).unwrap_or_else(|error| panic!("{roots:?}: {}", error.emit_to_string(&source)));
-    module
+    let info =
+        validator.validate(&module).unwrap_or_else(|error| panic!("{roots:?}: {}", error.emit_to_string(&source)));
+    (module, info)
 }
 
 fn declares(source: &str, name: &str) -> bool {
@@ -58,6 +62,34 @@ fn every_file_is_valid_with_only_what_it_imports_and_expects() {
 }
 
 #[test]
+fn every_entry_point_translates_to_hlsl_and_to_msl() {
+    let mut translated = 0;
+    for roots in FILES.iter().flat_map(|&(path, _)| shaders_with(path)) {
+        if !BUILT_IN
+            .text_of(roots[0])
+            .lines()
+            .any(|line| ["@vertex", "@fragment", "@compute"].iter().any(|stage| line.starts_with(stage)))
+        {
+            continue;
+        }
+        let (module, info) = validated(&roots);
+        for entry in &module.entry_points {
+            let (what, point) = (format!("{} in {roots:?}", entry.name), Some((entry.stage, entry.name.as_str())));
+            let (module, info) = process_overrides(&module, &info, point, &Default::default()).expect(&what);
+            let (mut text, options, for_pipeline) = (String::new(), hlsl::Options::default(), Default::default());
+            let written =
+                hlsl::Writer::new(&mut text, &options, &for_pipeline).write(&module, &info, None).expect(&what);
+            assert!(written.entry_point_names.iter().all(Result::is_ok), "{what}");
+            let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+            let (_, written) = msl::write_string(&module, &info, &options, &Default::default()).expect(&what);
+            assert!(written.entry_point_names.iter().all(Result::is_ok), "{what}");
+            translated += 1;
+        }
+    }
+    assert!(translated > 60, "{translated}");
+}
+
+#[test]
 fn every_file_on_disk_is_embedded() {
     let folders = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/src/render")).unwrap().flatten();
     let files = folders.flat_map(|folder| std::fs::read_dir(folder.path())).flatten().flatten();
@@ -69,7 +101,7 @@ fn every_file_on_disk_is_embedded() {
 
 /// The size of the struct `name` in the file `path`, and each member's name and offset.
 pub fn layout_of(path: &'static str, name: &str) -> (usize, Vec<(String, usize)>) {
-    let module = validated(
+    let (module, _) = validated(
         &shaders_with(path)
             .into_iter()
             .min_by_key(|roots| !BUILT_IN.with_imports(&roots[1..]).contains(&path))
