@@ -1,6 +1,9 @@
 //! Short ways to say the things that wgpu needs said at length.
 
-use std::cell::Cell;
+use std::{
+    cell::{Cell, RefCell},
+    collections::HashMap,
+};
 
 use bytemuck::Pod;
 use wgpu::util::DeviceExt;
@@ -13,15 +16,52 @@ pub struct Context {
     pub queue: wgpu::Queue,
     shaders: ShaderFiles,
     uploaded: Cell<u64>,
+    blanks: RefCell<HashMap<wgpu::TextureFormat, wgpu::Texture>>,
+    samplers: RefCell<HashMap<([wgpu::AddressMode; 2], wgpu::FilterMode), wgpu::Sampler>>,
 }
 
 impl Context {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        Self { device: device.clone(), queue: queue.clone(), shaders: ShaderFiles::default(), uploaded: Cell::new(0) }
+        Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            shaders: ShaderFiles::default(),
+            uploaded: Cell::new(0),
+            blanks: RefCell::default(),
+            samplers: RefCell::default(),
+        }
     }
 
     pub fn with_shaders(self, shaders: ShaderFiles) -> Self {
         Self { shaders, ..self }
+    }
+
+    /// One texel, for a binding that is never read. It is shared, since wgpu visits each bound texture in every frame.
+    pub fn blank(&self, format: wgpu::TextureFormat) -> wgpu::Texture {
+        let create = || self.device.create_texture(&describe_texture("blank", [1; 3], format, UPLOADED));
+        self.blanks.borrow_mut().entry(format).or_insert_with(create).clone()
+    }
+
+    /// A material's, which it shares with all that are sampled alike.
+    pub fn sampler(&self, wrap: [wgpu::AddressMode; 2], mag_filter: wgpu::FilterMode) -> wgpu::Sampler {
+        let descriptor = wgpu::SamplerDescriptor {
+            address_mode_u: wrap[0],
+            address_mode_v: wrap[1],
+            mag_filter,
+            min_filter: wgpu::FilterMode::Linear,
+            mipmap_filter: wgpu::MipmapFilterMode::Linear,
+            ..Default::default()
+        };
+        self.samplers
+            .borrow_mut()
+            .entry((wrap, mag_filter))
+            .or_insert_with(|| self.device.create_sampler(&descriptor))
+            .clone()
+    }
+
+    /// The bytes that [`take_uploaded`](Self::take_uploaded) would give.
+    pub fn uploaded(&self) -> u64 {
+        self.uploaded.get()
     }
 
     /// The bytes uploaded since the last call.

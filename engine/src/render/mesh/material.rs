@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
-use image::{Rgba, RgbaImage, imageops};
+use image::{RgbaImage, imageops};
 use ovation_format::{Material, Mesh, TINT_SLOTS, Texture, Wrap};
 use wgpu::{BindingResource, TextureFormat};
 
@@ -115,22 +115,17 @@ pub fn material_bindings(
 
 /// A texture that is absent is never read, but something must be bound.
 fn upload(context: &Context, texture: Option<&Texture>) -> (wgpu::TextureView, wgpu::Sampler) {
-    let white = Texture::tiling(RgbaImage::from_pixel(1, 1, Rgba([u8::MAX; 4])));
-    let texture = texture.unwrap_or(&white);
-    let [address_mode_u, address_mode_v] = texture.wrap.map(|wrap| match wrap {
+    let Some(texture) = texture else {
+        let sampler = context.sampler([wgpu::AddressMode::Repeat; 2], wgpu::FilterMode::Linear);
+        return (plain_view(&context.blank(TextureFormat::Rgba8Unorm)), sampler);
+    };
+    let wrap = texture.wrap.map(|wrap| match wrap {
         Wrap::Repeat => wgpu::AddressMode::Repeat,
         Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
         Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
     });
-    let sampler = context.device.create_sampler(&wgpu::SamplerDescriptor {
-        address_mode_u,
-        address_mode_v,
-        mag_filter: if texture.pixelated { wgpu::FilterMode::Nearest } else { wgpu::FilterMode::Linear },
-        min_filter: wgpu::FilterMode::Linear,
-        mipmap_filter: wgpu::MipmapFilterMode::Linear,
-        ..Default::default()
-    });
-    (plain_view(&upload_with_mipmaps(context, &texture.image)), sampler)
+    let filter = if texture.pixelated { wgpu::FilterMode::Nearest } else { wgpu::FilterMode::Linear };
+    (plain_view(&upload_with_mipmaps(context, &texture.image)), context.sampler(wrap, filter))
 }
 
 /// Levels that are too large for the device are left out.

@@ -80,9 +80,7 @@ pub fn upload(context: &Context, layouts: &Layouts, bake: &Bake) -> Result<wgpu:
     let uniform = context.buffer_of("vat", &[uniform], BufferUsages::UNIFORM);
 
     // A binding that this bake's shader never reads is given a blank.
-    let blank = |format: TextureFormat| {
-        array_view(&context.device.create_texture(&describe_texture("blank", [1; 3], format, UPLOADED)))
-    };
+    let blank = |format: TextureFormat| array_view(&context.blank(format));
     let (encoding, main) = (encoding_on(context, texels), texture(context, texels, &layout, 0));
     let (blocks, main) =
         if encoding == Encoding::Bc6h { (main, None) } else { (blank(TextureFormat::Rgba8Unorm), Some(main)) };
