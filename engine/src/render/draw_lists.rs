@@ -19,6 +19,9 @@ use super::{
 };
 use crate::stage::Stage;
 
+/// Beyond this, uploads are waited for before the next asset. Otherwise a whole scene would take its memory twice.
+const MOST_STAGED_BYTES: u64 = 2 << 20;
+
 pub struct DrawLists {
     cull_pipelines: CullPipelines,
     pub culler: Culler,
@@ -123,6 +126,7 @@ impl DrawLists {
     fn upload_assets(&mut self, context: &Context, layouts: &Layouts, stage: &Stage) -> Result<(), RenderError> {
         self.is_stale |= self.assets.len() != stage.assets.len();
         self.assets.resize_with(stage.assets.len(), || None);
+        let mut flushed = context.uploaded();
         for (entry, staged) in self.assets.iter_mut().zip(&stage.assets) {
             if entry.as_ref().map(|entry| entry.revision) == staged.as_ref().map(|staged| staged.revision) {
                 continue;
@@ -130,12 +134,12 @@ impl DrawLists {
             self.is_stale = true;
             *entry = None;
             let Some(staged) = staged else { continue };
-            let uploaded = GpuAsset::new(context, layouts, staged.id, &staged.asset)?;
-            if uploaded.impostor.is_some() {
-                // Otherwise a whole cast would wait in staging buffers, and take its memory twice.
+            if context.uploaded() - flushed > MOST_STAGED_BYTES {
+                flushed = context.uploaded();
                 context.queue.submit([]);
                 readback::wait(&context.device)?;
             }
+            let uploaded = GpuAsset::new(context, layouts, staged.id, &staged.asset)?;
             *entry =
                 Some(Entry { revision: staged.revision, uploaded, plan: None, capacities: Vec::new(), bundles: None });
         }
