@@ -48,6 +48,25 @@ fn a_growing_bake_plays_on_in_the_same_entity_and_only_its_own_draws_are_recorde
 }
 
 #[test]
+fn many_assets_are_merged_once_and_look_the_same_and_one_that_is_replaced_leaves_the_rest_alone() {
+    let (mut studio, bake) = (Studio::small(), beginning(3));
+    let add = |nth: u8| {
+        studio.add(Asset::Baked(bake.clone()), Placement::at(Vec3::X * f32::from(nth), 0.0), Playback::default())
+    };
+    let assets: Vec<_> = (0..12).map(add).collect();
+    let (all, apart) = (studio.draw(Tick(0)).recorded_draws, studio.picture(Tick(0)));
+    let recorded_in =
+        |studio: &mut Studio, frames| (0..frames).map(|_| studio.draw(Tick(0)).recorded_draws).sum::<u32>();
+    assert_eq!(recorded_in(&mut studio, 20), all);
+    assert!(studio.picture(Tick(0)) == apart);
+    for merged in [11 * all / 12, 0] {
+        studio.stage.replace_asset(&mut studio.world, assets[0].0, Asset::Baked(bake.clone()), Tick(0)).unwrap();
+        assert_eq!([1, 20].map(|frames| recorded_in(&mut studio, frames)), [all / 12, merged]);
+        assert!(studio.picture(Tick(0)) == apart);
+    }
+}
+
+#[test]
 fn each_event_is_heard_once_across_replacements() {
     for collects_between in [false, true] {
         let mut studio = Studio::small();

@@ -2,7 +2,7 @@
 
 use super::{
     RenderError,
-    bundles::{Bindings, Bundle},
+    bundles::{self, Bindings, Bundle},
     context::Context,
     cull::{
         CullPipelines, Culler,
@@ -13,6 +13,7 @@ use super::{
     globals::Globals,
     gpu_asset::GpuAsset,
     layouts::Layouts,
+    merged_bundles::MergedBundles,
     pass_format::PassFormat,
     pipelines::Pipelines,
     readback,
@@ -35,6 +36,7 @@ pub struct DrawLists {
     pub has_untried_buckets: bool,
     buffers: DrawBuffers,
     assets: Vec<Option<Entry>>,
+    merged: MergedBundles,
     /// What the bundles were recorded for: each view's format, and the joint texture.
     formats: Vec<PassFormat>,
     joint_bindings: Option<wgpu::BindGroup>,
@@ -46,6 +48,7 @@ pub struct DrawLists {
 struct Entry {
     revision: u64,
     uploaded: GpuAsset,
+    was_replaced: bool,
     plan: Option<Plan>,
     /// What each of its buckets has grown to, for as long as it has the same buckets.
     capacities: Vec<u32>,
@@ -67,6 +70,7 @@ impl DrawLists {
             has_untried_buckets: false,
             buffers,
             assets: Vec::new(),
+            merged: MergedBundles::default(),
             formats: Vec::new(),
             joint_bindings: None,
             is_stale: true,
@@ -86,6 +90,7 @@ impl DrawLists {
         self.upload_assets(context, &pipelines.layouts, stage)?;
         self.forget_outdated(globals, stage, formats);
         if !self.is_stale && self.culler.pages.iter().map(|bound| &bound.page).eq(records.pages()) {
+            self.merge_if_due(context, pipelines, globals);
             return Ok(());
         }
         crate::zone!("plan draws");
@@ -132,7 +137,7 @@ impl DrawLists {
                 continue;
             }
             self.is_stale = true;
-            *entry = None;
+            let former = entry.take().map(|old| old.uploaded.id);
             let Some(staged) = staged else { continue };
             if context.uploaded() - flushed > MOST_STAGED_BYTES {
                 flushed = context.uploaded();
@@ -140,8 +145,14 @@ impl DrawLists {
                 readback::wait(&context.device)?;
             }
             let uploaded = GpuAsset::new(context, layouts, staged.id, &staged.asset)?;
-            *entry =
-                Some(Entry { revision: staged.revision, uploaded, plan: None, capacities: Vec::new(), bundles: None });
+            *entry = Some(Entry {
+                revision: staged.revision,
+                uploaded,
+                was_replaced: former == Some(staged.id),
+                plan: None,
+                capacities: Vec::new(),
+                bundles: None,
+            });
         }
         Ok(())
     }
@@ -194,13 +205,35 @@ impl DrawLists {
     }
 
     fn record(&mut self, context: &Context, pipelines: &mut Pipelines, globals: &Globals) {
+        let unchanged = self.assets.iter().flatten().filter(|entry| entry.bundles.is_some());
+        self.merged.keep_if_among(unchanged.map(|entry| entry.revision));
         for Entry { uploaded, plan, bundles, .. } in self.assets.iter_mut().flatten() {
             let (Some(plan), None) = (plan, &bundles) else { continue };
             let bindings = Bindings { globals, buffers: &self.buffers, asset: uploaded };
-            *bundles = Some(bindings.record(context, pipelines, plan, &self.formats));
+            *bundles = Some(bundles::record(context, pipelines, [(&*plan, bindings)], &self.formats));
             self.recorded_draws += plan.draws.len() as u32;
         }
-        let mut all: Vec<&Bundle> = self.assets.iter().flatten().flat_map(|entry| &entry.bundles).flatten().collect();
+        self.put_in_order();
+    }
+
+    fn merge_if_due(&mut self, context: &Context, pipelines: &mut Pipelines, globals: &Globals) {
+        let steady = self.assets.iter().flatten().filter(|entry| !entry.was_replaced);
+        if !self.merged.is_due(steady.clone().count()) {
+            return;
+        }
+        let assets = steady.clone().filter_map(|entry| {
+            Some((entry.plan.as_ref()?, Bindings { globals, buffers: &self.buffers, asset: &entry.uploaded }))
+        });
+        self.recorded_draws += assets.clone().map(|(plan, _)| plan.draws.len() as u32).sum::<u32>();
+        self.merged
+            .replace(bundles::record(context, pipelines, assets, &self.formats), steady.map(|entry| entry.revision));
+        self.put_in_order();
+    }
+
+    fn put_in_order(&mut self) {
+        let apart = self.assets.iter().flatten().filter(|entry| !self.merged.holds(entry.revision));
+        let mut all: Vec<&Bundle> =
+            self.merged.bundles.iter().chain(apart.flat_map(|entry| &entry.bundles).flatten()).collect();
         all.sort_by_key(|bundle| bundle.order);
         let blended = all.split_off(all.partition_point(|bundle| bundle.order < BLENDED_ORDER));
         self.blended = blended.into_iter().map(|bundle| bundle.commands.clone()).collect();

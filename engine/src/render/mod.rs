@@ -13,6 +13,7 @@ mod gpu_asset;
 mod impostor;
 mod instance;
 mod layouts;
+mod merged_bundles;
 mod mesh;
 mod occlusion;
 mod offscreen;

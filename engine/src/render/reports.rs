@@ -43,7 +43,8 @@ pub struct FrameReport {
     pub props: u32,
     /// Draw calls in all passes.
     pub draw_calls: u32,
-    /// Draws that had to be recorded for this frame, because their assets were new, replaced or outgrown. Usually 0.
+    /// Draws that had to be recorded for this frame, because their assets were new, replaced or outgrown, or were merged into
+    /// fewer bundles. Usually 0.
     pub recorded_draws: u32,
     /// Triangles in all passes.
     pub triangles: u64,
