@@ -59,6 +59,6 @@ pub use self::{
     playback::{EventKind, Listener, Playback, PlaybackState, Sample, Track, Transition},
     rig::{
         Animation, Channel, Curve, FacialFeature, Interpolation, Joint, Keyable, MAX_WEIGHTS, MorphDelta, MorphTarget,
-        Node, Pose, Rig, SkinVertex, Transform,
+        Node, PackedAnimation, Pose, Rig, SkinVertex, Transform,
     },
 };

@@ -51,7 +51,7 @@ use self::{
     extra_cells::ExtraCells,
     grid::Grid,
     handoff::JointRows,
-    poser::FrameMatrices,
+    poser::PoseCache,
 };
 pub(crate) use self::{
     extra::clip_rate,
@@ -118,7 +118,7 @@ pub(crate) struct StagedAsset {
     pub extras: u32,
     /// The height of the first character with an impostor that one of its instances followed, or else 0.
     pub bearer_stature: f32,
-    frame_matrices: FrameMatrices,
+    pose_cache: PoseCache,
 }
 
 impl StagedAsset {
@@ -181,7 +181,7 @@ impl Stage {
         }
         self.assets_added += 1;
         let id = AssetId { index: index as u16, serial: self.assets_added };
-        let frame_matrices = FrameMatrices::for_asset(&asset);
+        let pose_cache = PoseCache::for_asset(&asset);
         self.assets[index] = Some(StagedAsset {
             id,
             revision: unique_number(),
@@ -189,7 +189,7 @@ impl Stage {
             instances: 0,
             extras: 0,
             bearer_stature: 0.0,
-            frame_matrices,
+            pose_cache,
         });
         Ok(id)
     }

@@ -8,18 +8,22 @@
 use std::sync::OnceLock;
 
 use glam::{Affine3A, Quat, Vec3};
-use ovation_format::{Bake, Clip, Pose, Rig, Sample};
+use ovation_format::{Bake, Clip, PackedAnimation, Pose, Rig, Sample};
 
 use super::asset::Asset;
 
-/// The skinning matrices of each of a character's baked frames, worked out when they are first wanted.
-pub struct FrameMatrices(Vec<OnceLock<Box<[Affine3A]>>>);
+/// What makes a character quicker to pose, each part worked out when it is first wanted.
+pub struct PoseCache {
+    /// The skinning matrices of each baked frame.
+    frames: Vec<OnceLock<Box<[Affine3A]>>>,
+    animations: Vec<OnceLock<PackedAnimation>>,
+}
 
 /// A character, and what it is to show.
 pub struct Subject<'a> {
     pub rig: &'a Rig,
     pub clips: &'a [Clip],
-    pub frames: &'a FrameMatrices,
+    pub cache: &'a PoseCache,
     pub shown: Sample,
     pub incoming: Option<(Sample, f32)>,
     pub detail: f32,
@@ -38,10 +42,18 @@ pub struct Poser {
     incoming: Pose,
 }
 
-impl FrameMatrices {
+impl PoseCache {
     pub fn for_asset(asset: &Asset) -> Self {
         let frames = asset.rig().and(asset.bake()).map_or(0, Bake::frame_count);
-        Self((0..frames).map(|_| OnceLock::new()).collect())
+        let animations = asset.rig().map_or(0, |rig| rig.animations.len());
+        Self { frames: vec![OnceLock::new(); frames as usize], animations: vec![OnceLock::new(); animations] }
+    }
+}
+
+impl Subject<'_> {
+    fn sample<'a>(&self, pose: &'a mut Pose, clip: usize, time: f32) -> &'a mut Pose {
+        let animation = self.cache.animations[clip].get_or_init(|| PackedAnimation::new(&self.rig.animations[clip]));
+        pose.sample_packed(self.rig, animation, time)
     }
 }
 
@@ -50,9 +62,9 @@ impl Poser {
         let &Subject { rig, clips, shown, incoming, detail, .. } = subject;
         self.lift = 0.0;
         self.matrices.clear();
-        self.pose.sample(rig, Some(shown.clip), seconds_into(clips, shown));
+        subject.sample(&mut self.pose, shown.clip, seconds_into(clips, shown));
         if let Some((incoming, weight)) = incoming {
-            self.pose.blend(self.incoming.sample(rig, Some(incoming.clip), seconds_into(clips, incoming)), weight);
+            self.pose.blend(subject.sample(&mut self.incoming, incoming.clip, seconds_into(clips, incoming)), weight);
         }
         self.add_pose(subject, detail);
         if detail == 1.0 {
@@ -65,10 +77,14 @@ impl Poser {
             for (frame, share) in [(frames.from, 1.0 - frames.blend), (frames.to, frames.blend)] {
                 let (time, weight) = (clips[sample.clip].time_of(frame), (1.0 - detail) * weight * share);
                 if is_as_baked {
-                    let work_out = || self.pose.sample(rig, Some(sample.clip), time).skinning_matrices(rig).into();
-                    add_weighted(&mut self.matrices, subject.frames.0[frame as usize].get_or_init(work_out), weight);
+                    let work_out = || subject.sample(&mut self.pose, sample.clip, time).skinning_matrices(rig).into();
+                    add_weighted(
+                        &mut self.matrices,
+                        subject.cache.frames[frame as usize].get_or_init(work_out),
+                        weight,
+                    );
                 } else {
-                    self.pose.sample(rig, Some(sample.clip), time);
+                    subject.sample(&mut self.pose, sample.clip, time);
                     self.add_pose(subject, weight);
                 }
             }

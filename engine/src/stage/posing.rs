@@ -72,7 +72,7 @@ pub fn update_poses(world: &mut World, stage: &mut Stage, now: Tick) {
         let gaze = gazes.get(leader).filter(|gaze| !gaze.0.abs_diff_eq(Quat::IDENTITY, LEAST_GAZE));
         let gaze = gaze.map_or(Quat::IDENTITY, |gaze| Quat::IDENTITY.lerp(gaze.0, detail));
         let rise = rise.as_ref().map(|rise| rise as &dyn Fn(Vec3) -> f32);
-        poser.pose(&Subject { rig, clips, frames: &staged.frame_matrices, shown, incoming, detail, gaze, rise });
+        poser.pose(&Subject { rig, clips, cache: &staged.pose_cache, shown, incoming, detail, gaze, rise });
         if poser.lift != 0.0 {
             lifts.insert(entity, poser.lift);
         } else if let Some(lift) = lifts.get(&leader).filter(|_| rig.legs.is_none()) {

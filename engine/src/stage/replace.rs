@@ -8,7 +8,7 @@ use super::{
     asset::{Asset, AssetId},
     events::hold_events,
     followers::Follower,
-    poser::FrameMatrices,
+    poser::PoseCache,
     slots::Slot,
     unique::unique_number,
 };
@@ -56,7 +56,7 @@ impl Stage {
             self.extras.mark_all_changed();
         }
         let staged = self.staged_mut(id);
-        (staged.revision, staged.frame_matrices) = (unique_number(), FrameMatrices::for_asset(&asset));
+        (staged.revision, staged.pose_cache) = (unique_number(), PoseCache::for_asset(&asset));
         let old = std::mem::replace(&mut staged.asset, asset);
         let new_clips = staged.asset.clips().to_vec();
         // Followers first, since editing a leader edits them too. They keep their leaders' pace.

@@ -88,6 +88,10 @@ impl<T: Keyable> Curve<T> {
         &self.interpolation
     }
 
+    pub(super) fn values(&self) -> &[T] {
+        &self.values
+    }
+
     /// Each key's value, and then any tangents in pairs.
     pub(crate) fn values_and_tangents(&self) -> impl Iterator<Item = T> {
         let tangents =

@@ -4,6 +4,7 @@ mod animation;
 mod curve;
 mod legs;
 mod morph;
+mod packed;
 mod skin;
 
 use glam::{Affine3A, Mat3A, Quat, Vec3};
@@ -13,6 +14,7 @@ pub use self::{
     animation::{Animation, Channel, Transform},
     curve::{Curve, Interpolation, Keyable},
     morph::{FacialFeature, MorphDelta, MorphTarget},
+    packed::PackedAnimation,
     skin::{MAX_WEIGHTS, SkinVertex},
 };
 use crate::invalid::{InvalidData, require};
@@ -73,6 +75,12 @@ impl Pose {
         if let Some(animation) = animation {
             rig.animations[animation].apply(time, &mut self.local);
         }
+        self
+    }
+
+    /// As [`sample`](Self::sample), from one of the rig's animations that has been packed.
+    pub fn sample_packed(&mut self, rig: &Rig, animation: &PackedAnimation, time: f32) -> &mut Self {
+        animation.apply(time, &mut self.sample(rig, None, time).local);
         self
     }
 
