@@ -10,8 +10,9 @@ use crate::{output::complain, scene::Scene};
 
 const CANNONS: [[f32; 2]; 5] = [[-4.5, 14.0], [5.0, 14.0], [-13.0, 7.0], [13.0, 7.0], [0.0, -12.0]];
 
+#[derive(Default)]
 pub struct Confetti {
-    recorder: LiveRecorder,
+    recorder: Option<LiveRecorder>,
     asset: Option<AssetId>,
     /// When the bursts that are in the air, or are to come, begin.
     start: Option<Tick>,
@@ -19,9 +20,8 @@ pub struct Confetti {
 }
 
 impl Confetti {
-    pub fn new() -> Self {
-        let recorder = LiveRecorder::start_whole(Recipe::built_in("confetti").expect("built in"));
-        Self { recorder, asset: None, start: None, bursts: Vec::new() }
+    pub fn record(&mut self) {
+        self.recorder = Some(LiveRecorder::start_whole(Recipe::built_in("confetti").expect("built in")));
     }
 
     /// Does nothing while they are in the air already.
@@ -53,7 +53,7 @@ impl Confetti {
     }
 
     fn receive(&mut self, scene: &mut Scene, next_event: fn(&mut LiveRecorder) -> Option<RecorderEvent>) -> Result<()> {
-        match next_event(&mut self.recorder) {
+        match self.recorder.as_mut().and_then(next_event) {
             Some(RecorderEvent::Finished { bake, .. }) => self.asset = Some(scene.stage.add_asset(Asset::Baked(bake))?),
             Some(RecorderEvent::Failed(error)) => return Err(error.into()),
             _ => {}

@@ -122,6 +122,7 @@ pub struct Demo {
     /// Until the user takes over.
     tour: Option<Tour>,
     skinning_ms: f32,
+    has_recorded_scenery: bool,
 }
 
 impl Demo {
@@ -149,7 +150,7 @@ impl Demo {
             crashes: Crashes::default(),
             heard: start,
             flock,
-            confetti: Confetti::new(),
+            confetti: Confetti::default(),
             rings,
             scores: Scores::default(),
             cues: Schedule::default(),
@@ -157,6 +158,7 @@ impl Demo {
             graph: Graph::default(),
             tour: None,
             skinning_ms: 0.0,
+            has_recorded_scenery: false,
         })
     }
 
@@ -175,6 +177,14 @@ impl Demo {
     /// Has the camera tour the plaza from `start`, until the user takes over.
     pub fn start_tour(&mut self, start: Tick) {
         self.tour = Some(Tour::new(start));
+    }
+
+    /// In a window it waits for the first picture, which three recorders would keep from the cores.
+    fn record_scenery(&mut self) {
+        if !std::mem::replace(&mut self.has_recorded_scenery, true) {
+            self.props.record_scenery();
+            self.confetti.record();
+        }
     }
 
     /// The nearest place to `eye` that someone on foot can be.
@@ -304,6 +314,7 @@ impl App for Demo {
     }
 
     fn finish_background_work(&mut self, now: Tick) -> Result<()> {
+        self.record_scenery();
         // Only the start-up bakes can still be running, and they play from the start of time.
         self.props.wait(&mut self.scene, Tick(0))?;
         self.confetti.wait(&mut self.scene)?;
@@ -406,6 +417,7 @@ impl App for Demo {
             Event::Drop(path) => self.load(path),
             Event::Interaction => self.tour = None,
             Event::FrameFinished(stats) => {
+                self.record_scenery();
                 self.graph.add(stats);
                 self.tuning.observe(stats);
             }

@@ -98,6 +98,11 @@ impl Props {
         })
     }
 
+    /// Starts recording the cloth and the fountain.
+    pub fn record_scenery(&mut self) {
+        self.all[..self.residents].iter_mut().for_each(Prop::record_if_unseen);
+    }
+
     /// Starts loading a mesh, a recipe or a bake, to replace any that was loaded before.
     pub fn load(&mut self, path: PathBuf) {
         let started = thread::Builder::new().name("loader".to_owned()).spawn(move || user_prop::load(&path));
@@ -233,7 +238,8 @@ impl Props {
     /// Puts the user's file in the plaza once it has been read.
     fn admit(&mut self, scene: &mut Scene, now: Tick, wait: bool) -> Result<()> {
         let Some(loader) = self.arriving.take_if(|loader| wait || loader.is_finished()) else { return Ok(()) };
-        let user_prop = Prop::new(scene, loader.join().map_err(|_| anyhow!("the loader crashed"))??, now)?;
+        let mut user_prop = Prop::new(scene, loader.join().map_err(|_| anyhow!("the loader crashed"))??, now)?;
+        user_prop.record_if_unseen();
         if let Some(old) = self.all[self.residents..self.stand_ins].first().map(|old| old.name.clone()) {
             self.mend(scene, Some(&old));
         }

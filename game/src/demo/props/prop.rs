@@ -74,14 +74,11 @@ pub(super) enum Phase {
 }
 
 impl Prop {
-    /// Something that breaks stands intact, a bake plays, and anything else starts recording.
+    /// Something that breaks stands intact, a bake plays, and anything else waits to be [recorded](Self::record_if_unseen).
     pub fn new(scene: &mut Scene, mut spec: PropSpec, now: Tick) -> Result<Self> {
         let first_bake = spec.first_bake.take();
         let mut prop = Self::unseen(spec);
-        let Some(bake) = first_bake else {
-            prop.record(Tick(0));
-            return Ok(prop);
-        };
+        let Some(bake) = first_bake else { return Ok(prop) };
         let transport = transport_for(&bake);
         let player = BakePlayer::new(scene, Asset::Baked(bake), &prop.places, transport, now)?;
         prop.state = if matches!(prop.kind, Kind::Loaded) { State::Loaded(player) } else { State::Intact(player) };
@@ -102,6 +99,12 @@ impl Prop {
             checkpoints: Checkpoints::default(),
             surface: OnceCell::new(),
             settling: None,
+        }
+    }
+
+    pub fn record_if_unseen(&mut self) {
+        if matches!(self.state, State::Empty) && self.recording.is_none() {
+            self.record(Tick(0));
         }
     }
 

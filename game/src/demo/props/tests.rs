@@ -8,6 +8,7 @@ use super::*;
 fn plaza() -> (Scene, Props) {
     let mut scene = Scene::default();
     let mut props = Props::new(&mut scene, 1).unwrap();
+    props.record_scenery();
     props.wait(&mut scene, Tick(0)).unwrap();
     (scene, props)
 }
