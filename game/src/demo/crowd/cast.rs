@@ -17,6 +17,8 @@ use crate::{
 };
 
 const TOP_SLOT: usize = 2;
+/// Each takes tens of megabytes while it is baked.
+const MOST_BAKED_AT_ONCE: usize = 4;
 const WEARERS: f64 = 0.3;
 /// For the generated people. Soft bakes of them all draw a tenth faster on a software adapter, but take 200 MB more.
 const USUAL_MODE: Mode = Mode::Bone;
@@ -64,7 +66,7 @@ impl BakedCast {
         let figures = PeopleSettings::built_in().figures;
         let (cache, mode) =
             (config.caches_people.then(PeopleCache::own).flatten(), config.crowd.mode.unwrap_or(USUAL_MODE));
-        let characters = figures.par_iter().with_min_len(figures.len().div_ceil(2)).map(|figure| {
+        let characters = figures.par_iter().with_min_len(figures.len().div_ceil(MOST_BAKED_AT_ONCE)).map(|figure| {
             let suitable = (0..Accessory::ALL.len()).filter(|&nth| Accessory::ALL[nth].suits(figure)).collect();
             let character =
                 cache.as_ref().map_or_else(|| figure.character(Some(mode)), |cache| cache.character(figure, mode));
