@@ -111,6 +111,11 @@ impl<'a> FrameRunner<'a> {
         if let Some((_, stats)) = self.awaited.back_mut() {
             stats.frame_ms = milliseconds_since(started);
         }
+        #[cfg(feature = "tracy")]
+        ovation_engine::plot!(
+            "memory, in MB",
+            memory_stats::memory_stats().map_or(0, |own| own.physical_mem) as f64 / 1e6
+        );
         profiling::mark_frame();
         if let Some((folder, picture)) = self.args.film.as_ref().zip(picture) {
             save_png(&folder.join(format!("{:05}.png", self.frames_drawn)), picture.read()?)?;

@@ -65,6 +65,7 @@ impl Mixer {
 
     /// `rate` is the game seconds that pass in a real one: 0 while it is paused.
     pub fn update(&mut self, Soundscape { sounds, wash, volume }: Soundscape, now: Tick, rate: f32) {
+        ovation_engine::zone!("cue sounds");
         let Wash { applause, density, cheers, murmur } = wash;
         self.wanted_levels = [applause * (1.0 - density).sqrt(), applause * density.sqrt(), cheers, murmur];
         if self.clock == f64::MIN {

@@ -68,6 +68,7 @@ pub fn sweep(
     distance: f32,
     pixel_error: Option<f32>,
 ) -> Result<Sweep> {
+    ovation_engine::zone!("tune");
     let (args, [eye, target]): (ViewArgs, [Vec3; 2]) = (ViewArgs::unsaved(view), app.frame(view.viewpoint()));
     app.finish_background_work(MOMENT)?;
     let (runner, camera) = (FrameRunner::new(gpu, Offscreen::FORMAT, &args), Camera::looking(eye, target));

@@ -14,6 +14,7 @@ const STEP_SHARES: [f32; 8] = [1.14, 0.95, 0.8, 0.67, 0.56, 0.45, 0.33, 0.2];
 
 /// Error only grows as frames are dropped, so each encoding is thinned until it fails.
 pub fn smallest_within(max_error: f32, encoder: &Encoder) -> Result<Bake> {
+    ovation_engine::zone!("fit the error bound");
     // `F16` is the size of `U16`, and never closer at its worst. `Split8` is smaller only beside further textures.
     let Encoder { recording, options, .. } = encoder;
     let has_sides = !(recording.colors.is_empty() && recording.channels.is_empty())

@@ -129,6 +129,7 @@ impl LooseCollapse {
             self.knock_out(blow).into_iter().for_each(|(piece, body)| self.release(piece, body));
         }
         self.world.step();
+        ovation_engine::plot!("bodies", self.world.bodies.len());
         self.steps += 1;
         let is_awake = self.bodies.iter().flatten().any(|&body| !self.world.bodies[body].is_sleeping());
         let has_more = self.blows.iter().any(|blow| blow.landing_step() >= self.steps);

@@ -24,6 +24,9 @@ use crate::{
 /// A fall is measured once this many seconds of it have been recorded, or at its end.
 const MEASURED_SECONDS: f32 = 2.5;
 
+/// A recording that has ended is infinitely far ahead.
+const MOST_PLOTTED_LEAD: f32 = 60.0;
+
 /// Each fall gives one of each, in this order.
 #[derive(Debug, PartialEq)]
 pub enum Fall {
@@ -308,7 +311,9 @@ impl Prop {
         let ahead = self.recording.as_ref().filter(|own| own.phase != Phase::Starting || own.from.is_some());
         let (State::Partial(player) | State::Recorded { player, .. }) = &mut self.state else { return };
         let (pace, horizon) = ahead.map_or((1.0, f32::INFINITY), |Recording { recorder, .. }| {
-            (recorder.pace(player.transport(&scene.stage, now).seconds), recorder.horizon())
+            let shown = player.transport(&scene.stage, now).seconds;
+            ovation_engine::plot!("recorder's lead, in seconds", (recorder.horizon() - shown).min(MOST_PLOTTED_LEAD));
+            (recorder.pace(shown), recorder.horizon())
         });
         player.pace(scene, pace, horizon, now);
     }

@@ -30,6 +30,7 @@ _subresources={
 "#;
 
 pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Result<()> {
+    ovation_engine::zone!("export glTF");
     let plain = ExportOptions { separate_materials: options.separate_materials, ..ExportOptions::new(options.format) };
     ensure!(*options == plain, "glTF takes none of the options of OpenVAT's format or Houdini's format");
     let warnings = &mut export.warnings;

@@ -27,6 +27,7 @@ const GODOT_TEXTURE_SETTINGS: &str = "[remap]\n\nimporter=\"texture\"\n\n[params
     compress/mode=0\nmipmaps/generate=false\nprocess/fix_alpha_border=false\ndetect_3d/compress_to=0\n";
 
 pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Result<()> {
+    ovation_engine::zone!("export OpenVAT");
     let (mode, normals) = (bake.binding().mode(), options.normals.unwrap_or(SourceNormals::Packed));
     ensure!(
         !matches!(mode, Mode::Fluid | Mode::Sprite),

@@ -40,6 +40,7 @@ const PUSH_REACH: f32 = 1.6;
 
 /// Tears and pushes the cloth. Says whether the shot hit it.
 pub fn fire(shot: &ClothShot, fabric: &mut Fabric, motion: &mut Motion, random: &mut Random) -> bool {
+    ovation_engine::zone!("shoot cloth");
     let direction = shot.direction.normalize();
     let radius = RADIUS * (fabric.area() * shot.force).sqrt();
     let mut holes: Vec<Hole> = Vec::new();

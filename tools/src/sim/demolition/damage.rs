@@ -32,6 +32,10 @@ impl Damage {
         self.health[bond] > 0.0
     }
 
+    pub fn bonds_left(&self) -> usize {
+        self.health.iter().filter(|&&health| health > 0.0).count()
+    }
+
     pub fn sever(&mut self, bond: usize) {
         if self.holds(bond) {
             self.health[bond] = 0.0;

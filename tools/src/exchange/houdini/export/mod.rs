@@ -31,6 +31,7 @@ struct Grid {
 }
 
 pub fn export(bake: &Bake, options: &ExportOptions, export: &mut Export) -> Result<()> {
+    ovation_engine::zone!("export for Houdini");
     ensure!(
         (options.rows, options.normals, options.image, options.first_frame) == (None, None, None, None),
         "`ExportOptions::rows`, `ExportOptions::normals`, `ExportOptions::image` and `ExportOptions::first_frame` \

@@ -174,6 +174,8 @@ impl State {
                 self.settle();
             }
         }
+        ovation_engine::plot!("bodies", self.chunks.world.bodies.len());
+        ovation_engine::plot!("bonds", self.damage.bonds_left());
         self.log.end_step(start, self.setup.space);
     }
 
