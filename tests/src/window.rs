@@ -4,6 +4,7 @@
 
 use std::{
     fs,
+    process::Command,
     thread::sleep,
     time::{Duration, Instant},
 };
@@ -24,13 +25,22 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn open(folder: &'a Folder, line: &str) -> Self {
-        let server = XServer::start();
+        let mut session = Self::start(folder, line, XServer::start(), |server, command| server.run(command));
+        session.send("search --name ^Ovation$ windowfocus --sync");
+        session
+    }
+
+    /// Keys go to `server`, wherever `run` puts the window.
+    pub fn start(
+        folder: &'a Folder,
+        line: &str,
+        server: XServer,
+        run: impl FnOnce(&XServer, &mut Command) -> Process,
+    ) -> Self {
         let mut command = folder
             .command(&format!("{line} --film film --stats stats.json --screenshot last.png --widgets widgets.json"));
-        let program = server.run(&mut command);
-        let mut session = Self { program, server, folder };
+        let mut session = Self { program: run(&server, &mut command), server, folder };
         session.pass_frames(3);
-        session.send("search --name ^Ovation$ windowfocus --sync");
         session
     }
 
