@@ -13,7 +13,7 @@ use toml_edit::{DocumentMut, Item, Value};
 
 use crate::output::write_file;
 
-/// A crowd this large takes about 4 GB.
+/// A crowd this large takes about 1.6 GB.
 pub const MAX_PEOPLE: u32 = 10_000_000;
 
 #[derive(Clone, Debug, Deserialize)]
