@@ -6,8 +6,10 @@ use ovation_engine::MAX_SKINNED;
 
 use super::sweep::{Setting, Sweep, Trial};
 
-/// A difference in no more than this percentage of the picture is not worth paying to remove.
+/// A LOD error that shows in no more than this percentage of the picture is not worth paying to remove.
 const UNNOTICED: f32 = 0.1;
+/// Nor is this share of all that skinning changes, which is little of a picture, but is in the nearest faces.
+const LEFT_SHARE: f32 = 0.1;
 
 /// In milliseconds.
 #[derive(Clone, Copy, Default)]
@@ -35,12 +37,15 @@ pub fn advise(sweep: &Sweep, budgets: Budgets) -> Advice {
 }
 
 fn choose_distance(trials: &[Trial], budget: Option<f32>) -> (Trial, String) {
-    let wanted = trials.iter().position(|trial| trial.difference <= UNNOTICED).unwrap_or(trials.len() - 1);
+    let wanted = trials
+        .iter()
+        .position(|trial| trial.difference <= LEFT_SHARE * trials[0].difference)
+        .unwrap_or(trials.len() - 1);
     let (cpu_ms, limit) = (fitted_cpu_ms(trials), budget.unwrap_or(f32::MAX));
     match trials[..=wanted].iter().rposition(|trial| cpu_ms(trial) <= limit) {
         Some(nth) if nth == wanted => (
             trials[nth],
-            format!("the nearest at which skinning everyone would visibly change under {UNNOTICED}% of the picture"),
+            format!("the nearest at which {:.0}% of what skinning visibly changes is seen", 100.0 * (1.0 - LEFT_SHARE)),
         ),
         Some(nth) => {
             // It is no use to go further than the last distance that made a difference.
