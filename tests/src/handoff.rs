@@ -155,3 +155,22 @@ fn with_arms_raised_both_tiers_have_the_same_normals() {
     assert!(vat.iter().any(|vertex| vertex.position.y > 1.9), "the arms should be up");
     assert!(vat.iter().zip(skinned).all(|(a, b)| a.normal.angle_between(b.normal).to_degrees() < 1.5));
 }
+
+#[test]
+fn those_behind_the_eye_are_skinned_as_soon_as_it_turns_to_them() {
+    let mut studio = Studio::small();
+    let people = [6.0, -1.0, -6.0]
+        .map(|z| studio.add(PERSON.asset.clone(), Placement::at(Vec3::Z * z, 0.0), Playback::default()).1);
+    for (forward, expected) in
+        [(Vec3::Z, [true, true, false]), (Vec3::NEG_Z, [false, true, true]), (Vec3::ZERO, [true; 3])]
+    {
+        update_handoff(
+            &mut studio.world,
+            &mut studio.stage,
+            &Handoff::new(12.0, 1.0, 9).facing(forward),
+            Vec3::Y,
+            Tick(0),
+        );
+        assert_eq!(people.map(|person| studio.world.get::<&Skinned>(person).is_ok()), expected);
+    }
+}

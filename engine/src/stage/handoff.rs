@@ -13,6 +13,9 @@ pub const MAX_SKINNED: u32 = 8192;
 /// The outer share of the skinned area's radius, over which [`Skinned::detail`] falls to zero.
 const FADE_SHARE: f32 = 0.25;
 
+/// Of someone who is so many metres behind the eye, only a shadow can be seen.
+const BEHIND_METRES: f32 = 2.0;
+
 /// Where characters change between skinned and VAT.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -23,12 +26,19 @@ pub struct Handoff {
     pub hysteresis: f32,
     /// At most this many are skinned, nearest first. Followers go with their leaders, up to [`MAX_SKINNED`] in all.
     pub max_skinned: u32,
+    /// The unit direction that the eye looks in, or zero. Those who are well behind it count towards the cap, but are left as VATs.
+    pub forward: Vec3,
 }
 
 impl Handoff {
-    /// From its three fields, in order.
+    /// From its first three fields, in order. It skins all around the eye.
     pub const fn new(distance: f32, hysteresis: f32, max_skinned: u32) -> Self {
-        Self { distance, hysteresis, max_skinned }
+        Self { distance, hysteresis, max_skinned, forward: Vec3::ZERO }
+    }
+
+    /// The same, for an eye that looks along `forward`. It suits characters of a person's size, in a game with one view.
+    pub fn facing(self, forward: Vec3) -> Self {
+        Self { forward: forward.normalize_or_zero(), ..self }
     }
 }
 
@@ -82,6 +92,7 @@ struct Candidate {
     distance: f32,
     /// The distance, less the hysteresis for those already skinned. The lowest win.
     rank: f32,
+    is_behind: bool,
 }
 
 /// System: gives [`Skinned`] to the characters nearest `eye`, and takes it from the rest.
@@ -126,10 +137,16 @@ fn choose(
     let characters = world.view_mut::<Without<(&Placement, Option<&Skinned>), &Follower>>();
     stage.visit_characters_near(eye, handoff.distance + handoff.hysteresis, |entity| {
         let Some((placement, skinned)) = characters.get(entity) else { return };
-        let distance = placement.position_at(now).distance(eye);
-        let rank = if skinned.is_some() { distance - handoff.hysteresis } else { distance };
+        let (way, favour) =
+            (placement.position_at(now) - eye, if skinned.is_some() { handoff.hysteresis } else { 0.0 });
+        let (distance, rank) = (way.length(), way.length() - favour);
         if rank < handoff.distance {
-            winners.push(Candidate { entity, distance, rank });
+            winners.push(Candidate {
+                entity,
+                distance,
+                rank,
+                is_behind: way.dot(handoff.forward) < -BEHIND_METRES - favour,
+            });
         }
     });
     let cap = handoff.max_skinned.min(MAX_SKINNED) as usize;
@@ -140,6 +157,7 @@ fn choose(
         winners.truncate(cap);
     }
     drop(characters);
+    winners.retain(|winner| !winner.is_behind);
     add_followers(world, stage, winners);
     winners.sort_unstable_by_key(|winner| winner.entity);
     reach

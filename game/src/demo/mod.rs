@@ -347,7 +347,7 @@ impl App for Demo {
         self.resize_crowd(now);
         let seconds = self.crowd.update(&mut self.scene, eye, now);
         let skinning = Instant::now();
-        update_handoff(&mut self.scene.world, &mut self.scene.stage, &handoff, eye, now);
+        update_handoff(&mut self.scene.world, &mut self.scene.stage, &handoff.facing(shot.camera.forward), eye, now);
         self.crowd.turn_heads(&mut self.scene, eye, now, seconds);
         update_poses(&mut self.scene.world, &mut self.scene.stage, now);
         self.skinning_ms = 1e3 * skinning.elapsed().as_secs_f32();

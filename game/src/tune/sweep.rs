@@ -4,8 +4,9 @@ use std::time::Instant;
 
 use anyhow::Result;
 use glam::Vec3;
+use hecs::Without;
 use image::RgbaImage;
-use ovation_engine::{Camera, Gpu, Offscreen, Skinned, TICKS_PER_SECOND, Tick};
+use ovation_engine::{AssetId, Camera, Follower, Gpu, Offscreen, Placement, TICKS_PER_SECOND, Tick};
 use rayon::prelude::*;
 
 use super::perception::noticed_percentage;
@@ -39,6 +40,7 @@ pub struct Setting {
 #[derive(Clone, Copy, Debug)]
 pub struct Trial {
     pub setting: Setting,
+    /// Those who count towards the cap, behind the eye too.
     pub skinned: u32,
     pub cpu_ms: f32,
     pub gpu_ms: f32,
@@ -127,7 +129,13 @@ impl<T: Tunable> Bench<'_, T> {
         let stats = &self.runner.latest;
         trial.cpu_ms = trial.cpu_ms.min(stats.cpu_ms);
         trial.gpu_ms = trial.gpu_ms.min(stats.gpu_ms.unwrap_or(stats.frame_ms - stats.cpu_ms));
-        trial.skinned = self.app.scene().world.query_mut::<&Skinned>().into_iter().len() as u32;
+        let characters = self.app.scene().world.query_mut::<Without<(&AssetId, &Placement), &Follower>>();
+        let near = characters
+            .into_iter()
+            .filter(|(_, place)| place.position_at(MOMENT).distance(self.camera.eye) < trial.setting.distance);
+        let near: Vec<AssetId> = near.map(|(&asset, _)| asset).collect();
+        trial.skinned =
+            near.into_iter().filter(|&asset| self.app.scene().stage.asset(asset).rig().is_some()).count() as u32;
         Ok(())
     }
 }
