@@ -73,7 +73,7 @@ impl Bone {
     }
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::nameable().find(|bone| bone.to_string() == name)
+        Self::nameable().find(|bone| bone.to_string().eq_ignore_ascii_case(name))
     }
 
     pub fn mirrored(self) -> Self {
@@ -120,5 +120,15 @@ impl fmt::Display for Bone {
             Part::Toes => "toes",
         };
         write!(output, "{side}_{part}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bone_is_named_in_any_letter_case() {
+        assert_eq!(Bone::named("Left_HAND").map(|bone| bone.to_string()).as_deref(), Some("left_hand"));
     }
 }
