@@ -20,6 +20,7 @@ const BUILDING_VOLUME: f32 = 150.0;
 const BUILDING_REACH: f32 = 1200.0;
 /// Someone who faces within this many radians of a fall turns only their head.
 const LEAST_TURN: f32 = 0.6;
+const TURN_STEP: f32 = TAU / 256.0;
 const REACTIONS: [Role; 10] = [
     Role::Clap,
     Role::Clap,
@@ -91,7 +92,9 @@ impl Wave {
         let Kind::Applause { seconds, turns } = self.kind else { return None };
         let way = place.rotation.inverse() * (self.source - place.position);
         let off = way.x.atan2(way.z);
-        let turn = if turns && off.abs() > LEAST_TURN { (turned + off + PI).rem_euclid(TAU) - PI } else { turned };
+        // As an extra would round it, since how long a turn takes depends on its angle.
+        let steps = (((turned + off + PI).rem_euclid(TAU) - PI) / TURN_STEP).round().clamp(-127.0, 127.0);
+        let turn = if turns && off.abs() > LEAST_TURN { steps * TURN_STEP } else { turned };
         Some(Cue { reaction: pick(random, &REACTIONS), seconds: seconds * random.random_range(0.65..1.35), turn })
     }
 }
