@@ -180,9 +180,13 @@ fn people_run_clear_of_a_building_applaud_keep_off_its_rubble_and_go_back_once_i
     let (mut demo, start) = (demo_of(10_000), Tick::from_seconds(3.0));
     let before = demo.crowd.state_counts();
     demo.cue(3.0, Cue::BuildingDemolition);
+    let (eye, mut most_running, mut most_hidden, mut most_applauding) = (Vec3::new(-25.0, 1.7, -70.0), 0, 0, 0);
+    for now in (0..30_u8).map(|step| Tick(0).after(0.1 * f32::from(step))) {
+        demo.update(&mut Shot::new(Camera::looking(eye, Vec3::ZERO), now), &mut FrameStats::default());
+        most_running = most_running.max(demo.crowd.state_counts()["run"]);
+    }
     demo.finish_background_work(start).unwrap();
-    let (eye, site) = (Vec3::new(-25.0, 1.7, -70.0), selected(&demo).position());
-    let (mut most_running, mut most_hidden, mut most_applauding) = (0, 0, 0);
+    let site = selected(&demo).position();
     for now in (0..450).map(|step| start.after(if step < 150 { 0.1 * step as f32 } else { 0.3 * step as f32 - 30.0 })) {
         demo.update(&mut Shot::new(Camera::looking(eye, site), now), &mut FrameStats::default());
         let counts = demo.crowd.state_counts();
