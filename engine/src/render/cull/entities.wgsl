@@ -3,6 +3,7 @@
 #import cull/locate.wgsl
 #import cull/record.wgsl
 #import shaders/quaternion.wgsl
+#import shaders/trigonometry.wgsl
 #import shaders/uniforms.wgsl
 
 const TICKS_PER_SECOND: f32 = 24000.0;
@@ -36,7 +37,7 @@ fn follow_stride(record: Record, seconds: f32) -> Place {
     let rotation: vec4f = normalize(vec4f(unpack2x16snorm(record.rotation.x), unpack2x16snorm(record.rotation.y)));
     let rates: vec2f = stride_rates(record);
     let half_turn: f32 = 0.5 * seconds * rates.y;
-    let half_way: vec4f = vec4f(0.0, sin(0.5 * half_turn), 0.0, cos(0.5 * half_turn));
+    let half_way: vec4f = yawed(half_turn);
     let shortening: f32 = select(2.0 * half_way.y * half_way.w / half_turn, 1.0, abs(half_turn) < 0.01);
     let heading: vec4f = combine(half_way, rotation);
     let chord: vec3f = rotate(heading, vec3f(0.0, 0.0, seconds * rates.x * shortening));

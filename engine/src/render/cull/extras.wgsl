@@ -3,6 +3,7 @@
 #import cull/clips.wgsl
 #import cull/locate.wgsl
 #import cull/record.wgsl
+#import shaders/trigonometry.wgsl
 #import shaders/uniforms.wgsl
 
 // Twin of `ExtraRecord` in `extra_record.rs`. The values that share a word are named lowest first.
@@ -110,7 +111,8 @@ fn along_circuit(half: vec2f, radius: f32, turn: f32, share: f32) -> vec3f {
     let own: vec2f = select(half, half.yx, is_across);
     let straight: f32 = 2.0 * (own.y - radius);
     let bend: f32 = max(into - straight, 0.0) / max(radius, 1e-3);
-    let point: vec2f = vec2f(-turn * (own.x - radius * (1.0 - cos(bend))), min(into, straight) - 0.5 * straight + radius * sin(bend));
+    let corner: vec2f = radius * sin_cos(bend);
+    let point: vec2f = vec2f(-turn * (own.x - radius + corner.y), min(into, straight) - 0.5 * straight + corner.x);
     let turned: vec2f = select(point, turn * vec2f(point.y, -point.x), is_across) * select(1.0, -1.0, is_second_half);
     return vec3f(turned, turn * (bend + TAU * (0.25 * f32(is_across) + 0.5 * f32(is_second_half))));
 }
@@ -130,8 +132,7 @@ fn locate(slot: u32) -> Place {
     let share: f32 = f32((extra.phase + u32(abs(rate)) * bitcast<u32>(timing.now - halted)) >> 8u) / 16777216.0;
     let radius: f32 = f32(unpack4xU8(extra.rate_radius_turn_loops).z) / 16.0;
     let spot: vec3f = along_circuit(half_of(extra), radius, f32(sign(rate)), share);
-    let half_yaw: f32 = 0.5 * (select(spot.z, share * TAU, rate == 0) + turned_by(extra, timing));
-    let rotation: vec4f = vec4f(0.0, sin(half_yaw), 0.0, cos(half_yaw));
+    let rotation: vec4f = yawed(select(spot.z, share * TAU, rate == 0) + turned_by(extra, timing));
     return Place(extra.position + vec3f(spot.x, 0.0, spot.y), unpack2x16float(extra.scale_asset).x, rotation);
 }
 

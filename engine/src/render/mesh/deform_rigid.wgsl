@@ -3,6 +3,7 @@
 #import mesh/posed.wgsl
 #import mesh/vat.wgsl
 #import shaders/quaternion.wgsl
+#import shaders/trigonometry.wgsl
 
 const PLANES: u32 = 2u;
 
@@ -24,7 +25,7 @@ fn turn_between(before: vec4f, after: vec4f, blend: f32) -> vec4f {
         return normalize(mix(before, after * sign(cosine), blend));
     }
     let angle: f32 = acos(cosine);
-    return normalize(before * sin((1.0 - blend) * angle) + after * sin(blend * angle));
+    return normalize(before * sin_cos((1.0 - blend) * angle).x + after * sin_cos(blend * angle).x);
 }
 
 fn deform_between(source: Source, frames: vec2u, blend: f32) -> Posed {

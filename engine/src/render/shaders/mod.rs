@@ -59,6 +59,7 @@ const FILES: &[(&str, &str)] = embed!(
     "shaders/lighting.wgsl",
     "shaders/quaternion.wgsl",
     "shaders/tints.wgsl",
+    "shaders/trigonometry.wgsl",
     "shaders/uniforms.wgsl",
     "shaders/vector.wgsl",
     "shaders/whole_picture.wgsl",
