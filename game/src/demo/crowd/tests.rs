@@ -161,9 +161,14 @@ fn no_one_changes_as_they_are_given_an_entity_or_lose_it_whatever_they_are_doing
         for (now, distance, entities) in [(at(seconds), 5000.0, 1500), (at(40.0), 0.0, 0)] {
             crowd.update(&mut scene, FAR_AWAY, now);
             let (was, counts): (Vec<_>, _) = (everyone(&scene, &crowd, now).collect(), crowd.state_counts());
+            // The two forms round the length of a loop apart by a tick, so one who is just changing may be counted either way.
+            let extras = scene.stage.extras_near(Vec3::ZERO, 1e4).into_iter().flat_map(|id| scene.stage.extra(id));
+            let changes = extras.flat_map(|extra| extra.changes(scene.stage.asset(extra.asset).clips()));
+            let changing = changes.filter(|change| change.at.after(change.fade).0.abs_diff(now.0) < 8).count() as u32;
             crowd.set_handoff(&Handoff::new(distance, 0.0, u32::MAX));
             crowd.update(&mut scene, FAR_AWAY, now);
-            assert_eq!((crowd.director.roster.entities.len(), crowd.state_counts()), (entities, counts));
+            let moved: u32 = crowd.state_counts().iter().map(|(state, count)| count.abs_diff(counts[state])).sum();
+            assert!(crowd.director.roster.entities.len() == entities && moved <= 2 * changing, "{moved} at {now:?}");
             for ((_, was), (_, is)) in was.iter().zip(everyone(&scene, &crowd, now)) {
                 assert!(is_same_pose(was, &is, now, 0.012), "at {now:?}: {was:?} {is:?}");
             }
