@@ -8,7 +8,11 @@ use std::{
 use bytemuck::Pod;
 use wgpu::util::DeviceExt;
 
-use super::{RenderError, shaders::ShaderFiles};
+use super::{
+    RenderError,
+    images::Images,
+    shaders::{ShaderFiles, variants::ShaderVariants},
+};
 
 /// The device and its queue, with a count of the bytes sent to them.
 pub struct Context {
@@ -159,6 +163,10 @@ impl Context {
     pub fn shader(&self, label: &str, files: &[&str]) -> wgpu::ShaderModule {
         let source = wgpu::ShaderSource::Wgsl(self.shaders.compose(files).into());
         self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(label), source })
+    }
+
+    pub fn shader_variants(&self, files: &[&str]) -> Option<ShaderVariants> {
+        ShaderVariants::parse(&self.shaders.compose(files))
     }
 
     pub fn bind_buffers<const N: usize>(

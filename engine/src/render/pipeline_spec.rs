@@ -1,6 +1,8 @@
 //! A render pipeline, described by only what differs among ours.
 
-use super::context::Context;
+use std::borrow::Cow;
+
+use super::{context::Context, shaders::variants::ShaderVariants};
 
 #[derive(Default)]
 pub struct PipelineSpec<'a> {
@@ -16,6 +18,23 @@ pub struct PipelineSpec<'a> {
 }
 
 impl PipelineSpec<'_> {
+    /// From its own variant of the shader in `files`. With none, that was edited wrongly, and wgpu is given it whole to say how.
+    pub fn build_variant(
+        self,
+        context: &Context,
+        files: &[&str],
+        variants: Option<&ShaderVariants>,
+    ) -> wgpu::RenderPipeline {
+        let entry_points = [self.vertex, self.fragment.unwrap_or_default()];
+        let Some(variant) = variants.and_then(|variants| variants.variant(&entry_points, self.constants)) else {
+            return self.build(context, &context.shader(files[0], files));
+        };
+        let source = wgpu::ShaderSource::Naga(Cow::Owned(variant));
+        let module =
+            context.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some(files[0]), source });
+        Self { constants: &[], ..self }.build(context, &module)
+    }
+
     pub fn build(self, context: &Context, module: &wgpu::ShaderModule) -> wgpu::RenderPipeline {
         let options = wgpu::PipelineCompilationOptions { constants: self.constants, ..Default::default() };
         context.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {

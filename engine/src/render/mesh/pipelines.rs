@@ -11,7 +11,7 @@ use super::{
 };
 use crate::render::{
     context::Context, instance::INSTANCE_STREAM, layouts::Layouts, pass_format::PassFormat,
-    pipeline_spec::PipelineSpec, shot::Quality,
+    pipeline_spec::PipelineSpec, shaders::variants::ShaderVariants, shot::Quality,
 };
 
 pub const PROBE_FORMAT: TextureFormat = TextureFormat::Rgba32Float;
@@ -41,7 +41,7 @@ impl PipelineKey {
 
 #[derive(Default)]
 pub struct MeshPipelines {
-    modules: HashMap<Deform, wgpu::ShaderModule>,
+    shaders: HashMap<Deform, Option<ShaderVariants>>,
     built: HashMap<PipelineKey, wgpu::RenderPipeline>,
 }
 
@@ -54,17 +54,22 @@ impl MeshPipelines {
         key: PipelineKey,
     ) -> &wgpu::RenderPipeline {
         self.built.entry(key).or_insert_with(|| {
-            let compile = || context.shader("mesh", &["mesh/mesh.wgsl", "mesh/probe.wgsl", key.deform.shader()]);
-            build(context, layouts, quality, self.modules.entry(key.deform).or_insert_with(compile), key)
+            let variants =
+                self.shaders.entry(key.deform).or_insert_with(|| context.shader_variants(&files_of(key.deform)));
+            build(context, layouts, quality, variants.as_ref(), key)
         })
     }
+}
+
+fn files_of(deform: Deform) -> [&'static str; 3] {
+    ["mesh/mesh.wgsl", "mesh/probe.wgsl", deform.shader()]
 }
 
 fn build(
     context: &Context,
     layouts: &Layouts,
     quality: &Quality,
-    module: &wgpu::ShaderModule,
+    variants: Option<&ShaderVariants>,
     key: PipelineKey,
 ) -> wgpu::RenderPipeline {
     let PipelineKey { pass, deform, decoding, shading } = key;
@@ -135,5 +140,5 @@ fn build(
             .map(|format| wgpu::DepthStencilState { depth_write_enabled: Some(!is_blended), ..format.depth_test() }),
         multisample: format.map(|format| format.multisample()).unwrap_or_default(),
     }
-    .build(context, module)
+    .build_variant(context, &files_of(deform), variants)
 }

@@ -5,6 +5,7 @@
 
 #[cfg(test)]
 pub mod tests;
+pub mod variants;
 
 use std::collections::BTreeMap;
 
