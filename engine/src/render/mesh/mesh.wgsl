@@ -72,15 +72,22 @@ fn shadow_fragment(in: ShadowVaryings) {
     }
 }
 
-// The UV rides along with two others, since a software adapter pays for each location at each triangle.
-struct Varyings {
+// A software adapter pays for each location at each triangle, so a material with no textures has only two.
+struct PlainVaryings {
+    @builtin(position) clip_position: vec4f,
+    // With the metres ahead of the eye. That is one over the built-in's w too, but not on every backend.
+    @location(0) normal_depth: vec4f,
+    @location(1) color: vec4f,
+}
+
+struct TexturedVaryings {
     @builtin(position) clip_position: vec4f,
     @location(0) position_u: vec4f,
     @location(1) normal_v: vec4f,
     @location(2) color: vec4f,
 }
 
-// For materials with a normal map, a glow or a dissolve. The rest, and so the crowd, interpolate less.
+// For materials with a normal map, a glow or a dissolve.
 struct RichVaryings {
     @builtin(position) clip_position: vec4f,
     @location(0) position: vec3f,
@@ -145,14 +152,26 @@ fn shade(color: vec4f, finish: vec2f, glow: vec3f, position: vec3f, normal: vec3
 }
 
 @vertex
-fn color_vertex(source: Source, surface: Surface, instance: Instance) -> Varyings {
+fn plain_vertex(source: Source, surface: Surface, instance: Instance) -> PlainVaryings {
     let all: RichVaryings = make_varyings(source, surface, instance);
-    let uv: vec2f = select(vec2f(0.0), all.uv, TEXTURED || REFLECTION_MAPPED || EMISSION_MAPPED);
-    return Varyings(all.clip_position, vec4f(all.position, uv.x), vec4f(all.normal, uv.y), all.color);
+    return PlainVaryings(all.clip_position, vec4f(all.normal, all.clip_position.w), all.color);
 }
 
 @fragment
-fn color_fragment(in: Varyings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+fn plain_fragment(in: PlainVaryings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
+    let corner: vec2f = in.clip_position.xy / vec2f(frame.size) * vec2f(2.0, -2.0) + vec2f(-1.0, 1.0);
+    let position: vec3f = frame.eye + ray_through(corner) * in.normal_depth.w;
+    return paint(RichVaryings(in.clip_position, position, in.normal_depth.xyz, in.color, vec2f(0.0), vec4f(0.0), vec4f(0.0)), front);
+}
+
+@vertex
+fn textured_vertex(source: Source, surface: Surface, instance: Instance) -> TexturedVaryings {
+    let all: RichVaryings = make_varyings(source, surface, instance);
+    return TexturedVaryings(all.clip_position, vec4f(all.position, all.uv.x), vec4f(all.normal, all.uv.y), all.color);
+}
+
+@fragment
+fn textured_fragment(in: TexturedVaryings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let uv: vec2f = vec2f(in.position_u.w, in.normal_v.w);
     return paint(RichVaryings(in.clip_position, in.position_u.xyz, in.normal_v.xyz, in.color, uv, vec4f(0.0), vec4f(0.0)), front);
 }

@@ -105,8 +105,8 @@ fn build(
             ("shadow_vertex", shading.has_holes().then_some("shadow_fragment"), vec![], Some(format))
         }
         Pass::Color(format) => (
-            if shading.is_rich() { "rich_vertex" } else { "color_vertex" },
-            Some(if shading.is_rich() { "rich_fragment" } else { "color_fragment" }),
+            shading.entry_points()[0],
+            Some(shading.entry_points()[1]),
             vec![format.color_target(is_blended.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING))],
             Some(format),
         ),

@@ -59,7 +59,14 @@ impl Shading {
         Self { textured, cutout, double_sided, dissolves, coverage, ..Self::default() }
     }
 
-    pub fn is_rich(self) -> bool {
-        self.normal_mapped || self.glows || self.dissolves
+    /// The vertex and the fragment entry points of the colour pass, which interpolate no more than it needs.
+    pub fn entry_points(self) -> [&'static str; 2] {
+        if self.normal_mapped || self.glows || self.dissolves {
+            ["rich_vertex", "rich_fragment"]
+        } else if self.textured || self.reflection_mapped || self.emission_mapped {
+            ["textured_vertex", "textured_fragment"]
+        } else {
+            ["plain_vertex", "plain_fragment"]
+        }
     }
 }

@@ -25,7 +25,7 @@ const FURTHEST: f32 = 2000.0;
 fn offset_at(pixel: vec2i) -> vec3f {
     let inside: vec2i = clamp(pixel, vec2i(0), vec2i(frame.size) - 1);
     let corner: vec2f = ((vec2f(inside) + 0.5) / vec2f(frame.size) * 2.0 - 1.0) * vec2f(1.0, -1.0);
-    let ray: vec3f = (frame.ray_middle + corner.x * frame.ray_right + corner.y * frame.ray_up).xyz;
+    let ray: vec3f = ray_through(corner);
     let drawn: f32 = textureLoad(depth, inside, 0);
     let at_eye: vec4f = view.clip_from_world * vec4f(frame.eye, 1.0);
     let along: vec4f = view.clip_from_world * vec4f(ray, 0.0);

@@ -55,3 +55,8 @@ struct Frame {
 }
 
 @group(0) @binding(1) var<uniform> frame: Frame;
+
+// From the eye through a point of clip space, to one metre ahead.
+fn ray_through(corner: vec2f) -> vec3f {
+    return (frame.ray_middle + corner.x * frame.ray_right + corner.y * frame.ray_up).xyz;
+}

@@ -13,8 +13,7 @@ struct SkyVaryings {
 @vertex
 fn sky_vertex(@builtin(vertex_index) index: u32) -> SkyVaryings {
     let corner: vec2f = vec2f(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
-    let ray: vec4f = frame.ray_middle + corner.x * frame.ray_right + corner.y * frame.ray_up;
-    return SkyVaryings(vec4f(corner, FAR_DEPTH, 1.0), ray.xyz);
+    return SkyVaryings(vec4f(corner, FAR_DEPTH, 1.0), ray_through(corner));
 }
 
 @fragment
