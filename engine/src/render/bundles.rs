@@ -83,14 +83,18 @@ fn record_run(
         ..Default::default()
     });
     bundle.set_bind_group(0, draws[0].2.globals.view_bindings(view), &[]);
-    let mut bound_mesh = None;
+    let (mut bound_mesh, mut has_material) = (None, false);
     for (&(draw, bucket, bindings @ Bindings { asset, buffers, .. }), pipeline) in draws.iter().zip(&chosen) {
         bundle.set_pipeline(pipeline);
         if let Subject::Part(part) = draw.subject {
             if bound_mesh.replace((asset.id, bucket.tier)) != Some((asset.id, bucket.tier)) {
                 bindings.bind_mesh(&mut bundle, bucket);
             }
-            bindings.bind_instances(&mut bundle, bucket, part);
+            // A shadow with no holes reads no material, so any will do.
+            if !std::mem::replace(&mut has_material, true) || view == 0 || asset.parts[part].shading.has_holes() {
+                bindings.bind_material(&mut bundle, part);
+            }
+            bindings.bind_instances(&mut bundle, bucket);
         } else {
             bound_mesh = None;
             bundle.set_bind_group(1, asset.impostor.as_ref(), &[]);
@@ -112,8 +116,11 @@ impl<'a> Bindings<'a> {
         pass.set_vertex_buffer(1, Some(self.asset.surface.slice(..)));
     }
 
-    pub fn bind_instances(self, pass: &mut impl RenderEncoder<'a>, bucket: &Bucket, part: usize) {
+    pub fn bind_material(self, pass: &mut impl RenderEncoder<'a>, part: usize) {
         pass.set_bind_group(2, Some(&self.asset.parts[part].bindings), &[]);
+    }
+
+    pub fn bind_instances(self, pass: &mut impl RenderEncoder<'a>, bucket: &Bucket) {
         pass.set_vertex_buffer(2, Some(self.buffers.visible.slice(bucket.bytes())));
     }
 }

@@ -86,7 +86,8 @@ impl Renderer {
         pass.set_pipeline(pipelines.mesh(context, PipelineKey::new(Pass::Probe(pair), deform, Shading::default())));
         pass.set_bind_group(0, &globals.camera_bindings, &[]);
         bindings.bind_mesh(&mut pass, bucket);
-        bindings.bind_instances(&mut pass, bucket, 0);
+        bindings.bind_material(&mut pass, 0);
+        bindings.bind_instances(&mut pass, bucket);
         pass.draw(vertices.clone(), 0..1);
         drop(pass);
         context.queue.submit([encoder.finish()]);

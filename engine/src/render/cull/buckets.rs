@@ -322,7 +322,8 @@ impl Plan {
             let is_scenery = uploaded.deformers[0].tier == Tier::Scenery;
             let order = match first.shading.coverage {
                 Coverage::Blended => BLENDED_ORDER + usize::from(uploaded.deformers[0].data.deform == Deform::Sprite),
-                _ if is_scenery => 1 + lod + if first.casts_shadow { 0 } else { CARD_ORDER },
+                // A shadow has no shading to save, and an asset's draws bind less when they are together.
+                _ if is_scenery && view == 0 => 1 + lod + if first.casts_shadow { 0 } else { CARD_ORDER },
                 _ => 0,
             };
             self.add_draw(Subject::Part(index), first.indices[lod].start..last.indices[lod].end, order);
