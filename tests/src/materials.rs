@@ -174,3 +174,22 @@ fn ambient_occlusion_darkens_the_foot_of_a_wall_and_not_open_ground() {
     let [foot, open] = [65, 115].map(|y| without[(64, y)][1] - with[(64, y)][1]);
     assert!(foot > 10 && open == 0, "{foot} {open}");
 }
+
+#[test]
+fn a_picture_that_two_assets_share_is_uploaded_once_and_again_after_both_have_gone() {
+    let picture = Texture::tiling(image::RgbaImage::from_pixel(256, 256, image::Rgba([200, 40, 40, 255])));
+    let mesh = ovation_tools::Shape::Box.mesh(Vec3::ONE, Material::plain("", Vec4::ONE).textured(picture));
+    let mut studio = Studio::small();
+    for _ in 0..2 {
+        let added = [true, false].map(|is_uploaded| {
+            let added = studio.add(Asset::Still(mesh.clone()), Placement::default(), Playback::default());
+            assert_eq!(studio.draw(Tick(0)).upload_bytes > 4 * 256 * 256, is_uploaded);
+            added
+        });
+        for (asset, entity) in added {
+            studio.stage.despawn(&mut studio.world, entity).unwrap();
+            studio.stage.remove_asset(asset);
+        }
+        studio.draw(Tick(0));
+    }
+}

@@ -1,7 +1,7 @@
 //! Short ways to say the things that wgpu needs said at length.
 
 use std::{
-    cell::{Cell, RefCell},
+    cell::{Cell, OnceCell, RefCell},
     collections::HashMap,
 };
 
@@ -22,6 +22,9 @@ pub struct Context {
     uploaded: Cell<u64>,
     blanks: RefCell<HashMap<wgpu::TextureFormat, wgpu::Texture>>,
     samplers: RefCell<HashMap<([wgpu::AddressMode; 2], wgpu::FilterMode), wgpu::Sampler>>,
+    pub images: RefCell<Images>,
+    /// What every material binds whose vertices carry all of it. A draw that binds the same as the last costs less.
+    pub plain_material: OnceCell<wgpu::BindGroup>,
 }
 
 impl Context {
@@ -33,6 +36,8 @@ impl Context {
             uploaded: Cell::new(0),
             blanks: RefCell::default(),
             samplers: RefCell::default(),
+            images: RefCell::default(),
+            plain_material: OnceCell::new(),
         }
     }
 

@@ -94,6 +94,7 @@ impl DrawLists {
             return Ok(());
         }
         crate::zone!("plan draws");
+        context.images.borrow_mut().keep_those_of(stage.assets().flat_map(|(_, asset)| &asset.mesh().materials));
         self.plan(context, stage)?;
         let plan = Plan::join(self.assets.iter().map(|entry| entry.as_ref()?.plan.as_ref()));
         self.culler =

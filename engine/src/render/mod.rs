@@ -10,6 +10,7 @@ mod draw_lists;
 mod frame;
 mod globals;
 mod gpu_asset;
+mod images;
 mod impostor;
 mod instance;
 mod layouts;

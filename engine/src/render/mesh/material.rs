@@ -59,10 +59,13 @@ pub fn surface_stream(context: &Context, mesh: &Mesh, smooth: &[bool]) -> wgpu::
 
 /// Whether two materials differ only in what their vertices can carry.
 pub fn can_share_draw(a: &Material, b: &Material) -> bool {
-    let state = |material: &Material| (material.alpha_cutoff, material.double_sided, material.casts_shadow);
-    state(a) == state(b)
-        && (&a.texture, &a.normal_map, &a.glow, &a.dissolve) == (&b.texture, &b.normal_map, &b.glow, &b.dissolve)
-        && (&a.metallic_roughness, &a.emission, a.is_blended) == (&b.metallic_roughness, &b.emission, b.is_blended)
+    let state = |material: &Material| (material.double_sided, material.casts_shadow, material.is_blended);
+    state(a) == state(b) && has_same_bindings(a, b)
+}
+
+fn has_same_bindings(a: &Material, b: &Material) -> bool {
+    (&a.texture, &a.normal_map, &a.glow, &a.dissolve) == (&b.texture, &b.normal_map, &b.glow, &b.dissolve)
+        && (&a.metallic_roughness, &a.emission, a.alpha_cutoff) == (&b.metallic_roughness, &b.emission, b.alpha_cutoff)
 }
 
 /// The most alpha that `material` can have, with white vertices.
@@ -78,6 +81,12 @@ pub fn material_bindings(
     material: &Material,
     channels: &[String],
 ) -> wgpu::BindGroup {
+    let bind = || bind_material(context, layouts, material, channels);
+    let plain = Material::plain("", Vec4::ONE);
+    if has_same_bindings(material, &plain) { context.plain_material.get_or_init(bind).clone() } else { bind() }
+}
+
+fn bind_material(context: &Context, layouts: &Layouts, material: &Material, channels: &[String]) -> wgpu::BindGroup {
     let Material { texture, normal_map, alpha_cutoff, glow, dissolve, metallic_roughness, emission, .. } = material;
     let picker = |name: &String| channels.iter().position(|channel| channel == name).map(|index| Vec4::AXES[index]);
     let uniform = MaterialUniform {
@@ -125,7 +134,8 @@ fn upload(context: &Context, texture: Option<&Texture>) -> (wgpu::TextureView, w
         Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
     });
     let filter = if texture.pixelated { wgpu::FilterMode::Nearest } else { wgpu::FilterMode::Linear };
-    (plain_view(&upload_with_mipmaps(context, &texture.image)), context.sampler(wrap, filter))
+    let upload = || plain_view(&upload_with_mipmaps(context, &texture.image));
+    (context.images.borrow_mut().view(&texture.image, upload), context.sampler(wrap, filter))
 }
 
 /// Levels that are too large for the device are left out.

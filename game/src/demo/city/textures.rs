@@ -1,5 +1,7 @@
 //! The city's materials. Fine detail is painted rather than modelled, so that mipmaps keep it from shimmering.
 
+use std::sync::LazyLock;
+
 use glam::{Vec2, Vec4};
 use image::{Rgba, RgbaImage};
 use ovation_engine::{Material, Texture};
@@ -25,7 +27,13 @@ const fn window([left, right]: [u8; 2], [top, bottom]: [u8; 2]) -> [Vec2; 2] {
 /// The side of the paving texture, in metres.
 pub const PAVING_TILE: f32 = 4.0;
 
+/// Every mesh shares their pictures.
 pub fn materials() -> Vec<Material> {
+    static PAINTED: LazyLock<Vec<Material>> = LazyLock::new(paint_materials);
+    PAINTED.clone()
+}
+
+fn paint_materials() -> Vec<Material> {
     let plain = |name: &str| Material::plain(name, Vec4::ONE);
     let painted = |name: &str, side: u32, paint: fn(u32, u32) -> u32| {
         let image = RgbaImage::from_fn(side, side, |x, y| Rgba((paint(x, y) << 8 | 0xff).to_be_bytes()));
