@@ -20,7 +20,7 @@ pub enum Deform {
     Skinned,
 }
 
-/// Twin of `Source` in each `deform_*.wgsl` that has no skin.
+/// Twin of `Source` in each `deform_*.wgsl` that reads columns.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct ColumnVertex {
@@ -70,7 +70,8 @@ impl Deform {
             &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Uint16x2, 3 => Float32x3];
         const SKIN: &[wgpu::VertexAttribute] = &vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Uint16x4, 12 => Uint16x4, 3 => Float32x4, 13 => Float32x4];
         let (stride, attributes) = match self {
-            Self::Still | Self::Soft | Self::Rigid | Self::Fluid | Self::Sprite => (size_of::<ColumnVertex>(), COLUMN),
+            Self::Still => (size_of::<[Vec3; 2]>(), &COLUMN[..2]),
+            Self::Soft | Self::Rigid | Self::Fluid | Self::Sprite => (size_of::<ColumnVertex>(), COLUMN),
             Self::Bone | Self::Skinned => (size_of::<SkinVertex>(), SKIN),
         };
         wgpu::VertexBufferLayout { array_stride: stride as u64, step_mode: wgpu::VertexStepMode::Vertex, attributes }
@@ -90,10 +91,11 @@ pub struct DeformData {
 
 impl DeformData {
     pub fn still(context: &Context, mesh: &Mesh) -> Self {
+        let vertices: Vec<[Vec3; 2]> = mesh.vertices.iter().map(|vertex| [vertex.position, vertex.normal]).collect();
         Self {
             deform: Deform::Still,
             decoding: Decoding::PLAIN,
-            stream: column_stream(context, mesh, |_| (Vec3::ZERO, [0; 2])),
+            stream: context.buffer_of("vertices", &vertices, BufferUsages::VERTEX),
             texels: None,
             morphs: None,
         }
