@@ -23,6 +23,7 @@ use crate::{
 /// The room that a bucket starts with. It grows well before it is full; if it fills even so, instances spill into the next
 /// coarser one, and from the last into cards. Cards and shadows then drop what does not fit, and the frame's report says so.
 const LEAST_CAPACITY: u32 = 512;
+const LEAST_SKINNED_CAPACITY: u32 = 128;
 const LEAST_CARD_CAPACITY: u32 = 8192;
 
 /// A clip that reaches above the first by this share of its height has its arms up.
@@ -251,7 +252,8 @@ impl Plan {
                     // What has nothing to spill into, and is not merely worn, is never short of room.
                     let is_last =
                         view == 0 && lod + 1 == lod_count && impostor.is_none() && staged.bearer_stature == 0.0;
-                    let capacity = if is_last { room } else { LEAST_CAPACITY };
+                    let least = if tier == Tier::Skinned { LEAST_SKINNED_CAPACITY } else { LEAST_CAPACITY };
+                    let capacity = if is_last { room } else { least };
                     self.add_bucket(staged, view, tier, capacity);
                     self.add_parts(uploaded, view, lod);
                 }
