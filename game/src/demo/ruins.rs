@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use glam::Vec3;
-use ovation_engine::{Bounds, FramePair, Mesh, Tick, zone};
+use ovation_engine::{Bounds, FramePair, Mesh, Stage, Tick, zone};
 use ovation_tools::{Recipe, Shatter, Simulation};
 
 use super::{
@@ -112,7 +112,7 @@ impl Ruins {
         let known = self.all.iter().position(|ruin| ruin.lot == lot).map(|index| self.all.remove(index));
         let mut ruin = match known {
             Some(ruin) => ruin,
-            None => self.open(city, props, lot)?,
+            None => self.open(&scene.stage, city, props, lot)?,
         };
         ruin.is_rebuilding = false;
         let (gone, index) = (self.gone_from(&ruin), props.find(&ruin.name));
@@ -120,8 +120,8 @@ impl Ruins {
         index.map_or(Ok(()), |index| props.strike(scene, (index, 0), shots, &gone, now))
     }
 
-    fn open(&self, city: &City, props: &mut Props, lot: Lot) -> Result<Ruin> {
-        let mut site = city.site(lot);
+    fn open(&self, stage: &Stage, city: &City, props: &mut Props, lot: Lot) -> Result<Ruin> {
+        let mut site = city.site(stage, lot);
         site.obstacles.retain(|(other, _)| !self.has_fallen(*other));
         let name = format!("building {}-{}", lot.block, lot.building);
         props.add_stand_in(PropSpec::stand_in(name.clone(), recipe_for(&site, self.seed), site.position)?);

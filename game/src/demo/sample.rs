@@ -17,7 +17,7 @@ pub fn building_recipe(seed: u64) -> Result<Recipe> {
     let mut city = City::new(&mut scene, seed)?;
     city.fit(&mut scene, [0; 2], None);
     let lot = Ruins::new(0).next_on_show(&city).context("the city has buildings")?;
-    let site = city.site(lot);
+    let site = city.site(&scene.stage, lot);
     let mut recipe = recipe_for(&site, seed as u32);
     if let Simulation::Shatter(shatter) = &mut recipe.simulation {
         open_with(shatter, site.position, &charges_for(city.bounds_of(lot), Vec3::ZERO));

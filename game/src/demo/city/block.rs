@@ -1,8 +1,8 @@
 //! One city block: nine lots of buildings on a paved island.
 
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
-use ovation_engine::Mesh;
-use ovation_tools::Sketch;
+use ovation_engine::{Bounds, Mesh};
+use ovation_tools::{ObstacleShape, Sketch};
 use rand::RngExt;
 
 use super::{
@@ -19,7 +19,9 @@ const PLASTER: [u32; 3] = [0xd8d0c0, 0xc8ccbc, 0xd8c4b4];
 const JOISTS: u32 = 0x8c8074;
 
 pub struct Block {
-    pub scenery: Scenery,
+    /// As [`Scenery`] has them.
+    pub footprints: Vec<Bounds>,
+    pub obstacles: Vec<(ObstacleShape, Bounds)>,
     /// In rows of three.
     pub buildings: Vec<Building>,
 }
@@ -39,7 +41,7 @@ const LANDMARK: usize = 6;
 const LANDMARK_STOREYS: u32 = 9;
 
 /// `tallest` is the most storeys above the shops. A landmark is one building that stands far above that.
-pub fn build(tallest: u32, has_landmark: bool, random: &mut Random) -> Block {
+pub fn build(tallest: u32, has_landmark: bool, random: &mut Random) -> (Mesh, Block) {
     let mut edges = || [-WALL, random.random_range(-8.5..-4.5), random.random_range(4.5..8.5), WALL];
     let (across, along) = (edges(), edges());
     let corner = |lot: IVec2| Vec2::new(across[lot.x as usize], along[lot.y as usize]);
@@ -61,13 +63,15 @@ pub fn build(tallest: u32, has_landmark: bool, random: &mut Random) -> Block {
     }
     streets::furnish(&mut builder, KERB, &[0.0], random);
     streets::island(&mut builder, KERB, &[-WALKING_LINE, WALKING_LINE], 0xcfc6b8);
-    Block { scenery: builder.finish(), buildings }
+    let Scenery { mut mesh, footprints, obstacles } = builder.finish();
+    mesh.vertices.shrink_to_fit();
+    (mesh, Block { footprints, obstacles, buildings })
 }
 
 impl Block {
-    /// Its mesh without the `vacant` buildings, and with the party walls that they hid.
-    pub fn without(&self, vacant: &[usize]) -> Mesh {
-        let mut mesh = self.scenery.mesh.clone();
+    /// Its `whole` mesh without the `vacant` buildings, and with the party walls that they hid.
+    pub fn without(&self, whole: &Mesh, vacant: &[usize]) -> Mesh {
+        let mut mesh = whole.clone();
         let mut bared = Sketch::new(Vec::new());
         for (index, building) in self.buildings.iter().enumerate().filter(|(index, _)| !vacant.contains(index)) {
             let walls = building.walls.iter().zip(neighbours(index));

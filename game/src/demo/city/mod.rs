@@ -61,9 +61,9 @@ pub struct City {
 impl City {
     pub fn new(scene: &mut Scene, seed: u64) -> Result<Self> {
         let kinds = (0..).zip(TALLEST).map(|(kind, tallest)| {
-            let block =
+            let (mesh, block) =
                 block::build(tallest, kind as usize == LANDMARK_KIND, &mut random_for(seed, Purpose::BlockKind, kind));
-            Ok((scene.stage.add_asset(Asset::Still(block.scenery.mesh.clone()))?, block))
+            Ok((scene.stage.add_asset(Asset::Still(mesh))?, block))
         });
         let kinds = kinds.collect::<Result<_>>()?;
 
@@ -130,7 +130,7 @@ impl City {
     /// The footprints of the trees, lamps, benches and cars in a square, and perhaps of some beyond it.
     pub fn furniture_in(&self, square: IVec2) -> Vec<Bounds> {
         let footprints = |block: u32| {
-            let own = self.kinds[self.lot(block).0].1.scenery.footprints.iter();
+            let own = self.kinds[self.lot(block).0].1.footprints.iter();
             own.map(|&footprint| lod_mesh_builder::moved(footprint, self.place_of(block))).collect()
         };
         match layout::ring_at(square) {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use glam::{Affine3A, IVec2, Vec3};
-use ovation_engine::{Asset, Bounds, Instance, Mesh};
+use ovation_engine::{Asset, Bounds, Instance, Mesh, Stage};
 use ovation_tools::{Obstacle, ObstacleShape};
 
 use super::{
@@ -63,10 +63,10 @@ impl City {
         })
     }
 
-    pub fn site(&self, lot: Lot) -> Site {
+    pub fn site(&self, stage: &Stage, lot: Lot) -> Site {
         let ((building, place), own) = (self.building(lot), self.bounds_of(lot));
         let position = own.center().with_y(0.0);
-        let mut mesh = carcass(building, &self.kinds[self.lot(lot.block).0].1.scenery.mesh);
+        let mut mesh = carcass(building, stage.asset(self.kinds[self.lot(lot.block).0].0).mesh());
         let middle = layout::on_ground(building.min.midpoint(building.max));
         for vertex in &mut mesh.vertices {
             (vertex.position, vertex.normal) =
@@ -98,8 +98,8 @@ impl City {
             self.vacant.iter().filter(|other| other.block == lot.block).map(|other| other.building).collect();
         let (kind, place) = self.lot(lot.block);
         let (shared, block) = &self.kinds[kind];
-        let own =
-            (!vacant.is_empty()).then(|| scene.stage.add_asset(Asset::Still(block.without(&vacant)))).transpose()?;
+        let remnant = (!vacant.is_empty()).then(|| block.without(scene.stage.asset(*shared).mesh(), &vacant));
+        let own = remnant.map(|mesh| scene.stage.add_asset(Asset::Still(mesh))).transpose()?;
         let entity = scene.stage.spawn(&mut scene.world, Instance::new(own.unwrap_or(*shared), place), ());
         _ = scene.stage.despawn(&mut scene.world, std::mem::replace(&mut self.blocks[lot.block as usize], entity));
         if let Some(old) = self.remnants.remove(&lot.block) {
@@ -118,7 +118,7 @@ impl City {
                 |solid: Bounds| Bounds { min: solid.min + level * CLEARANCE, max: solid.max - level * CLEARANCE };
             self.solids_of(lot).map(move |solid| (Some(lot), ObstacleShape::Box, inset(solid)))
         });
-        let furniture = self.kinds[self.lot(block).0].1.scenery.obstacles.iter();
+        let furniture = self.kinds[self.lot(block).0].1.obstacles.iter();
         let furniture = furniture.map(|&(shape, solid)| (None, shape, moved(solid, self.place_of(block))));
         let middle = layout::block_center(block);
         let (min, max) = ((middle - level * KERB).with_y(-KERB_HEIGHT - 1.0), middle + level * KERB);
