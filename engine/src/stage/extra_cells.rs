@@ -4,6 +4,8 @@ use bytemuck::Zeroable;
 use foldhash::HashMap;
 use glam::{IVec2, Vec2, Vec3, Vec3Swizzles};
 
+use ovation_format::Tick;
+
 use super::extra_record::ExtraRecord;
 
 /// Twin of `CELL_RECORDS` in `cell.wgsl`.
@@ -13,8 +15,8 @@ const SQUARE_METRES: f32 = 64.0;
 #[derive(Clone, Copy)]
 pub struct StoredExtra {
     pub record: ExtraRecord,
-    /// The high bits of its anchor.
-    pub epoch: i32,
+    /// All of it. The record has only the low bits.
+    pub anchor: Tick,
 }
 
 #[derive(Default)]
@@ -28,7 +30,9 @@ struct Cell {
 
 #[derive(Default)]
 pub struct ExtraCells {
-    stored: Vec<StoredExtra>,
+    records: Vec<ExtraRecord>,
+    /// How many times each slot's anchor has wrapped, as a signed number. It is empty for the first day of game time.
+    epochs: Vec<i32>,
     cells: Vec<Cell>,
     empty: Vec<u32>,
     in_squares: HashMap<IVec2, Vec<u32>>,
@@ -39,7 +43,7 @@ pub struct ExtraCells {
 impl ExtraCells {
     /// One more than the highest slot.
     pub fn len(&self) -> u32 {
-        self.stored.len() as u32
+        self.records.len() as u32
     }
 
     /// A free slot in the cell of `beside`, or else in a cell that is empty.
@@ -48,8 +52,7 @@ impl ExtraCells {
         let found = shared.filter(|&cell| self.cells[cell as usize].taken != u64::MAX).or_else(|| self.empty.pop());
         let index = found.unwrap_or_else(|| {
             self.cells.push(Cell::default());
-            self.stored
-                .resize(self.cells.len() * CELL as usize, StoredExtra { record: ExtraRecord::zeroed(), epoch: 0 });
+            self.records.resize(self.cells.len() * CELL as usize, ExtraRecord::zeroed());
             self.cells.len() as u32 - 1
         });
         let cell = &mut self.cells[index as usize];
@@ -71,14 +74,23 @@ impl ExtraCells {
     }
 
     /// With whether it is hidden.
-    pub fn get(&self, slot: u32) -> Option<(&StoredExtra, bool)> {
+    pub fn get(&self, slot: u32) -> Option<(StoredExtra, bool)> {
         let (cell, bit) = (self.cells.get((slot / CELL) as usize)?, 1 << (slot % CELL));
-        (cell.taken & bit != 0).then(|| (&self.stored[slot as usize], cell.hidden & bit != 0))
+        (cell.taken & bit != 0).then(|| {
+            let (record, epoch) = (self.records[slot as usize], self.epochs.get(slot as usize).copied().unwrap_or(0));
+            let anchor = Tick(i64::from(epoch) << 32) + i64::from(record.anchor.cast_signed());
+            (StoredExtra { record, anchor }, cell.hidden & bit != 0)
+        })
     }
 
     pub fn set(&mut self, slot: u32, stored: StoredExtra, is_hidden: bool) {
         self.mark_changed(slot);
-        self.stored[slot as usize] = stored;
+        self.records[slot as usize] = stored.record;
+        let epoch = ((stored.anchor + (1 << 31)).0 >> 32) as i32;
+        if epoch != 0 || (slot as usize) < self.epochs.len() {
+            self.epochs.resize(self.records.len(), 0);
+            self.epochs[slot as usize] = epoch;
+        }
         let (cell, circuit) = (&mut self.cells[(slot / CELL) as usize], stored.record.circuit());
         cell.hidden = cell.hidden & !(1 << (slot % CELL)) | u64::from(is_hidden) << (slot % CELL);
         let own = squares_around(circuit.center, circuit.half);
@@ -121,7 +133,7 @@ impl ExtraCells {
     }
 
     pub fn mark_changed(&mut self, slot: u32) {
-        self.changed.take_if(|changed| changed.len() >= self.stored.len() / 2 + CELL as usize);
+        self.changed.take_if(|changed| changed.len() >= self.records.len() / 2 + CELL as usize);
         self.changed.iter_mut().for_each(|changed| changed.push(slot));
     }
 

@@ -41,9 +41,9 @@ impl Stage {
 
     /// The extra that `id` names, unless it was removed.
     pub fn extra(&self, id: ExtraId) -> Option<Extra> {
-        let (&StoredExtra { record, epoch }, is_hidden) = self.extras.get(id.0)?;
+        let (StoredExtra { record, anchor }, is_hidden) = self.extras.get(id.0)?;
         let id_of = |index: u16| self.assets[usize::from(index)].as_ref().expect("an asset outlasts its extras").id;
-        Some(Extra { is_hidden, ..record.extra(Tick(i64::from(epoch) << 32 | i64::from(record.anchor)), id_of) })
+        Some(Extra { is_hidden, ..record.extra(anchor, id_of) })
     }
 
     /// Replaces an extra with one that is within a kilometre of it. On an error nothing changes.
@@ -76,8 +76,7 @@ impl Stage {
     pub(crate) fn extra_record(&self, slot: u32, now: Tick) -> ExtraRecord {
         let Some((stored, false)) = self.extras.get(slot) else { return ExtraRecord::zeroed() };
         // The shader counts ticks in 32 bits, so it must not be left to count from an interlude of hours ago.
-        let is_old = stored.record.loops > 0
-            && (now.0 >> 28) - (i64::from(stored.epoch) << 4 | i64::from(stored.record.anchor >> 28)) > 1;
+        let is_old = stored.record.loops > 0 && (now.0 >> 28) - (stored.anchor.0 >> 28) > 1;
         let old = is_old.then(|| self.extra(ExtraId(slot))).flatten();
         old.map_or(stored.record, |extra| ExtraRecord::new(&extra.settled(self.asset(extra.asset).clips(), now)))
     }
@@ -107,7 +106,7 @@ impl Stage {
             extra.tempo
         );
         require!(extra.interlude.is_none_or(|own| own.loops > 0), "an interlude has no loops");
-        Ok(StoredExtra { record: ExtraRecord::new(extra), epoch: (extra.anchor.0 >> 32) as i32 })
+        Ok(StoredExtra { record: ExtraRecord::new(extra), anchor: extra.anchor })
     }
 
     fn check_plays(&self, id: AssetId, clip: u8) -> Result<(), InvalidData> {
