@@ -140,6 +140,7 @@ impl Crowd {
             self.director.census.count_extra(&extra, scene.stage.asset(extra.asset).clips(), 1);
             self.director.roster.add(&mut scene.stage, district, &extra);
         }
+        self.director.roster.shrink_to_fit();
         self.size = size;
         self.presence.reconsider();
         self.presence.heed_hazards(&mut Troupe { scene, cast: &self.cast, director: &mut self.director }, now);

@@ -40,6 +40,10 @@ impl Roster {
         people.push(stage.add_extra(extra, people.last().copied()).expect("a character, in a town"));
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.districts.iter_mut().for_each(|residents| residents.people.shrink_to_fit());
+    }
+
     /// Strikes off whoever came to `district` last.
     pub fn remove_last(&mut self, district: District) -> ExtraId {
         let Residents { people, groups } = &mut self.districts[district.number()];
