@@ -123,6 +123,11 @@ impl Course {
         }
     }
 
+    /// The position of its [`placement`](Self::placement), which takes less work.
+    pub fn position(&self) -> Vec3 {
+        if let Self::Standing { position, .. } = *self { position } else { self.placement().position }
+    }
+
     /// Where it has come to, at a scale of 1.
     pub fn placement(&self) -> Placement {
         match *self {
@@ -157,23 +162,30 @@ impl Extra {
 
     /// Its interlude's changes of clip, in order: two, or four if it turns.
     pub fn changes(&self, clips: &[Clip]) -> impl Iterator<Item = ClipChange> + Clone + use<> {
-        let all =
-            self.interlude.map(|Interlude { clip, loops, turn_clip, turn_loops, fades: [outer, inner], .. }| {
-                let turning = i64::from(turn_loops) * self.loop_ticks(clips, turn_clip);
-                let over = self.anchor + turning + i64::from(loops) * self.loop_ticks(clips, clip);
-                let turn = |at: Tick, fade: f32| (turn_loops > 0).then_some(ClipChange { clip: turn_clip, at, fade });
-                let main =
-                    ClipChange { clip, at: self.anchor + turning, fade: if turn_loops > 0 { inner } else { outer } };
-                let back = ClipChange { clip: self.clip, at: over + turning, fade: outer };
-                [turn(self.anchor, outer), Some(main), turn(over, inner), Some(back)]
-            });
-        all.unwrap_or_default().into_iter().flatten()
+        let mut all = [ClipChange { clip: self.clip, at: self.anchor, fade: 0.0 }; 4];
+        let Some(Interlude { clip, loops, turn_clip, turn_loops, fades: [outer, inner], .. }) = self.interlude else {
+            return all.into_iter().take(0);
+        };
+        let change = |clip: u8, ticks: i64, fade: f32| ClipChange { clip, at: self.anchor + ticks, fade };
+        let playing = i64::from(loops) * self.loop_ticks(clips, clip);
+        if turn_loops == 0 {
+            all[..2].copy_from_slice(&[change(clip, 0, outer), change(self.clip, playing, outer)]);
+            return all.into_iter().take(2);
+        }
+        let turning = i64::from(turn_loops) * self.loop_ticks(clips, turn_clip);
+        all = [
+            change(turn_clip, 0, outer),
+            change(clip, turning, inner),
+            change(turn_clip, turning + playing, inner),
+            change(self.clip, 2 * turning + playing, outer),
+        ];
+        all.into_iter().take(4)
     }
 
     /// Its course as far as it has come by `now`. A walker stops half-way into an interlude's first crossfade, and sets out after its last.
     pub fn course_at(&self, clips: &[Clip], now: Tick) -> Course {
         let elapsed = now.0 - self.anchor.0;
-        self.course.after(self.halt(clips).map_or(elapsed, |[stop, go]| elapsed.min(stop) + (elapsed - go).max(0)))
+        self.course.after(self.halt(clips).map_or(elapsed, |(_, [stop, go])| elapsed.min(stop) + (elapsed - go).max(0)))
     }
 
     /// Where it is at `now`.
@@ -206,7 +218,7 @@ impl Extra {
 
     /// The same, without its interlude if that is over by `now`.
     pub fn settled(self, clips: &[Clip], now: Tick) -> Self {
-        let Some(([stop, go], end)) = self.halt(clips).zip(self.changes(clips).last()) else { return self };
+        let Some((end, [stop, go])) = self.halt(clips) else { return self };
         if now < self.anchor + go {
             return self;
         }
@@ -226,11 +238,11 @@ impl Extra {
         Self { course: self.course.after(anchor.0 - self.anchor.0), anchor, interlude: None, ..self }
     }
 
-    /// The ticks from the anchor at which it stops walking, and sets out again.
-    fn halt(&self, clips: &[Clip]) -> Option<[i64; 2]> {
-        let end = self.changes(clips).last()?;
+    /// Its last change of clip, and the ticks from the anchor at which it stops walking and sets out again.
+    fn halt(&self, clips: &[Clip]) -> Option<(ClipChange, [i64; 2])> {
+        let end = self.interlude.and_then(|_| self.changes(clips).last())?;
         let fade = Tick(0).after(end.fade).0;
-        Some([fade / 2, end.at.0 - self.anchor.0 + fade])
+        Some((end, [fade / 2, end.at.0 - self.anchor.0 + fade]))
     }
 
     /// Each turn lasts from the end of its crossfade to the next change.

@@ -148,7 +148,7 @@ fn around(stage: &Stage, center: Vec3, radius: f32, now: Tick) -> impl Iterator<
 }
 
 fn position_of(stage: &Stage, extra: &Extra, now: Tick) -> Vec3 {
-    extra.course_at(stage.asset(extra.asset).clips(), now).placement().position
+    extra.course_at(stage.asset(extra.asset).clips(), now).position()
 }
 
 fn near_debris(stage: &Stage, hazard: &Hazard, margin: f32) -> Vec<ExtraId> {

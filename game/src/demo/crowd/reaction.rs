@@ -8,7 +8,9 @@ use super::person::{ClipSet, Cue, turning_seconds};
 /// `extra`, once it has `heard` applause at a moment that is not before `now`. If it is winding down by then, the tick to try again at.
 pub fn hear(extra: Extra, cue: Cue, clip_set: &ClipSet, [now, heard]: [Tick; 2]) -> Result<Extra, Tick> {
     let mut extra = extra.settled(clip_set.clips, now);
-    let Some((interlude, [start, end, at_ease])) = extra.interlude.zip(applause_of(&extra, clip_set)) else {
+    let Some((interlude, [start, end, at_ease])) =
+        extra.interlude.and_then(|own| Some((own, applause_of(&extra, clip_set)?)))
+    else {
         return Ok(begin(extra, cue, clip_set, heard));
     };
     if heard >= end {

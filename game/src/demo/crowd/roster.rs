@@ -30,7 +30,7 @@ impl Roster {
         let Residents { people, groups } = &mut self.districts[district.number()];
         let (center, half) = match extra.course {
             Course::Walking { circuit, .. } => (circuit.center, Vec3::new(circuit.half.x, 0.0, circuit.half.y)),
-            other => (other.placement().position, Vec3::ZERO),
+            other => (other.position(), Vec3::ZERO),
         };
         let own = Bounds { min: center - half, max: center + half };
         match groups.get_mut(people.len() / GROUP) {
