@@ -4,7 +4,6 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use foldhash::HashMap;
 use glam::{I16Vec2, Vec3, Vec3Swizzles};
 use ovation_engine::{Clip, Extra, TICKS_PER_SECOND, Tick};
 use ovation_tools::Role;
@@ -16,6 +15,8 @@ pub const PATCH: f32 = 24.0;
 const STEP_TICKS: i64 = TICKS_PER_SECOND / 30;
 /// Applause is only heard, as a wash, so it is counted in fewer steps.
 const STEPS_PER_PATCH_STEP: i64 = 6;
+/// Neighbours are counted one after another, so a patch is looked for only among so many of the latest.
+const RECENT_PATCHES: usize = 16;
 
 #[derive(Default)]
 pub struct Census {
@@ -32,7 +33,17 @@ pub struct Census {
 #[derive(Default)]
 struct Changes {
     playing: [i32; Role::ALL.len()],
-    applauding: HashMap<[i16; 2], [i32; 2]>,
+    /// A patch may be listed more than once.
+    applauding: Vec<([i16; 2], [i32; 2])>,
+}
+
+impl Changes {
+    fn add_voices(&mut self, patch: [i16; 2], more: [i32; 2]) {
+        match self.applauding.iter_mut().rev().take(RECENT_PATCHES).find(|(own, _)| *own == patch) {
+            Some((_, counts)) => add_to(counts, more),
+            None => self.applauding.push((patch, more)),
+        }
+    }
 }
 
 impl Census {
@@ -59,7 +70,7 @@ impl Census {
         let mut role = Role::ALL[usize::from(extra.clip)];
         self.playing[role.clip()] += sign;
         let Some(interlude) = extra.interlude else { return };
-        let (patch, applause) = (patch_at(extra.course.placement().position), Role::ALL[usize::from(interlude.clip)]);
+        let (patch, applause) = (patch_at(extra.course.position()), Role::ALL[usize::from(interlude.clip)]);
         for change in extra.changes(clips) {
             let (step, next) =
                 (steps_to(change.at.after(change.fade).0, STEP_TICKS), Role::ALL[usize::from(change.clip)]);
@@ -72,7 +83,7 @@ impl Census {
             if role == applause || next == applause {
                 let more = voices_of(applause, if next == applause { sign } else { -sign });
                 match self.changes_at(steps_to(step, STEPS_PER_PATCH_STEP) * STEPS_PER_PATCH_STEP) {
-                    Some(changes) => add_to(changes.applauding.entry(patch).or_default(), more),
+                    Some(changes) => changes.add_voices(patch, more),
                     None => self.add_voices(patch, more),
                 }
             }
