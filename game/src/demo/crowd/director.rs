@@ -165,8 +165,7 @@ impl Director {
                 }
                 Event::Reaches { wave, person } => {
                     let Some(extra) = scene.stage.extra(person) else { continue };
-                    let place = extra.placement(scene.stage.asset(extra.asset).clips(), due);
-                    self.tell(&mut scene.stage, cast, wave, (person, extra, place), [due, due]);
+                    self.tell(&mut scene.stage, cast, wave, (person, &extra), [due, due]);
                 }
                 Event::Cued(_) => {}
                 Event::Settled(entity) | Event::LegEnded(entity) => self.direct(scene, cast, entity, event, [due, now]),
@@ -206,21 +205,20 @@ impl Director {
         for person in self.roster.group(district, group).to_vec() {
             let Some(extra) = scene.stage.extra(person) else { continue };
             let entity = extra.is_hidden.then(|| self.roster.entities.get(&person)).flatten();
-            let place = match entity.and_then(|&entity| scene.world.query_one_mut::<&Placement>(entity).ok()) {
-                Some(place) => place.evaluate(now),
-                None => extra.placement(scene.stage.asset(extra.asset).clips(), now),
+            let position = match entity.and_then(|&entity| scene.world.query_one_mut::<&Placement>(entity).ok()) {
+                Some(place) => place.position_at(now),
+                None => extra.course_at(scene.stage.asset(extra.asset).clips(), now).position(),
             };
             let (distance, mut random) = (
-                place.position.distance(wave.source),
+                position.distance(wave.source),
                 random_for(self.seed ^ u64::from(number), Purpose::Reaction, person.index()),
             );
             if distance >= wave.reach * random.random_range(0.6..1.0) {
                 continue;
             }
             let heard = wave.arrival(distance).max(now).after(random.random_range(0.0..0.12));
-            let stands = extra.clip != Role::Walk.clip() as u8;
-            if !extra.is_hidden && stands && heard.seconds_since(now) < FORESIGHT {
-                self.tell(&mut scene.stage, cast, number, (person, extra, place), [now, heard]);
+            if !extra.is_hidden && heard.seconds_since(now) < FORESIGHT {
+                self.tell(&mut scene.stage, cast, number, (person, &extra), [now, heard]);
             } else {
                 self.schedule.push(heard, Event::Reaches { wave: number, person });
             }
@@ -233,19 +231,20 @@ impl Director {
         stage: &mut Stage,
         cast: &Cast,
         number: u32,
-        (person, extra, place): (ExtraId, Extra, Placement),
-        moments: [Tick; 2],
+        (person, extra): (ExtraId, &Extra),
+        [now, heard]: [Tick; 2],
     ) {
-        let Some(cue) = self.waves.get(number).and_then(|wave| self.cue_from(wave, number, person, &place, 0.0)) else {
+        let clip_set = cast.clip_set(stage, cast.member_of(extra.asset));
+        let place = || extra.placement(clip_set.clips, heard);
+        let Some(cue) = self.waves.get(number).and_then(|wave| self.cue_from(wave, number, person, place, 0.0)) else {
             return;
         };
-        let clip_set = cast.clip_set(stage, cast.member_of(extra.asset));
-        match reaction::hear(extra, cue, &clip_set, moments) {
+        match reaction::hear(*extra, cue, &clip_set, [now, heard]) {
             Ok(told) => {
                 stage.set_extra(person, &told).expect("only its timing has changed");
                 // As it was rounded, since that is what will be taken back.
                 let (told, clips) = (stage.extra(person).unwrap_or(told), stage.asset(extra.asset).clips());
-                self.census.count_extra(&extra, clips, -1);
+                self.census.count_extra(extra, clips, -1);
                 self.census.count_extra(&told, clips, 1);
                 self.waves.count(number, cue.seconds);
             }
@@ -253,7 +252,14 @@ impl Director {
         }
     }
 
-    fn cue_from(&self, wave: &Wave, number: u32, person: ExtraId, place: &Placement, turned: f32) -> Option<Cue> {
+    fn cue_from(
+        &self,
+        wave: &Wave,
+        number: u32,
+        person: ExtraId,
+        place: impl FnOnce() -> Placement,
+        turned: f32,
+    ) -> Option<Cue> {
         wave.cue(place, turned, &mut random_for(self.seed ^ u64::from(number), Purpose::Reaction, !person.index()))
     }
 
@@ -264,9 +270,9 @@ impl Director {
             return false;
         };
         let stride = placement.stride.filter(|_| person.role != Role::Walk);
-        let facing = placement.evaluate(stride.map_or(now, |stride| stride.end()));
+        let facing = || placement.evaluate(stride.map_or(now, |stride| stride.end()));
         let (cue, again) = (
-            self.cue_from(wave, number, person.id, &facing, person.turned),
+            self.cue_from(wave, number, person.id, facing, person.turned),
             Event::Reaches { wave: number, person: person.id },
         );
         let has_changed = self.react(actor, clip_set, cue, again, now);

@@ -87,15 +87,19 @@ impl Wave {
         self.start.after(distance.max(0.0) / metres_per_second)
     }
 
-    /// What someone at `place` does about applause, if they have already `turned` so far.
-    pub fn cue(&self, place: &Placement, turned: f32, random: &mut Random) -> Option<Cue> {
+    /// What someone does about applause, if they have already `turned` so far. Their `place` is asked for only if it matters.
+    pub fn cue(&self, place: impl FnOnce() -> Placement, turned: f32, random: &mut Random) -> Option<Cue> {
         let Kind::Applause { seconds, turns } = self.kind else { return None };
+        let turn = if turns { self.turn_to_source(&place(), turned) } else { turned };
+        Some(Cue { reaction: pick(random, &REACTIONS), seconds: seconds * random.random_range(0.65..1.35), turn })
+    }
+
+    fn turn_to_source(&self, place: &Placement, turned: f32) -> f32 {
         let way = place.rotation.inverse() * (self.source - place.position);
         let off = way.x.atan2(way.z);
         // As an extra would round it, since how long a turn takes depends on its angle.
         let steps = (((turned + off + PI).rem_euclid(TAU) - PI) / TURN_STEP).round().clamp(-127.0, 127.0);
-        let turn = if turns && off.abs() > LEAST_TURN { steps * TURN_STEP } else { turned };
-        Some(Cue { reaction: pick(random, &REACTIONS), seconds: seconds * random.random_range(0.65..1.35), turn })
+        if off.abs() > LEAST_TURN { steps * TURN_STEP } else { turned }
     }
 }
 
