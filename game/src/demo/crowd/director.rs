@@ -1,7 +1,7 @@
 //! The crowd's schedule, and what each kind of event does to a person.
 
 use hecs::{Entity, World};
-use ovation_engine::{Extra, ExtraId, Instance, Placement, Playback, Schedule, Stage, Tick, zone};
+use ovation_engine::{Extra, ExtraId, Instance, Placement, Playback, Schedule, Stage, TICKS_PER_SECOND, Tick, zone};
 use ovation_tools::Role;
 use rand::RngExt;
 
@@ -22,6 +22,8 @@ use crate::{
 
 /// An extra is told at once of a wave that is no more seconds away than this, which spares an event for each of them.
 const FORESIGHT: f32 = 3.5;
+/// A wave reaches a grid of streets in bursts, so the work of each span of this many ticks is shared out over the span before.
+const SPREAD_TICKS: i64 = TICKS_PER_SECOND / 2;
 /// A walker who is more seconds behind than this skips whole laps.
 const LONGEST_CATCH_UP: f64 = 3600.0;
 
@@ -97,15 +99,17 @@ impl Director {
     }
 
     pub fn send(&mut self, wave: Wave) -> u32 {
-        let number = self.waves.add(wave);
+        let (number, mut reached) = (self.waves.add(wave), Vec::new());
         for (district, residents) in (0..).zip(&self.roster.districts) {
             for (group, bounds) in (0..).zip(&residents.groups) {
                 let nearest = wave.source.clamp(bounds.min, bounds.max).distance(wave.source);
                 if nearest < wave.reach {
-                    self.schedule.push(wave.arrival(nearest), Event::Nears { wave: number, district, group });
+                    reached.push((wave.arrival(nearest), Event::Nears { wave: number, district, group }));
                 }
             }
         }
+        spread_out(&mut reached, wave.start);
+        reached.into_iter().for_each(|(due, event)| self.schedule.push(due, event));
         number
     }
 
@@ -331,10 +335,34 @@ impl Director {
     }
 }
 
+/// Brings `events` forward to even steps, though never to before `start`.
+fn spread_out<T: Ord>(events: &mut [(Tick, T)], start: Tick) {
+    events.sort_unstable();
+    let span_of = |due: Tick| (due.0 - start.0) / SPREAD_TICKS;
+    for together in events.chunk_by_mut(|a, b| span_of(a.0) == span_of(b.0)) {
+        let (span, count) = (span_of(together[0].0), together.len() as i64);
+        for (nth, (due, _)) in (0..).zip(together).filter(|_| span > 0) {
+            *due = start + ((span - 1) * SPREAD_TICKS + nth * SPREAD_TICKS / count);
+        }
+    }
+}
+
 fn put_back(scene: &mut Scene, actor: Actor) {
     if let Ok((person, route)) = scene.world.query_one_mut::<(&mut Person, Option<&mut Route>)>(actor.entity) {
         *person = actor.person;
         route.zip(actor.route).into_iter().for_each(|(route, changed)| *route = changed);
     }
     _ = scene.stage.edit(&mut scene.world, actor.entity, |instance| *instance = actor.instance);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_burst_is_spread_over_the_span_before_it_and_nothing_is_late() {
+        let mut events = [30_000, 30_000, 1100, 30_000, 25_000].map(|due| (Tick(due), ()));
+        spread_out(&mut events, Tick(1000));
+        assert_eq!(events.map(|(due, ())| due.0), [1100, 13_000, 16_000, 19_000, 22_000]);
+    }
 }
