@@ -18,3 +18,13 @@ fn return_freed_memory() {
         libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
     }
 }
+
+/// Gives back the free pages that lie between blocks in use, such as those that other threads' bakes have left.
+pub fn trim_heap() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[expect(unsafe_code, reason = "there is no safe wrapper")]
+    // SAFETY: it takes a number, and locks what it changes.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

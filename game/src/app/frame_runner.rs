@@ -13,7 +13,7 @@ use super::{
     args::{QualityChoice, ViewArgs},
     screen::Screen,
 };
-use crate::{output::write_file, scene::Scene, stats::FrameStats};
+use crate::{output::write_file, process, scene::Scene, stats::FrameStats};
 
 pub struct FrameRunner<'a> {
     args: &'a ViewArgs,
@@ -84,6 +84,9 @@ impl<'a> FrameRunner<'a> {
         target: &wgpu::TextureView,
         panels: Option<&DrawOverlay>,
     ) -> Result<()> {
+        if self.frames_drawn == 0 {
+            process::trim_heap();
+        }
         let started = Instant::now();
         let mut shot = Shot::new(camera, now);
         shot.lod_pixel_error = Some(self.quality.0.lod_pixel_error);

@@ -18,7 +18,7 @@ use super::{
     dust::Dust,
     props::{Prop, Props},
 };
-use crate::scene::Scene;
+use crate::{process, scene::Scene};
 
 /// How far the charges in a building throw its walls before anyone could get out of the way, and how long that takes.
 const BLAST_METRES: f32 = 9.0;
@@ -85,9 +85,16 @@ impl Fallout {
         let (worker, same) = (|| thread::Builder::new().name("aftermath".to_owned()), Arc::clone(&bake));
         self.revision = prop.revision();
         self.mapper = Some(worker().spawn(move || Debris::of(&same, position))?);
-        self.duster = Some(
-            worker().spawn(move || dust_of(&bake).map(|dust| encode(&dust, &EncodeOptions::default())).transpose())?,
-        );
+        let is_recorded = prop.progress().is_none();
+        self.duster = Some(worker().spawn(move || {
+            let dust = dust_of(&bake).map(|dust| encode(&dust, &EncodeOptions::default())).transpose();
+            // This is the last of a fall's work, and off the frame's thread.
+            drop(bake);
+            if is_recorded {
+                process::trim_heap();
+            }
+            dust
+        })?);
         Ok(())
     }
 
