@@ -130,3 +130,20 @@ fn an_extra_that_could_not_be_drawn_is_refused() {
         assert!(stage.set_extra(id, extra).unwrap_err().to_string().contains(word), "{word}");
     }
 }
+
+#[test]
+fn warming_up_changes_no_picture_and_counts_as_no_frame() {
+    for quality in [Quality::LOW, Quality::HIGH] {
+        let [cold, warm] = [false, true].map(|warms_up| {
+            let mut studio = Studio::new(64, quality, Camera::looking(Vec3::new(-3.0, 2.0, 3.0), Vec3::X * 9.0));
+            let asset = studio.stage.add_asset(PERSON.asset.clone()).unwrap();
+            (0..100_u8).for_each(|x| _ = studio.stage.add_extra(&standing(asset, x.into()), None).unwrap());
+            [0, 2].map(|frame| {
+                warms_up.then(|| studio.renderer.warm_up().unwrap());
+                assert_eq!(studio.draw(Tick(0)).frame, frame);
+                studio.picture(Tick(0))
+            })
+        });
+        assert!(cold == warm);
+    }
+}

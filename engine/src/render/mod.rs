@@ -33,6 +33,7 @@ mod splat;
 #[cfg(feature = "tracy")]
 mod tracy;
 mod uniforms;
+mod warm_up;
 
 use std::sync::Arc;
 

@@ -212,6 +212,12 @@ impl Records {
         }
     }
 
+    /// Makes sure that there is a page of each kind.
+    pub fn open_pages(&mut self, context: &Context) {
+        self.entities.make_room(context, 1);
+        self.extras.make_room(context, 1);
+    }
+
     /// Moves the changed records to their slots.
     pub fn scatter(&mut self, context: &Context, pass: &mut wgpu::ComputePass) {
         self.entities.scatter(context, pass);
