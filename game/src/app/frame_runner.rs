@@ -64,6 +64,10 @@ impl<'a> FrameRunner<'a> {
         Ok((Self { renderer, first_frame, has_timestamps: has_timestamps(&screen.gpu), ..self }, screen))
     }
 
+    pub fn warm_up(&mut self) -> Result<()> {
+        Ok(self.renderer.warm_up()?)
+    }
+
     pub fn quality(&self) -> Quality {
         self.quality.0
     }

@@ -10,7 +10,7 @@ mod screen;
 mod widget_list;
 mod window;
 
-use std::path::PathBuf;
+use std::{path::PathBuf, thread};
 
 use anyhow::Result;
 use glam::Vec3;
@@ -80,15 +80,18 @@ pub trait App {
     fn handle(&mut self, event: Event, shot: &Shot);
 }
 
-pub fn run(app: &mut dyn App, args: &ViewArgs) -> Result<()> {
+/// In a window, the app is loaded on another thread while the device opens and compiles shaders.
+pub fn run<A: App + Send + 'static>(load: impl FnOnce() -> Result<A> + Send, args: &ViewArgs) -> Result<()> {
     args.screenshot.iter().try_for_each(|path| check_ending(path, "png"))?;
     args.sound.iter().try_for_each(|path| check_ending(path, "wav"))?;
     if args.headless {
-        return headless::run(app, args, args.screenshot.as_deref());
+        return headless::run(&mut load()?, args, args.screenshot.as_deref());
     }
     if let Ok(events) = EventLoop::new() {
-        return window::run(events, app, args);
+        let load = || Ok(Box::new(load()?) as Box<dyn App + Send>);
+        return thread::scope(|scope| window::run(events, scope.spawn(load), args));
     }
+    let app = &mut load()?;
     complain("There is no display to open a window on, so Ovation is rendering a picture instead.");
     let path = args.screenshot.clone().unwrap_or_else(|| unused_name("ovation", "png"));
     headless::run(app, args, Some(&path))?;

@@ -2,6 +2,7 @@
 
 use std::{
     sync::Arc,
+    thread::ScopedJoinHandle,
     time::{Duration, Instant},
 };
 
@@ -34,14 +35,17 @@ const POINTS_PER_NOTCH: f32 = 40.0;
 /// Sounds are asked for a frame and a half ahead, and so many seconds more, in case the next frame is slow.
 const SOUND_LEAD: f32 = 0.06;
 
-pub fn run(events: EventLoop<()>, app: &mut dyn App, args: &ViewArgs) -> Result<()> {
-    let mut app = WindowLoop { app, args, running: None, outcome: Ok(()) };
-    events.run_app(&mut app).context("the window failed")?;
-    app.outcome
+type Loading<'a> = ScopedJoinHandle<'a, Result<Box<dyn App + Send>>>;
+
+pub fn run<'a>(events: EventLoop<()>, loading: Loading<'a>, args: &'a ViewArgs) -> Result<()> {
+    let mut window = WindowLoop { loading: Some(loading), app: None, args, running: None, outcome: Ok(()) };
+    events.run_app(&mut window).context("the window failed")?;
+    window.outcome
 }
 
 struct WindowLoop<'a> {
-    app: &'a mut dyn App,
+    loading: Option<Loading<'a>>,
+    app: Option<Box<dyn App + Send>>,
     args: &'a ViewArgs,
     running: Option<Running<'a>>,
     outcome: Result<()>,
@@ -68,16 +72,18 @@ struct Running<'a> {
 
 impl ApplicationHandler for WindowLoop<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        if self.running.is_none() {
-            match Running::open(events, self.app, self.args) {
-                Ok(running) => self.running = Some(running),
-                Err(error) => self.stop(events, Err(error)),
-            }
+        let Some(loading) = self.loading.take() else { return };
+        let opened = open_screen(events, self.args, &loading);
+        // A fault in what the user named comes before one of the device's.
+        let loaded = loading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        match loaded.and_then(|app| Ok((Running::new(opened?, &*app, self.args), app))) {
+            Ok((running, app)) => (self.running, self.app) = (Some(running), Some(app)),
+            Err(error) => self.stop(events, Err(error)),
         }
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(running) = &mut self.running else { return };
+        let Some((running, app)) = self.running.as_mut().zip(self.app.as_deref_mut()) else { return };
         running.overlay.observe(&running.screen.window, &event);
         let goes_on = match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => Ok(false),
@@ -88,9 +94,9 @@ impl ApplicationHandler for WindowLoop<'_> {
                 Ok(true)
             }
             WindowEvent::RedrawRequested => self.redraw(),
-            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => Ok(running.key(self.app, &event)),
+            WindowEvent::KeyboardInput { event, is_synthetic: false, .. } => Ok(running.key(app, &event)),
             other => {
-                running.pointer_event(self.app, other);
+                running.pointer_event(app, other);
                 Ok(true)
             }
         };
@@ -120,10 +126,10 @@ impl ApplicationHandler for WindowLoop<'_> {
 impl WindowLoop<'_> {
     /// Returns whether to go on.
     fn redraw(&mut self) -> Result<bool> {
-        let Some(mut running) = self.running.take() else { return Ok(false) };
-        match running.screen.device_guard.clone().run(|| running.redraw(self.app)) {
+        let Some((mut running, app)) = self.running.take().zip(self.app.as_deref_mut()) else { return Ok(false) };
+        match running.screen.device_guard.clone().run(|| running.redraw(app)) {
             Ok(outcome) => outcome?,
-            Err(error) => running = running.recover(self.app, self.args, error)?,
+            Err(error) => running = running.recover(app, self.args, error)?,
         }
         Ok(self.running.insert(running).runner.frames_drawn() < self.args.frames.unwrap_or(u32::MAX))
     }
@@ -146,17 +152,32 @@ impl WindowLoop<'_> {
     }
 }
 
+/// The window stays hidden, in case the app fails to load.
+fn open_screen<'a>(
+    events: &ActiveEventLoop,
+    args: &'a ViewArgs,
+    loading: &Loading,
+) -> Result<(Screen, FrameRunner<'a>)> {
+    let size: Size = match args.picture.size {
+        Some(pixels) => PhysicalSize::<u32>::from(pixels).into(),
+        None => LogicalSize::<u32>::from(args.picture.size()).into(),
+    };
+    let attributes = Window::default_attributes().with_inner_size(size).with_visible(false);
+    let window = events.create_window(attributes).context("cannot open a window")?;
+    let screen = Screen::new(Arc::new(window), args.screenshot.is_some() || args.film.is_some())?;
+    let mut runner = FrameRunner::new(&screen.gpu, screen.format(), args);
+    if !loading.is_finished() {
+        screen.device_guard.run(|| runner.warm_up())??;
+    }
+    Ok((screen, runner))
+}
+
 impl<'a> Running<'a> {
-    fn open(events: &ActiveEventLoop, app: &dyn App, args: &'a ViewArgs) -> Result<Self> {
-        let size: Size = match args.picture.size {
-            Some(pixels) => PhysicalSize::<u32>::from(pixels).into(),
-            None => LogicalSize::<u32>::from(args.picture.size()).into(),
-        };
-        let attributes = Window::default_attributes().with_title("Ovation").with_inner_size(size);
-        let window = events.create_window(attributes).context("cannot open a window")?;
-        let screen = Screen::new(Arc::new(window), args.screenshot.is_some() || args.film.is_some())?;
-        Ok(Self {
-            runner: FrameRunner::new(&screen.gpu, screen.format(), args),
+    fn new((screen, runner): (Screen, FrameRunner<'a>), app: &dyn App, args: &'a ViewArgs) -> Self {
+        screen.window.set_title("Ovation");
+        screen.window.set_visible(true);
+        Self {
+            runner,
             overlay: Overlay::new(&screen.gpu, &screen.window, screen.format(), args.widgets.clone()),
             screen,
             controls: Controls::new(app.steering(), app.frame(args.picture.viewpoint())),
@@ -168,7 +189,7 @@ impl<'a> Running<'a> {
             owes_a_frame: false,
             pointer: Vec2::ZERO,
             dragged: None,
-        })
+        }
     }
 
     /// Opens a new device for the same window, and carries on.

@@ -61,7 +61,7 @@ fn carry_out(args: Args) -> Result<()> {
             say(String::from_utf8_lossy(&script))
         }
         Some(Command::View(args)) => {
-            Viewer::open(&args.options()).and_then(|mut viewer| app::run(&mut viewer, &args.view))
+            Viewer::open(&args.options()).and_then(|viewer| app::run(|| Ok(viewer), &args.view))
         }
         Some(Command::Bake(Subject::Recorded(source))) => bake::run(&source),
         Some(Command::Bake(Subject::Character(args))) => character::run(&args),
@@ -92,6 +92,10 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
     config.handoff.distance = play.handoff.unwrap_or(config.handoff.distance);
     config.handoff.budget_ms = play.budget.or(config.handoff.budget_ms);
     config.sound.volume = play.volume.unwrap_or(config.sound.volume);
+    app::run(|| stage_city(&config, play, view), view)
+}
+
+fn stage_city(config: &Config, play: &PlayArgs, view: &ViewArgs) -> Result<Demo> {
     let cues = [
         (&play.applause_at, Cue::Applause),
         (&play.ovation_at, Cue::Ovation),
@@ -105,7 +109,7 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
         .iter()
         .map(|(seconds, cue)| seconds - cue.notice())
         .fold(if is_tour_asked { 0.0 } else { view.time }, f64::min);
-    let mut demo = Demo::new(&config, Tick::from_seconds(earliest))?;
+    let mut demo = Demo::new(config, Tick::from_seconds(earliest))?;
     demo.tuning.tints_tiers = play.tint_lod;
     if is_tour_asked {
         demo.start_tour(Tick(0));
@@ -114,7 +118,7 @@ fn play_city(city: &CityArgs, play: &PlayArgs, view: &ViewArgs) -> Result<()> {
     }
     play.load.iter().for_each(|path| demo.load(path.clone()));
     cues.into_iter().for_each(|(seconds, cue)| demo.cue(seconds, cue));
-    app::run(&mut demo, view)
+    Ok(demo)
 }
 
 fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {
