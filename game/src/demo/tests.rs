@@ -63,7 +63,7 @@ fn a_player_on_foot_is_kept_out_of_trees_and_lamps_but_not_off_the_pavement() {
 
 #[test]
 #[cfg(target_os = "linux")]
-#[ignore = "the soak takes several minutes; see docs/development.md"]
+#[ignore = "the soak takes over half an hour; see docs/development.md"]
 fn memory_stays_flat_through_an_hour_of_demolitions_loads_and_resizing() {
     const ROUND_SECONDS: u32 = 360;
     let resident_megabytes = || {
