@@ -14,9 +14,8 @@ const SOCKET: &str = "wayland-test";
 fn at_twice_the_scale_the_size_holds_and_the_game_goes_on_after_a_lost_device() {
     let (folder, runtime, server) = (Folder::new(), tempfile::tempdir().unwrap(), XServer::start());
     let mut command = Command::new("weston");
-    command.args(
-        "--backend=x11-backend.so --use-pixman --scale=2 --width=512 --height=384 --no-config --idle-time=0".split(' '),
-    );
+    // With `--use-pixman`, Weston 10 often crashes as the window's decorations are drawn again at the new scale.
+    command.args("--backend=x11-backend.so --scale=2 --width=512 --height=384 --no-config --idle-time=0".split(' '));
     command.arg(format!("--socket={SOCKET}")).env("XDG_RUNTIME_DIR", runtime.path()).stderr(Stdio::null());
     let mut weston = server.run(&mut command);
     assert!(weston.runs_until(|| runtime.path().join(SOCKET).exists()), "Weston did not start");
